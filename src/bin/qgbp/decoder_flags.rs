@@ -1,0 +1,95 @@
+//! The flags that say how to decode: one for each field of the config.
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use qgbp::formats::parse_groups;
+use qgbp::{Config, Decoder, Problem, Regions, Workspace};
+
+use crate::files;
+
+#[derive(Clone)]
+pub struct DecoderFlags {
+    options: Vec<(&'static str, String)>,
+    threads: usize,
+}
+
+const PRESET: (&str, &str) =
+    ("preset", "fast (default), accurate, paper or bp; the flags below change its fields");
+
+fn all_options() -> impl Iterator<Item = (&'static str, &'static str)> {
+    [PRESET].into_iter().chain(Config::OPTIONS.iter().copied())
+}
+
+/// `--seed` belongs to the sampler.
+fn flag(option: &str) -> String {
+    if option == "seed" { "decoder-seed".into() } else { option.replace('_', "-") }
+}
+
+impl Args for DecoderFlags {
+    fn augment_args(command: Command) -> Command {
+        let options = all_options().map(|(name, help)| {
+            let arg = Arg::new(flag(name)).long(flag(name)).value_name("VALUE").help(help);
+            let arg = if name.contains('_') { arg.alias(name) } else { arg };
+            arg.allow_negative_numbers(true)
+        });
+        let threads = Arg::new("threads")
+            .long("threads")
+            .value_name("T")
+            .help("Decoding threads; 0 for all cores");
+        let threads = threads.value_parser(clap::value_parser!(usize)).default_value("0");
+        command.next_help_heading("Decoder").arg(threads).args(options)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for DecoderFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = |(name, _)| Some((name, matches.get_one::<String>(&flag(name))?.clone()));
+        let threads = matches.get_one("threads").copied().unwrap_or_default();
+        Ok(Self { options: all_options().filter_map(given).collect(), threads })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}
+
+impl DecoderFlags {
+    /// Takes `preset` unless the user named one.
+    pub fn or_preset(&self, preset: &str) -> Self {
+        let options = [("preset", preset.to_owned())].into_iter().chain(self.options.clone());
+        Self { options: options.collect(), ..*self }
+    }
+
+    /// Names the decoder by its preset and by the flags that can change an answer.
+    pub fn label(&self) -> String {
+        let words =
+            self.options.iter().filter(|option| option.0 != "backend").map(|(name, value)| {
+                if *name == "preset" { value.clone() } else { format!("{name}={value}") }
+            });
+        let words: Vec<_> = words.collect();
+        format!("qgbp-{}", if words.is_empty() { "fast".into() } else { words.join(" ") })
+    }
+
+    pub fn config(&self, problem: &Problem) -> Result<Config> {
+        let mut options = self.options.clone();
+        for (name, value) in &mut options {
+            if *name == "regions"
+                && value.parse::<Regions>().is_err()
+                && !value.starts_with("cluster")
+            {
+                *value = Regions::Groups(files::load(Path::new(value), parse_groups)?).to_string();
+            }
+        }
+        Ok(Config::from_options(problem, &options)?)
+    }
+
+    pub fn workspace(&self, problem: &Problem) -> Result<Workspace> {
+        Ok(Decoder::new(problem, &self.config(problem)?)?.parallel_workspace(self.threads)?)
+    }
+}

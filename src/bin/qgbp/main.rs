@@ -1,0 +1,85 @@
+//! The `qgbp` command line.
+
+mod bench;
+mod decode;
+mod decoder_flags;
+mod files;
+mod orientation;
+mod plot;
+mod problem_flags;
+mod progress;
+mod shot_stream;
+mod sweep;
+mod trace;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+/// Decodes quantum error-correcting codes with generalized belief propagation.
+#[derive(Parser)]
+#[command(name = "qgbp", version)]
+enum Command {
+    /// Sample and decode shots, and report the failure rate, throughput and latency
+    Bench(bench::Flags),
+    /// Turn syndromes into corrections
+    Decode(decode::DecodeFlags),
+    /// Turn detection events into observable flips, with PyMatching's flags
+    Predict(decode::PredictFlags),
+    /// Count wrong predictions, with PyMatching's flags
+    #[command(name = "count_mistakes", alias = "count-mistakes")]
+    CountMistakes(decode::CountFlags),
+    /// Run a grid of sizes and error rates into sinter's CSV, and estimate the threshold
+    Sweep(sweep::Flags),
+    /// Write the free energy and the weights of each iteration of one shot
+    Trace(trace::Flags),
+}
+
+impl Command {
+    fn run(self) -> Result<()> {
+        match self {
+            Self::Bench(flags) => bench::run(&flags),
+            Self::Decode(flags) => decode::decode(&flags),
+            Self::Predict(flags) => decode::predict(&flags),
+            Self::CountMistakes(flags) => decode::count_mistakes(&flags),
+            Self::Sweep(flags) => sweep::run(&flags),
+            Self::Trace(flags) => trace::run(&flags),
+        }
+    }
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it survives a closed stream.
+fn note(message: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{message}");
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.chain().any(|cause| {
+        match (cause.downcast_ref(), cause.downcast_ref::<std::io::Error>()) {
+            (Some(qgbp::Error::Io(io)), _) | (_, Some(io)) => io.kind() == ErrorKind::BrokenPipe,
+            _ => false,
+        }
+    })
+}
+
+fn main() -> ExitCode {
+    let command = match Command::try_parse() {
+        Ok(command) => command,
+        Err(error) if error.use_stderr() && std::env::args_os().len() > 1 => {
+            let text = error.to_string();
+            let cause = text.split("\n\n").next().unwrap_or_default();
+            note(cause.split_whitespace().collect::<Vec<_>>().join(" "));
+            return ExitCode::from(2);
+        }
+        Err(help) => help.exit(),
+    };
+    match command.run() {
+        Err(error) if !is_closed_pipe(&error) => {
+            note(format_args!("error: {error:#}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

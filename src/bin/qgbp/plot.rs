@@ -1,0 +1,172 @@
+//! The SVG figures of `trace` and `sweep`.
+
+use std::ops::Range;
+
+use anyhow::Result;
+use plotters::coord::Shift;
+use plotters::prelude::*;
+use qgbp::sim::{Point, Threshold, wilson_interval};
+use qgbp::{Start, TraceStep};
+
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Curve = (&'static str, fn(&TraceStep) -> f64);
+
+const FONT: (&str, u32) = ("sans-serif", 16);
+/// Okabe and Ito's palette, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 6] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
+
+fn svg(draw: impl FnOnce(&Area<'_>) -> Result<()>) -> Result<String> {
+    let mut text = String::new();
+    let area = SVGBackend::with_string(&mut text, (900, 640)).into_drawing_area();
+    area.fill(&WHITE)?;
+    draw(&area)?;
+    area.present()?;
+    drop(area);
+    Ok(text)
+}
+
+fn extent(values: impl Iterator<Item = f64>) -> Option<Range<f64>> {
+    values
+        .filter(|v| v.is_finite())
+        .map(|v| v..v)
+        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+}
+
+fn swatch(style: ShapeStyle) -> impl Fn((i32, i32)) -> PathElement<(i32, i32)> {
+    move |(x, y)| PathElement::new([(x, y), (x + 20, y)], style)
+}
+
+/// Weights above, thermodynamic quantities below, and a vertical line at each new start.
+pub fn trace(steps: &[TraceStep]) -> Result<String> {
+    let weights: [Curve; 2] = [
+        ("total guess", |s| s.guess_weight as f64),
+        ("residual syndrome", |s| s.residual_weight as f64),
+    ];
+    let energies: [Curve; 3] = [
+        ("energy U", |s| s.energy),
+        ("entropy S", |s| s.entropy),
+        ("free energy F", TraceStep::free_energy),
+    ];
+    svg(|area| {
+        let (top, bottom) = area.split_vertically(320);
+        trace_panel(&top, steps, "weight", &weights)?;
+        trace_panel(&bottom, steps, "nats", &energies)
+    })
+}
+
+fn trace_panel(area: &Area<'_>, steps: &[TraceStep], unit: &str, curves: &[Curve]) -> Result<()> {
+    let values = curves.iter().flat_map(|curve| steps.iter().map(curve.1));
+    let Range { start, end } = extent(values.chain([0.0, 1.0])).unwrap_or(0.0..1.0);
+    let top = end + 0.05 * (end - start);
+    let mut chart = ChartBuilder::on(area)
+        .margin(14)
+        .x_label_area_size(44)
+        .y_label_area_size(64)
+        // The right quarter is left empty for the legend.
+        .build_cartesian_2d(0..steps.len() * 4 / 3 + 2, start..top)?;
+    chart
+        .configure_mesh()
+        .disable_mesh()
+        .label_style(FONT)
+        .x_desc("iteration")
+        .y_desc(unit)
+        .draw()?;
+    for (name, kind, colour) in [
+        ("split", Start::Split, RGBColor(190, 190, 190)),
+        ("restart", Start::Restart, COLOURS[3]),
+        ("next part", Start::Part, BLACK),
+    ] {
+        let marks: Vec<_> =
+            (1..steps.len()).filter(|&index| steps[index].start == Some(kind)).collect();
+        if !marks.is_empty() {
+            let lines =
+                marks.iter().map(|&x| PathElement::new([(x + 1, start), (x + 1, top)], colour));
+            chart.draw_series(lines)?.label(name).legend(swatch(colour.into()));
+        }
+    }
+    for (&(name, value), colour) in curves.iter().zip(COLOURS) {
+        let style = colour.stroke_width(2);
+        let points = (1..).zip(steps.iter().map(value)).filter(|point| point.1.is_finite());
+        chart.draw_series(LineSeries::new(points, style))?.label(name).legend(swatch(style));
+    }
+    Ok(chart
+        .configure_series_labels()
+        .position(SeriesLabelPosition::UpperRight)
+        .label_font(FONT)
+        .draw()?)
+}
+
+/// Round values across a log axis, however narrow it is.
+fn ticks(range: &Range<f64>) -> Vec<f64> {
+    let decades = range.start.log10().floor() as i32..=range.end.log10().ceil() as i32;
+    let ratio = range.end / range.start;
+    let candidates: Vec<f64> = if ratio < 4.0 {
+        let rough = (range.end - range.start) / 8.0;
+        let unit = 10f64.powf(rough.log10().floor());
+        let step = unit * [1.0, 2.0, 5.0].into_iter().find(|m| m * unit >= rough).unwrap_or(10.0);
+        (0..12).map(|index| ((range.start / step).floor() + f64::from(index)) * step).collect()
+    } else {
+        let multiples: &[f64] = if ratio < 1e3 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+        decades.flat_map(|decade| multiples.iter().map(move |m| m * 10f64.powi(decade))).collect()
+    };
+    candidates.into_iter().filter(|tick| range.contains(tick)).collect()
+}
+
+/// Failure rate against error rate on log axes, with 95% intervals. `points` come size by size.
+pub fn sweep(title: &str, points: &[Point], threshold: Option<Threshold>) -> Result<String> {
+    let points: Vec<_> =
+        points.iter().filter(|point| point.rate > 0.0 && point.shots > 0).collect();
+    let interval = |point: &Point| wilson_interval(point.failures, point.shots);
+    let padded =
+        |range: Option<Range<f64>>, by: f64| range.map_or(0.01..1.0, |r| r.start / by..r.end * by);
+    let x = padded(extent(points.iter().map(|point| point.rate)), 1.03);
+    let ends = points.iter().flat_map(|point| <[f64; 2]>::from(interval(point)));
+    let y = padded(extent(ends.filter(|&end| end > 0.0)), 1.15);
+    let axis = |range: &Range<f64>| range.clone().log_scale().with_key_points(ticks(range));
+    let label = |value: &f64| {
+        if *value < 1e-3 { format!("{:e}", *value as f32) } else { (*value as f32).to_string() }
+    };
+    svg(|area| {
+        let mut chart = ChartBuilder::on(area)
+            .caption(title, ("sans-serif", 20))
+            .margin(18)
+            .x_label_area_size(48)
+            .y_label_area_size(76)
+            .build_cartesian_2d(axis(&x), axis(&y))?;
+        let mut mesh = chart.configure_mesh();
+        mesh.label_style(FONT).x_label_formatter(&label).y_label_formatter(&label);
+        mesh.bold_line_style(BLACK.mix(0.1))
+            .x_desc("physical error rate p")
+            .y_desc("failure rate")
+            .draw()?;
+        for (curve, colour) in points.chunk_by(|a, b| a.size == b.size).zip(COLOURS.iter().cycle())
+        {
+            let style = colour.stroke_width(2);
+            let seen = curve.iter().filter(|point| point.failures > 0);
+            let line = LineSeries::new(seen.map(|point| (point.rate, point.failure_rate())), style);
+            chart.draw_series(line)?.label(format!("d = {}", curve[0].size)).legend(swatch(style));
+            chart.draw_series(curve.iter().map(|point| {
+                let (low, high) = interval(point);
+                let [low, middle] = [low, point.failure_rate()].map(|value| value.max(y.start));
+                ErrorBar::new_vertical(point.rate, low, middle, high, colour.filled(), 6)
+            }))?;
+        }
+        if let Some(Threshold { rate, .. }) = threshold {
+            let line = LineSeries::new([(rate, y.start), (rate, y.end)], BLACK);
+            chart
+                .draw_series(line)?
+                .label(format!("threshold {rate:.4}"))
+                .legend(swatch(BLACK.into()));
+        }
+        let mut legend = chart.configure_series_labels();
+        legend.position(SeriesLabelPosition::LowerRight).label_font(FONT);
+        Ok(legend.background_style(WHITE).border_style(BLACK).draw()?)
+    })
+}

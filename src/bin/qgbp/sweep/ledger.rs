@@ -1,0 +1,160 @@
+//! The sweep's results as sinter's CSV, which is also all the state that resuming needs.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use csv::{ByteRecord, ReaderBuilder, Trim};
+
+const HEADER: &str =
+    "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts\n";
+
+/// The numbers of one row, or of several added up.
+#[derive(Clone, Default)]
+pub struct Counts {
+    pub shots: u64,
+    pub errors: u64,
+    pub seconds: f64,
+    pub custom: BTreeMap<String, u64>,
+}
+
+impl Counts {
+    pub fn get(&self, name: &str) -> u64 {
+        self.custom.get(name).copied().unwrap_or(0)
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.shots = self.shots.saturating_add(other.shots);
+        self.errors = self.errors.saturating_add(other.errors);
+        for (name, &count) in &other.custom {
+            self.custom.insert(name.clone(), self.get(name).saturating_add(count));
+        }
+    }
+}
+
+/// What sinter needs to be equal in all rows of one task.
+pub struct Identity {
+    pub strong_id: String,
+    pub decoder: String,
+    pub metadata: String,
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    file: Option<(File, String)>,
+    /// By strong id.
+    totals: HashMap<String, Counts>,
+}
+
+fn parse_row(record: &ByteRecord) -> Option<(String, Counts)> {
+    (record.len() == 8).then_some(())?;
+    let field = |index: usize| str::from_utf8(&record[index]).ok();
+    let custom = if field(7)?.is_empty() {
+        BTreeMap::new()
+    } else {
+        serde_json::from_str(field(7)?).ok()?
+    };
+    let counts = Counts {
+        shots: field(0)?.parse().ok()?,
+        errors: field(1)?.parse().ok()?,
+        seconds: 0.0,
+        custom,
+    };
+    Some((field(5)?.to_owned(), counts))
+}
+
+fn records(bytes: &[u8]) -> impl Iterator<Item = csv::Result<ByteRecord>> {
+    ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .trim(Trim::All)
+        .from_reader(bytes)
+        .into_byte_records()
+}
+
+impl Ledger {
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let file = File::options().read(true).append(true).create(true).open(path);
+        let mut file = file.context(name.clone())?;
+        let totals = Self::recover(&mut file).context(name.clone())?;
+        Ok(Self { file: Some((file, name)), totals })
+    }
+
+    /// Adds up the rows, and drops a last line that was cut short.
+    fn recover(file: &mut File) -> Result<HashMap<String, Counts>> {
+        let mut bytes = Vec::new();
+        // Shards may share a file. Not every file system has locks, and one writer needs none.
+        let _ = file.lock();
+        if file.metadata()?.is_file() {
+            file.rewind()?;
+            file.read_to_end(&mut bytes)?;
+        }
+        let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let tail = bytes[whole..].trim_ascii_end();
+        let tail_is_whole =
+            tail.ends_with(b"}\"") && records(tail).flatten().any(|row| parse_row(&row).is_some());
+        let kept = if tail_is_whole { bytes.len() } else { whole };
+
+        let is_header =
+            |row: &ByteRecord| row.iter().eq(HEADER.trim().split(',').map(str::as_bytes));
+        let starts_well = match whole {
+            0 => HEADER.as_bytes().starts_with(tail),
+            _ => records(&bytes).flatten().next().is_none_or(|row| is_header(&row)),
+        };
+        ensure!(starts_well, "line 1: expected the header of sinter's CSV, found something else");
+        let mut totals: HashMap<String, Counts> = HashMap::new();
+        let mut has_header = false;
+        for record in records(&bytes[..kept]) {
+            let record = record?;
+            if is_header(&record) {
+                has_header = true;
+            } else if !record.as_slice().is_empty() {
+                let line = record.position().map_or(0, csv::Position::line);
+                let (id, counts) = parse_row(&record)
+                    .with_context(|| format!("line {line}: expected a row of sinter's CSV"))?;
+                totals.entry(id).or_default().add(&counts);
+            }
+        }
+        if kept < bytes.len() {
+            file.set_len(kept as u64)?;
+        }
+        if !has_header {
+            file.write_all(HEADER.as_bytes())?;
+        } else if tail_is_whole {
+            file.write_all(b"\n")?;
+        }
+        let _ = file.unlock();
+        Ok(totals)
+    }
+
+    pub fn total(&self, identity: &Identity) -> Counts {
+        self.totals.get(&identity.strong_id).cloned().unwrap_or_default()
+    }
+
+    pub fn append(&mut self, identity: &Identity, counts: &Counts) -> Result<()> {
+        self.totals.entry(identity.strong_id.clone()).or_default().add(counts);
+        let Some((file, name)) = &mut self.file else { return Ok(()) };
+        let Identity { strong_id, decoder, metadata } = identity;
+        let (seconds, custom) =
+            (format!("{:.6}", counts.seconds), serde_json::to_string(&counts.custom)?);
+        let mut row = csv::Writer::from_writer(Vec::new());
+        row.serialize((
+            counts.shots,
+            counts.errors,
+            0,
+            seconds,
+            decoder,
+            strong_id,
+            metadata,
+            custom,
+        ))?;
+        let row = row.into_inner()?;
+        let _ = file.lock();
+        let written = file.write_all(&row);
+        let _ = file.unlock();
+        written.context(name.clone())
+    }
+}

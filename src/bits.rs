@@ -1,0 +1,65 @@
+//! Bit-packed rows (bit `i` is bit `i % 8` of byte `i / 8`) and sorted index sets.
+
+pub fn flip(row: &mut [u8], index: usize) {
+    row[index / 8] ^= 1 << (index % 8);
+}
+
+pub fn get(row: &[u8], index: usize) -> bool {
+    row[index / 8] >> (index % 8) & 1 == 1
+}
+
+/// Up to eight bytes as a little-endian word.
+#[inline]
+pub fn word(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(&whole) => u64::from_le_bytes(whole),
+        None => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+/// The positions of a word's set bits, ascending.
+#[inline]
+pub fn ones(word: impl Into<u64>) -> impl Iterator<Item = usize> {
+    let mut rest: u64 = word.into();
+    std::iter::from_fn(move || {
+        (rest != 0).then(|| {
+            let position = rest.trailing_zeros() as usize;
+            rest &= rest - 1;
+            position
+        })
+    })
+}
+
+/// Sorts `indices` and cancels repeats in pairs: their sum over GF(2).
+pub fn cancel_pairs(indices: &mut Vec<u32>) {
+    indices.sort_unstable();
+    let mut kept = 0;
+    for position in 0..indices.len() {
+        if kept > 0 && indices[kept - 1] == indices[position] {
+            kept -= 1;
+        } else {
+            indices[kept] = indices[position];
+            kept += 1;
+        }
+    }
+    indices.truncate(kept);
+}
+
+/// Writes the symmetric difference of two sorted sets to `sum`.
+pub fn xor_sorted(mut left: &[u32], mut right: &[u32], sum: &mut Vec<u32>) {
+    sum.clear();
+    while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
+        if a != b {
+            sum.push(a.min(b));
+        }
+        left = &left[usize::from(a <= b)..];
+        right = &right[usize::from(b <= a)..];
+    }
+    sum.extend_from_slice(left);
+    sum.extend_from_slice(right);
+}
+
+/// The members of a bit set, ascending.
+pub fn all_ones(words: &[u64]) -> impl Iterator<Item = usize> {
+    words.iter().enumerate().flat_map(|(index, &word)| ones(word).map(move |bit| index * 64 + bit))
+}

@@ -1,0 +1,183 @@
+//! The settings that are a choice among names.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $text:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* $variant,)+
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                match text.to_ascii_lowercase().replace('_', "-").as_str() {
+                    $($text => Ok(Self::$variant),)+
+                    _ => Err(Error::Config(format!(
+                        "expected one of {}, found '{text}'",
+                        [$($text),+].join(", ")
+                    ))),
+                }
+            }
+        }
+
+        impl Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(match self { $(Self::$variant => $text,)+ })
+            }
+        }
+    };
+}
+#[cfg(feature = "formats")]
+pub(crate) use choice;
+
+choice! {
+    /// A named value of [`Config`](super::Config).
+    Preset {
+        /// Plain belief propagation with per-qubit decisions.
+        Bp = "bp",
+        /// The decoder of Old and Rispler: region decisions, split-and-repeat and restarts.
+        Paper = "paper",
+        /// Layered min-sum with disordered memory. The first solution wins.
+        Fast = "fast",
+        /// `Fast` with correlations between sectors, and several solutions merged.
+        Accurate = "accurate",
+    }
+}
+
+choice! {
+    /// The representation of a qubit's error.
+    Field {
+        /// An X bit and a Z bit, taken as independent.
+        Gf2 = "gf2",
+        /// One variable with the values I, X, Y and Z.
+        Gf4 = "gf4",
+    }
+}
+
+impl Field {
+    /// The bits of a variable.
+    pub(crate) fn bits(self) -> usize {
+        match self {
+            Self::Gf2 => 1,
+            Self::Gf4 => 2,
+        }
+    }
+
+    /// The nonzero values of a variable.
+    pub(crate) fn slots(self) -> usize {
+        (1 << self.bits()) - 1
+    }
+}
+
+choice! {
+    /// How a check combines its incoming messages.
+    Rule {
+        /// Exact marginalisation, in 32-bit floats.
+        SumProduct = "sum-product",
+        /// The likeliest configuration alone, in 16-bit integers.
+        MinSum = "min-sum",
+    }
+}
+
+choice! {
+    /// The order of updates within an iteration.
+    Schedule {
+        /// Every check reads the previous iteration's messages.
+        Flooding = "flooding",
+        /// Every check reads what the checks before it just wrote.
+        Layered = "layered",
+    }
+}
+
+choice! {
+    /// How beliefs become a guess.
+    Decision {
+        /// Each qubit takes its own likeliest value.
+        Qubit = "qubit",
+        /// A qubit is in error if the likeliest state of any of its regions says so.
+        Union = "union",
+        /// A qubit follows its region with the largest top belief, identity included.
+        Confident = "confident",
+    }
+}
+
+choice! {
+    /// What to do with a model that holds several detector bases.
+    Sectors {
+        /// Decode each basis by itself, and only those that the output needs.
+        Separate = "separate",
+        /// Decode all detectors together, which uses their correlations.
+        Joint = "joint",
+    }
+}
+
+choice! {
+    /// An instruction set.
+    Backend {
+        /// The best that the CPU has.
+        Auto = "auto",
+        /// The vectors that every CPU of the build target has.
+        Portable = "portable",
+        /// 256-bit x86 vectors.
+        Avx2 = "avx2",
+    }
+}
+
+/// The outer regions. The inner ones follow by the cluster variation method.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Regions {
+    /// One region for each check and each variable, on the closed-form kernel.
+    Bethe,
+    /// Overlapping groups of up to this many neighbouring checks, along short cycles.
+    Cluster(u32),
+    /// The given groups of checks. A check in no group is a region by itself.
+    Groups(Vec<Vec<u32>>),
+}
+
+impl FromStr for Regions {
+    type Err = Error;
+
+    /// Parses `bethe`, `cluster:K`, or groups such as `groups:0,1;1,2`.
+    fn from_str(text: &str) -> Result<Self> {
+        let group = |group: &str| group.split(',').map(|check| check.trim().parse().ok()).collect();
+        let parsed = match text.split_once(':') {
+            None if text == "bethe" => Some(Self::Bethe),
+            Some(("cluster", size)) => size.parse().ok().map(Self::Cluster),
+            Some(("groups", groups)) => {
+                groups.split_terminator(';').map(group).collect::<Option<_>>().map(Self::Groups)
+            }
+            _ => None,
+        };
+        parsed.ok_or_else(|| {
+            Error::Config(format!("expected bethe, cluster:K or groups:0,1;1,2;…, found '{text}'"))
+        })
+    }
+}
+
+impl Display for Regions {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Bethe => write!(formatter, "bethe"),
+            Self::Cluster(size) => write!(formatter, "cluster:{size}"),
+            Self::Groups(groups) => {
+                let text = |group: &Vec<u32>| {
+                    group.iter().map(u32::to_string).collect::<Vec<_>>().join(",")
+                };
+                write!(
+                    formatter,
+                    "groups:{}",
+                    groups.iter().map(text).collect::<Vec<_>>().join(";")
+                )
+            }
+        }
+    }
+}

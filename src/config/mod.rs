@@ -1,0 +1,112 @@
+//! Every setting of the decoder, and the presets.
+
+pub(crate) mod choices;
+mod options;
+mod presets;
+
+pub use choices::{Backend, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
+
+use crate::error::{Result, ensure};
+
+/// The decoder's settings. Start from [`Config::preset`] and change fields.
+///
+/// The search for a shot is an ordered list of independent *chains*. A chain is one *run* and
+/// one more for each split, a run is a sequence of *legs*, and a leg is a sequence of
+/// *iterations*, each a sweep over all checks.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Config {
+    /// Whether a qubit is two bits or one four-valued variable.
+    pub field: Field,
+    /// The check update, and with it the number type.
+    pub rule: Rule,
+    /// The order of updates within an iteration.
+    pub schedule: Schedule,
+    /// How beliefs become a guess.
+    pub decision: Decision,
+    /// Whether the detector bases of a circuit's model are decoded apart. GF(2) only.
+    pub sectors: Sectors,
+    /// The outer regions of the region graph.
+    pub regions: Regions,
+    /// The share of its old value that a message keeps, in [0, 1).
+    pub damping: f64,
+    /// Iterations in the first leg of a run.
+    pub iterations: u32,
+    /// A leg also ends once its guess has stood for this many iterations; 0 never ends it so.
+    pub patience: u32,
+    /// Whether a run ends as soon as its guess has the syndrome. Turn off to converge marginals.
+    pub stop_early: bool,
+    /// Legs in a run. Each later leg clears the messages and keeps the posteriors.
+    pub legs: u32,
+    /// Iterations in each later leg.
+    pub leg_iterations: u32,
+    /// The memory strength γ in the first leg of the first chain and of each run after a split.
+    pub memory: f64,
+    /// In all other legs each variable draws its own γ, from this value up.
+    pub memory_min: f64,
+    /// The upper end of that range.
+    pub memory_max: f64,
+    /// Each run scales each prior log-likelihood by a random factor within 1 ± this.
+    pub jitter: f64,
+    /// How often a chain may commit its guess and decode what is left of the syndrome.
+    pub splits: u32,
+    /// How many chains must go by before chains may split.
+    pub split_after: u32,
+    /// Whether a split rescales the error rate p to |p - weight / n|.
+    pub rescale_prior: bool,
+    /// Chains after the first.
+    pub restarts: u32,
+    /// Later chains draw their error rate from a Gaussian of this width around the true one.
+    pub restart_width: f64,
+    /// How many solutions end the search.
+    pub solutions: u32,
+    /// A first chain that succeeds within this many iterations ends the search by itself.
+    pub accept_within: u32,
+    /// Whether solutions combine piece by piece. Otherwise the lightest whole one wins.
+    pub merge: bool,
+    /// The cap on a shot's iterations over all chains; 0 for none.
+    pub max_work: u32,
+    /// The seed of the decoder's own randomness.
+    pub seed: u64,
+    /// The instruction set. It never changes an answer.
+    pub backend: Backend,
+}
+
+impl Config {
+    pub(crate) fn has_memory(&self) -> bool {
+        [self.memory, self.memory_min, self.memory_max] != [0.0; 3]
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        for (name, count) in [
+            ("iterations", self.iterations),
+            ("legs", self.legs),
+            ("leg_iterations", self.leg_iterations),
+            ("solutions", self.solutions),
+        ] {
+            ensure!(count > 0, Config, "{name}: expected at least 1, found 0");
+        }
+        for (name, value, least) in [
+            ("damping", self.damping, 0.0),
+            ("jitter", self.jitter, 0.0),
+            ("restart_width", self.restart_width, 0.0),
+            ("memory", self.memory, -1.0),
+            ("memory_min", self.memory_min, -1.0),
+            ("memory_max", self.memory_max, self.memory_min),
+        ] {
+            let valid = (least..1.0).contains(&value);
+            ensure!(valid, Config, "{name}: expected a value in [{least}, 1), found {value}");
+        }
+        let suits_tables = self.rule == Rule::SumProduct
+            && self.schedule == Schedule::Flooding
+            && self.legs == 1
+            && !self.has_memory();
+        ensure!(
+            self.regions == Regions::Bethe || suits_tables,
+            Config,
+            "regions other than bethe need flooding sum-product with one leg and no memory, \
+             as in the presets paper and bp"
+        );
+        Ok(())
+    }
+}

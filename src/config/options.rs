@@ -1,0 +1,98 @@
+//! The settings as named text values, which the command line, C and Python share.
+
+use std::fmt::Display;
+use std::str::FromStr;
+
+use super::{Config, Preset, Regions, presets};
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+
+fn parse<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
+    value.parse().map_err(|cause| Error::Config(format!("invalid {name} '{value}': {cause}")))
+}
+
+macro_rules! options {
+    ($($field:ident: $help:literal,)+) => {
+        impl Config {
+            /// The name of every field, with a line of help.
+            pub const OPTIONS: &[(&str, &str)] = &[$((stringify!($field), $help),)+];
+
+            /// Every field as a name and a value that [`Config::from_options`] reads back.
+            pub fn options(&self) -> Vec<(&'static str, String)> {
+                let Self { $($field,)+ } = self;
+                vec![$((stringify!($field), $field.to_string()),)+]
+            }
+
+            fn set(&mut self, name: &str, value: &str) -> Result<()> {
+                match name.replace('-', "_").as_str() {
+                    $(stringify!($field) => self.$field = parse(name, value)?,)+
+                    "preset" => {}
+                    _ => return Err(Error::Config(format!("unknown option '{name}'"))),
+                }
+                Ok(())
+            }
+        }
+    };
+}
+
+options! {
+    field: "gf2 or gf4; by default gf4 if the noise correlates X and Z or the code is not CSS",
+    rule: "sum-product (f32) or min-sum (int16)",
+    schedule: "flooding or layered",
+    decision: "qubit, union (of the regions' best states) or confident (region)",
+    sectors: "separate or joint decoding of a model's detector bases",
+    regions: "bethe, cluster:K, or a file with one group of checks a line",
+    damping: "Share of its old value that a message keeps",
+    iterations: "Iterations in a run's first leg",
+    patience: "End a leg once its guess has stood for this many iterations (0: never)",
+    stop_early: "true or false: end a run as soon as its guess has the syndrome",
+    legs: "Legs in a run",
+    leg_iterations: "Iterations in each later leg",
+    memory: "Memory strength in the first leg",
+    memory_min: "Lower end of the disordered memory strengths",
+    memory_max: "Upper end of the disordered memory strengths",
+    jitter: "Relative random spread of the priors",
+    splits: "Split repetitions in a chain",
+    split_after: "Chains that must go by before chains may split",
+    rescale_prior: "true or false: a split rescales the error rate to |p - weight/n|",
+    restarts: "Chains after the first",
+    restart_width: "Width of the Gaussian from which later chains draw their error rate",
+    solutions: "Solutions that end the search",
+    accept_within: "Take a first solution alone if found within this many iterations",
+    merge: "true or false: combine solutions piece by piece",
+    max_work: "Cap on a shot's total iterations (0: none)",
+    seed: "Seed of the decoder's own randomness",
+    backend: "auto, portable or avx2",
+}
+
+impl Config {
+    /// A preset with fields overridden by name. The option `preset` defaults to `fast`, or to
+    /// `paper` when `regions` is other than `bethe`.
+    ///
+    /// ```
+    /// # use qgbp::{Config, Problem};
+    /// # let problem = Problem::from_code(&"steane".parse()?, "xz:0.1".parse()?)?;
+    /// let config = Config::from_options(&problem, &[("preset", "bp"), ("iterations", "30")])?;
+    /// assert_eq!(config.iterations, 30);
+    /// # Ok::<(), qgbp::Error>(())
+    /// ```
+    pub fn from_options<N: AsRef<str>, V: AsRef<str>>(
+        problem: &Problem,
+        options: &[(N, V)],
+    ) -> Result<Self> {
+        let options = || options.iter().map(|(name, value)| (name.as_ref(), value.as_ref()));
+        let find = |name: &str| options().rev().find(|option| option.0 == name).map(|o| o.1);
+        let regions = find("regions").map_or(Ok(Regions::Bethe), |text| parse("regions", text))?;
+        let tables = regions != Regions::Bethe;
+        let default = if tables { Preset::Paper } else { Preset::Fast };
+        let preset = find("preset").map_or(Ok(default), |text| parse("preset", text))?;
+        let field = find("field").map(|text| parse("field", text)).transpose()?;
+        let mut config = presets::build(preset, problem, field);
+        if tables {
+            config.damping = presets::TABLE_DAMPING;
+        }
+        options().try_for_each(|(name, value)| config.set(name, value))?;
+        config.validate()?;
+        Ok(config)
+    }
+}

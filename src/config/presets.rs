@@ -1,0 +1,83 @@
+//! The values of the presets.
+
+use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
+use crate::problem::Problem;
+
+/// Undamped parent-to-child updates oscillate on region graphs of more than two layers.
+pub const TABLE_DAMPING: f64 = 0.5;
+
+impl Config {
+    /// The preset's settings for `problem`. They depend on its degrees, never on its size.
+    pub fn preset(preset: Preset, problem: &Problem) -> Self {
+        build(preset, problem, None)
+    }
+}
+
+pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config {
+    let field = field.unwrap_or(if problem.couples_x_and_z() { Field::Gf4 } else { Field::Gf2 });
+    let bp = Config {
+        field,
+        rule: Rule::SumProduct,
+        schedule: Schedule::Flooding,
+        decision: Decision::Qubit,
+        sectors: Sectors::Joint,
+        regions: Regions::Bethe,
+        damping: 0.0,
+        iterations: 100,
+        patience: 0,
+        stop_early: true,
+        legs: 1,
+        leg_iterations: 15,
+        memory: 0.0,
+        memory_min: 0.0,
+        memory_max: 0.0,
+        jitter: 0.0,
+        splits: 0,
+        split_after: 0,
+        rescale_prior: false,
+        restarts: 0,
+        restart_width: 0.0,
+        solutions: 1,
+        accept_within: 0,
+        merge: true,
+        max_work: 0,
+        seed: 0,
+        backend: Backend::Auto,
+    };
+    match preset {
+        Preset::Bp => bp,
+        Preset::Paper => Config {
+            decision: Decision::Union,
+            iterations: 40,
+            patience: if field == Field::Gf4 { 5 } else { 10 },
+            splits: 20,
+            rescale_prior: true,
+            restarts: 20,
+            restart_width: 0.1,
+            ..bp
+        },
+        Preset::Fast => fast(bp, problem),
+        Preset::Accurate => accurate(fast(bp, problem), problem),
+    }
+}
+
+fn fast(bp: Config, problem: &Problem) -> Config {
+    Config {
+        rule: Rule::MinSum,
+        schedule: Schedule::Layered,
+        sectors: Sectors::Separate,
+        iterations: 20,
+        legs: 20,
+        memory: 0.125,
+        memory_min: -0.24,
+        memory_max: 0.66,
+        splits: 20,
+        split_after: 20,
+        restarts: 30,
+        ..bp
+    }
+}
+
+fn accurate(fast: Config, problem: &Problem) -> Config {
+    Config { sectors: Sectors::Joint, solutions: 5, accept_within: 10, ..fast }
+}

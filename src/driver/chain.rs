@@ -1,0 +1,155 @@
+//! One independent attempt at a shot, in one lane: its legs, splits and priors.
+
+use super::Start;
+use super::masks::Masks;
+use super::search::Search;
+use crate::bits;
+use crate::config::Config;
+use crate::kernel::{Controls, fraction};
+use crate::problem::graph::Graph;
+use crate::random::{Stream, mix};
+
+/// The rescaled rate |p - weight / n| can reach zero.
+const MIN_RATE: f64 = 1e-4;
+
+/// What a chain reads and sets when it starts a leg.
+pub struct Lane<'a> {
+    pub index: usize,
+    pub config: &'a Config,
+    pub graph: &'a Graph,
+    pub controls: &'a mut Controls,
+    pub masks: &'a mut Masks,
+}
+
+#[derive(Default)]
+pub struct Chain {
+    /// The engine's slot for the shot.
+    pub search: usize,
+    /// The position in the shot's order of chains.
+    pub index: u32,
+    pub splits: u32,
+    leg: u32,
+    /// Advances with each draw.
+    seed: u64,
+    /// The mean error rate that the chain assumes before any split.
+    rate: f64,
+    /// The checks set in the lane's syndrome, which outlive the chain until the next clears them.
+    syndrome: Vec<u32>,
+    /// The sum of the guesses of the runs before this one.
+    pub committed: Vec<u32>,
+    /// `committed` plus the run's guess, as of the last [`Chain::read_guess`].
+    pub guess: Vec<u32>,
+    /// Set when the chain ends: its iterations, and the checks that its guess leaves unmet.
+    pub iterations: u32,
+    pub unmet: usize,
+}
+
+impl Chain {
+    pub fn new(graph: &Graph) -> Self {
+        Self {
+            syndrome: Vec::with_capacity(graph.num_checks()),
+            committed: Vec::with_capacity(graph.num_bits()),
+            guess: Vec::with_capacity(graph.num_bits()),
+            ..Self::default()
+        }
+    }
+
+    /// Becomes the next chain of `search`.
+    pub fn start(&mut self, slot: usize, search: &mut Search, lane: &mut Lane<'_>) {
+        (self.search, self.index, self.splits) = (slot, search.launched, 0);
+        search.launched = search.launched.saturating_add(1);
+        self.seed = mix(search.seed, self.index.into());
+        self.rate = lane.graph.mean_rate;
+        if self.index > 0 && lane.config.restart_width > 0.0 {
+            let mut random = Stream::new(self.seed, 0);
+            let centre = self.rate.clamp(MIN_RATE, 0.499);
+            let draws =
+                std::iter::repeat_with(|| centre + lane.config.restart_width * random.normal());
+            self.rate = { draws }.find(|&rate| rate > 0.0 && rate < 0.5).unwrap_or(centre);
+        }
+        self.committed.clear();
+        lane.masks.toggle(lane.index, &self.syndrome);
+        self.syndrome.clone_from(&search.syndrome);
+        self.start_run(self.rate, lane);
+    }
+
+    /// Moves on from a leg that failed. Returns false if the chain has nothing left to try.
+    pub fn advance(&mut self, lane: &mut Lane<'_>, scratch: &mut Vec<u32>) -> bool {
+        let config = lane.config;
+        // A run after a split has one leg: what is left is small, and a new split serves it better.
+        if self.splits == 0 && self.leg + 1 < config.legs {
+            self.leg += 1;
+            self.start_leg(lane);
+            return true;
+        }
+        if self.index < config.split_after || self.splits == config.splits {
+            return false;
+        }
+        self.splits += 1;
+        self.read_guess(lane.index, lane.masks, scratch);
+        self.committed.clone_from(&self.guess);
+        lane.masks.toggle(lane.index, &self.syndrome);
+        self.syndrome.clear();
+        self.syndrome.extend(lane.masks.residual(lane.index));
+        let mut rate = self.rate;
+        if config.rescale_prior {
+            let weight = lane.graph.values(&self.committed).count();
+            rate = (rate - weight as f64 / lane.graph.num_variables() as f64)
+                .abs()
+                .clamp(MIN_RATE, 0.499);
+        }
+        self.start_run(rate, lane);
+        true
+    }
+
+    pub fn read_guess(&mut self, lane: usize, masks: &Masks, scratch: &mut Vec<u32>) {
+        if self.committed.is_empty() {
+            masks.read_guess(lane, &mut self.guess);
+        } else {
+            masks.read_guess(lane, scratch);
+            bits::xor_sorted(&self.committed, scratch, &mut self.guess);
+        }
+    }
+
+    /// The iterations allowed in the current leg.
+    pub fn leg_length(&self, config: &Config) -> u32 {
+        if self.leg == 0 { config.iterations } else { config.leg_iterations }
+    }
+
+    /// What began with the current leg.
+    pub fn leg_start(&self) -> Start {
+        match (self.leg, self.splits, self.index) {
+            (1.., _, _) => Start::Leg,
+            (_, 1.., _) => Start::Split,
+            (_, _, 1..) => Start::Restart,
+            _ => Start::Part,
+        }
+    }
+
+    fn start_run(&mut self, rate: f64, lane: &mut Lane<'_>) {
+        let mean = lane.graph.mean_rate;
+        let log_odds = |rate: f64| libm::log((1.0 - rate) / rate);
+        let shift = if rate == mean { 0.0 } else { log_odds(rate) - log_odds(mean) };
+        lane.masks.toggle(lane.index, &self.syndrome);
+        lane.controls.new_run |= 1 << lane.index;
+        lane.controls.cost_shift[lane.index] = shift as f32;
+        lane.controls.jitter_seed.set(lane.index, self.seed >> 32);
+        self.leg = 0;
+        self.start_leg(lane);
+    }
+
+    fn start_leg(&mut self, lane: &mut Lane<'_>) {
+        let Config { memory, memory_min, memory_max, .. } = *lane.config;
+        let (middle, spread) = match self.leg_start() {
+            Start::Part | Start::Split => (memory, 0.0),
+            Start::Leg | Start::Restart => {
+                ((memory_min + memory_max) / 2.0, (memory_max - memory_min) / 2.0)
+            }
+        };
+        self.seed = mix(self.seed, 0);
+        lane.controls.new_leg |= 1 << lane.index;
+        lane.controls.memory_seed.set(lane.index, self.seed);
+        lane.controls.memory_middle[lane.index] = fraction(middle);
+        lane.controls.memory_spread[lane.index] = fraction(spread);
+    }
+}

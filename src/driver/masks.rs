@@ -1,0 +1,87 @@
+//! Syndromes and guesses, with one bit for each lane.
+
+use bytemuck::cast;
+use wide::i16x16;
+
+use crate::bits;
+use crate::problem::graph::Graph;
+use crate::simd::{Lanes, Mask};
+
+pub struct Masks {
+    /// For each check, the syndrome that each lane's run decodes.
+    pub syndrome: Vec<Mask>,
+    /// For each bit, and then zeros up to a multiple of 64.
+    pub guess: Vec<Mask>,
+    previous_guess: Vec<Mask>,
+    /// For each check, the syndrome plus that of the guess.
+    residual: Vec<Mask>,
+    /// The bits that some running lane guesses. Few at useful error rates, so the work that
+    /// follows a sweep is driven by this list.
+    guessed: Vec<u32>,
+}
+
+impl Masks {
+    pub fn new(graph: &Graph) -> Self {
+        let padded = graph.num_bits().next_multiple_of(64);
+        Self {
+            syndrome: vec![0; graph.num_checks()],
+            guess: vec![0; padded],
+            previous_guess: vec![0; padded],
+            residual: vec![0; graph.num_checks()],
+            guessed: Vec::with_capacity(padded),
+        }
+    }
+
+    /// Flips `checks` in one lane's syndrome.
+    pub fn toggle(&mut self, lane: usize, checks: &[u32]) {
+        for &check in checks {
+            self.syndrome[check as usize] ^= 1 << lane;
+        }
+    }
+
+    /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome.
+    pub fn satisfied(&mut self, graph: &Graph, running: Mask) -> Mask {
+        self.guessed.clear();
+        let wanted = i16x16::splat(running as i16);
+        for (block, masks) in self.guess.as_chunks::<64>().0.iter().enumerate() {
+            let unset = masks.as_chunks::<16>().0.iter().rev().fold(0, |word, &masks| {
+                let unset = Lanes::eq(cast::<_, i16x16>(masks) & wanted, i16x16::splat(0));
+                word << 16 | u64::from(unset.sign_mask())
+            });
+            self.guessed.extend(bits::ones(!unset).map(|bit| (block * 64 + bit) as u32));
+        }
+        self.residual.copy_from_slice(&self.syndrome);
+        for &bit in &self.guessed {
+            let lanes = self.guess[bit as usize];
+            for &check in graph.bit_checks.row(bit as usize) {
+                self.residual[check as usize] ^= lanes;
+            }
+        }
+        running & !self.residual.iter().fold(0, |unmet, lanes| unmet | lanes)
+    }
+
+    /// The lanes whose guess differs from that at the last call.
+    pub fn changed(&mut self) -> Mask {
+        let pairs = self.previous_guess.iter_mut().zip(&self.guess);
+        pairs.fold(0, |changed, (old, &new)| changed | std::mem::replace(old, new) ^ new)
+    }
+
+    pub fn read_guess(&self, lane: usize, bits: &mut Vec<u32>) {
+        // Written without a branch, which would be unpredictable.
+        bits.resize(self.guessed.len(), 0);
+        let mut length = 0;
+        for &bit in &self.guessed {
+            bits[length] = bit;
+            length += usize::from(self.guess[bit as usize] >> lane & 1);
+        }
+        bits.truncate(length);
+    }
+
+    /// The checks that one lane's guess leaves unmet.
+    pub fn residual(&self, lane: usize) -> impl Iterator<Item = u32> {
+        (0..)
+            .zip(&self.residual)
+            .filter(move |(_, lanes)| *lanes >> lane & 1 == 1)
+            .map(|pair| pair.0)
+    }
+}

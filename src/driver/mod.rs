@@ -1,0 +1,17 @@
+//! Lane scheduling, split-and-repeat, restarts and solutions.
+
+mod batch;
+mod chain;
+mod decoder;
+mod engine;
+mod masks;
+mod search;
+mod soft;
+mod solutions;
+mod trace;
+mod workspace;
+
+pub use batch::{Batch, Outcome};
+pub use decoder::Decoder;
+pub use trace::{Start, TraceStep};
+pub use workspace::{Counters, Workspace};

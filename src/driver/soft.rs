@@ -1,0 +1,111 @@
+//! Soft information at the edges of decoding: per-shot priors in, posteriors out.
+
+use super::Batch;
+use crate::config::Field;
+use crate::kernel::{Kernel, soft_minimum};
+use crate::noise::Noise;
+use crate::problem::Problem;
+use crate::problem::graph::{cost, pauli_costs};
+use crate::problem::layout::{Part, either};
+
+fn log_odds(prior: f64) -> f32 {
+    cost(1.0 - prior, prior)
+}
+
+/// Starts the posteriors at the priors, and settles the errors that no part holds.
+pub fn start_batch(problem: &Problem, field: Field, batch: &mut Batch<'_>) {
+    if let Some(posteriors) = &mut batch.posteriors {
+        let priors = batch.priors.unwrap_or(problem.priors()).iter().cycle();
+        posteriors
+            .iter_mut()
+            .zip(priors)
+            .for_each(|(posterior, &prior)| *posterior = log_odds(prior));
+    }
+    let Some(priors) = batch.priors else { return };
+    let (errors, qubits) = (problem.num_errors(), problem.num_qubits());
+    let unchecked = |error: usize| problem.error_checks().row(error).is_empty();
+    for (index, _) in priors.iter().enumerate().filter(|entry| *entry.1 > 0.5) {
+        let (shot, error) = (index / errors, index % errors);
+        let paired = field == Field::Gf4 && error < 2 * qubits;
+        if unchecked(error) && (!paired || unchecked((error + qubits) % (2 * qubits))) {
+            if let Some(rows) = &mut batch.corrections {
+                crate::bits::flip(&mut rows[shot * errors.div_ceil(8)..], error);
+            }
+            if let Some(rows) = &mut batch.predictions {
+                let row = &mut rows[shot * problem.num_observables().div_ceil(8)..];
+                problem.error_observables().add_row_to(error, row);
+            }
+        }
+    }
+}
+
+/// The slot costs of a part of the literal layout under one shot's priors. A qubit whose priors
+/// are the problem's own keeps the correlation of its X and Z bits.
+pub fn shot_costs(problem: &Problem, part: &Part, priors: &[f64], costs: &mut Vec<f32>) {
+    let error = |bit: usize| part.errors.row(bit).first().map(|&error| error as usize);
+    let prior = |bit: usize| error(bit).map_or(0.0, |error| priors[error]);
+    let unchanged = |bit: usize| error(bit).is_none_or(|e| priors[e] == problem.priors()[e]);
+    let graph = &part.graph;
+    costs.clear();
+    for v in 0..graph.num_variables() {
+        match graph.field {
+            Field::Gf2 if unchanged(v) => costs.push(graph.costs[v]),
+            Field::Gf2 => costs.push(log_odds(prior(v))),
+            Field::Gf4 if unchanged(2 * v) && unchanged(2 * v + 1) => {
+                costs.extend(&graph.costs[3 * v..][..3])
+            }
+            Field::Gf4 => costs.extend(pauli_costs(
+                Noise::independent(prior(2 * v), prior(2 * v + 1)).probabilities,
+            )),
+        }
+    }
+}
+
+/// One shot's row of posteriors, which start as the priors.
+pub struct Posteriors<'a> {
+    pub row: &'a mut [f32],
+    pub priors: &'a [f64],
+    /// The baseline correction, from which the parts' bits are measured.
+    pub baseline: &'a [u8],
+}
+
+impl Posteriors<'_> {
+    /// Adds the evidence of the part's checks, from a lane that has split off `committed`.
+    pub fn add(&mut self, part: &Part, kernel: &dyn Kernel, lane: usize, committed: &[u32]) {
+        let bits = part.graph.field.bits();
+        for (bit, members) in part.members.rows().enumerate() {
+            let [i, x, z, y] = kernel.posterior(lane, bit / bits);
+            let (set, unset) = if bit % bits == 0 { ([x, y], [i, z]) } else { ([z, y], [i, x]) };
+            let llr = soft_minimum(&set) - soft_minimum(&unset);
+            let is_committed = committed.binary_search(&(bit as u32)).is_ok();
+            self.share(members, if is_committed { -llr } else { llr });
+        }
+    }
+
+    /// Passes the posterior of the members' parity on to each member, as a check would.
+    fn share(&mut self, members: &[u32], parity_llr: f64) {
+        let flipped = |error: u32| crate::bits::get(self.baseline, error as usize);
+        let rate = |error: u32| {
+            let prior = self.priors[error as usize];
+            if flipped(error) { 1.0 - prior } else { prior }
+        };
+        let total = members.iter().map(|&member| rate(member)).fold(0.0, either);
+        let evidence = parity_llr - f64::from(log_odds(total));
+        for &member in members {
+            let own = rate(member);
+            // Dividing the member out of the total is cheap, but loses precision near one half.
+            let others = if own < 0.49 {
+                ((total - own) / (1.0 - 2.0 * own)).max(0.0)
+            } else {
+                members
+                    .iter()
+                    .filter(|&&other| other != member)
+                    .map(|&other| rate(other))
+                    .fold(0.0, either)
+            };
+            let rest = libm::log((1.0 - others) / others);
+            let message = soft_minimum(&[evidence, rest]) - soft_minimum(&[0.0, evidence + rest]);
+            self.row[member as usize] += if flipped(member) { -message } else { message } as f32;
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Files in and out: matrices, priors, Pauli strings, detector error models and shots.
+//!
+//! Parsers take a file's bytes and detect its format and text encoding. Their errors give the
+//! line or the shot; the caller adds the file's name.
+
+mod alist;
+mod dem;
+mod dense;
+mod market;
+mod npy;
+mod npz;
+mod pauli;
+mod shots;
+mod text;
+
+pub use dense::parse_groups;
+pub use pauli::parse_paulis;
+pub use shots::{ShotFormat, ShotReader, ShotWriter};
+
+use crate::code::Matrix;
+use crate::error::{Error, Result, ensure};
+use crate::limits::{self, MAX_CHECKS, MAX_ERRORS};
+use crate::problem::check_priors;
+
+/// A matrix as a file gave it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MatrixFile {
+    /// For an alist, the matrix if the file lists its rows first.
+    pub matrix: Matrix,
+    /// An alist does not say whether rows or columns come first, so the transpose may be meant.
+    pub is_alist: bool,
+}
+
+/// Reads `.npy`, SciPy `.npz`, MatrixMarket, alist or dense text.
+pub fn parse_matrix(bytes: &[u8]) -> Result<MatrixFile> {
+    let mut is_alist = false;
+    let matrix = if bytes.starts_with(npy::MAGIC) {
+        npy::Array::parse(bytes)?.to_matrix()?
+    } else if bytes.starts_with(b"PK") {
+        npz::parse(bytes)?
+    } else {
+        let text = text::decode(bytes)?;
+        if market::has_banner(&text) {
+            market::parse(&text)?
+        } else if alist::has_header(&text) {
+            is_alist = true;
+            alist::parse(&text)?
+        } else {
+            dense::parse_matrix(&text)?
+        }
+    };
+    Ok(MatrixFile { matrix, is_alist })
+}
+
+/// Reads probabilities from a `.npy` vector or from text.
+pub fn parse_priors(bytes: &[u8]) -> Result<Vec<f64>> {
+    if !bytes.starts_with(npy::MAGIC) {
+        return dense::parse_priors(&text::decode(bytes)?);
+    }
+    let array = npy::Array::parse(bytes)?;
+    let is_vector = array.shape.iter().filter(|&&length| length != 1).count() <= 1;
+    ensure!(is_vector, Format, "expected a vector of priors, found shape {:?}", array.shape);
+    let priors: Vec<_> = array.values().collect();
+    check_priors(&priors)?;
+    Ok(priors)
+}
+
+fn check_shape(rows: usize, columns: usize) -> Result<()> {
+    limits::check("rows", rows, MAX_CHECKS)?;
+    limits::check("columns", columns, MAX_ERRORS)
+}
+
+/// Collects a matrix from entries in any order.
+struct Entries {
+    rows: usize,
+    columns: usize,
+    ones: Vec<(u32, u32)>,
+}
+
+impl Entries {
+    fn new(rows: usize, columns: usize) -> Result<Self> {
+        check_shape(rows, columns)?;
+        Ok(Self { rows, columns, ones: Vec::new() })
+    }
+
+    fn add(&mut self, row: usize, column: usize, value: f64) -> Result<()> {
+        let (rows, columns) = (self.rows, self.columns);
+        ensure!(
+            row < rows && column < columns,
+            Format,
+            "expected an entry within {rows} x {columns}, found ({row}, {column}), counting from 0"
+        );
+        ensure!(
+            value == 0.0 || value == 1.0,
+            Format,
+            "row {row}, column {column}: expected 0 or 1, found {value}"
+        );
+        if value == 1.0 {
+            self.ones.push((row as u32, column as u32));
+        }
+        limits::check("matrix entries", self.ones.len(), limits::MAX_EDGES)
+    }
+
+    fn finish(mut self) -> Result<Matrix> {
+        self.ones.sort_unstable();
+        if let Some(&[(row, column), _]) = self.ones.windows(2).find(|pair| pair[0] == pair[1]) {
+            return Err(Error::Format(format!(
+                "row {row}, column {column}: expected 0 or 1, found the entry twice"
+            )));
+        }
+        let mut ones = self.ones.into_iter().peekable();
+        let mut matrix = Matrix::new(self.columns);
+        for row in 0..self.rows as u32 {
+            matrix.push(std::iter::from_fn(|| ones.next_if(|one| one.0 == row)).map(|one| one.1));
+        }
+        Ok(matrix)
+    }
+}

@@ -1,0 +1,59 @@
+//! What all text formats share: encodings, line ends, fields and located errors.
+
+use std::fmt::Display;
+use std::io::Read;
+use std::str::FromStr;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::error::{Error, Result, ensure};
+
+/// Strips a byte-order mark, and turns UTF-16 that has one into UTF-8.
+pub fn utf8_reader(input: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
+}
+
+/// The text with `\n` for every line end. Bytes that are not UTF-8 matter only outside comments.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let missing_mark: &[u8] = match bytes {
+        [1..0x80, 0, ..] => b"\xff\xfe",
+        [0, 1..0x80, ..] => b"\xfe\xff",
+        _ => b"",
+    };
+    let mut utf8 = Vec::new();
+    utf8_reader(missing_mark.chain(bytes)).read_to_end(&mut utf8)?;
+    let text = String::from_utf8_lossy(&utf8);
+    ensure!(!text.contains('\0'), Format, "expected text, found binary data");
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// The numbered, trimmed lines that hold more than a `#` comment.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let content = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    (1..).zip(content).filter(|line| !line.1.is_empty())
+}
+
+/// A line's fields, between commas, semicolons, tabs or spaces, and without quotes.
+pub fn fields(line: &str) -> impl Iterator<Item = &str> + Clone {
+    let pieces = line.split(|c: char| c == ',' || c == ';' || c.is_whitespace());
+    pieces.map(|field| field.trim_matches('"')).filter(|field| !field.is_empty())
+}
+
+/// Runs `parse`, and puts the line number before its error.
+pub fn at_line<T>(line: usize, parse: impl FnOnce() -> Result<T>) -> Result<T> {
+    parse().map_err(|error| match error {
+        Error::Limit(message) => Error::Limit(format!("line {line}: {message}")),
+        other => Error::Format(format!("line {line}: {other}")),
+    })
+}
+
+/// Quotes at most a few words of the input, on one line.
+pub fn unexpected(expected: impl Display, found: &str) -> Error {
+    let excerpt: String = found.chars().take(40).flat_map(char::escape_debug).collect();
+    let found = if found.is_empty() { "nothing".into() } else { format!("'{excerpt}'") };
+    Error::Format(format!("expected {expected}, found {found}"))
+}
+
+pub fn number<T: FromStr>(field: &str, expected: &str) -> Result<T> {
+    field.parse().map_err(|_| unexpected(expected, field))
+}

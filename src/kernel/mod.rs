@@ -1,0 +1,110 @@
+//! One sweep over all lanes.
+
+mod bethe;
+mod decision;
+mod energy;
+#[cfg(test)]
+mod oracle;
+mod priors;
+mod rules;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use crate::config::{Config, Rule};
+use crate::problem::graph::Graph;
+use crate::region::Tables;
+use crate::simd::{self, LANES, Mask, Simd, WithSimd};
+
+/// What the driver tells each lane. The masks apply to the next sweep alone.
+#[derive(Clone, Debug, Default)]
+pub struct Controls {
+    /// Lanes that start a leg, and so forget their messages.
+    pub new_leg: Mask,
+    /// Lanes that start a run, and so forget their posteriors too. A subset of `new_leg`.
+    pub new_run: Mask,
+    /// Added to every cost, which changes the error rate.
+    pub cost_shift: [f32; LANES],
+    pub jitter_seed: Seeds,
+    pub memory_seed: Seeds,
+    /// The middle and the half-width of the range of γ, as [`fraction`]s.
+    pub memory_middle: [i16; LANES],
+    pub memory_spread: [i16; LANES],
+}
+
+/// For each lane, the two constants of a hash from slots to fractions.
+#[derive(Clone, Debug, Default)]
+pub struct Seeds {
+    offset: [i16; LANES],
+    odd_factor: [i16; LANES],
+}
+
+impl Seeds {
+    pub fn set(&mut self, lane: usize, seed: u64) {
+        self.offset[lane] = seed as i16;
+        self.odd_factor[lane] = (seed >> 16) as i16 | 1;
+    }
+}
+
+/// A value in [-1, 1] in units of 2^-15, kept clear of the ends so that sums cannot wrap.
+pub fn fraction(value: f64) -> i16 {
+    (value * 32768.0).clamp(-32766.0, 32766.0) as i16
+}
+
+/// The region-based average energy and entropy.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Thermodynamics {
+    pub energy: f64,
+    pub entropy: f64,
+}
+
+/// The messages of all lanes on one graph.
+pub trait Kernel: Send {
+    /// Updates every message once. `syndrome` has a mask for each check, `guess` for each bit.
+    fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]);
+
+    /// Replaces the graph's costs in one lane, from its next run on.
+    fn set_costs(&mut self, lane: usize, costs: &[f32]);
+
+    /// The posterior cost of each value of `variable` in one lane, up to a constant.
+    fn posterior(&self, lane: usize, variable: usize) -> [f64; 4];
+
+    /// Of one lane's beliefs, for the arguments of the last sweep.
+    fn thermodynamics(&self, lane: usize, controls: &Controls, syndrome: &[Mask])
+    -> Thermodynamics;
+}
+
+/// Allocates the kernel that `config` asks for.
+pub fn build(graph: &Arc<Graph>, tables: Option<&Arc<Tables>>, config: &Config) -> Box<dyn Kernel> {
+    struct Build<'a>(&'a Arc<Graph>, Option<&'a Arc<Tables>>, &'a Config);
+
+    impl WithSimd for Build<'_> {
+        type Output = Box<dyn Kernel>;
+
+        fn with<S: Simd>(self) -> Box<dyn Kernel> {
+            let Self(graph, tables, config) = self;
+            match (tables, config.rule) {
+                (Some(tables), _) => Box::new(table::Table::<S>::new(graph, tables, config)),
+                (None, Rule::MinSum) => {
+                    Box::new(bethe::Bethe::<rules::MinSum<S>>::new(graph, config))
+                }
+                (None, Rule::SumProduct) => {
+                    Box::new(bethe::Bethe::<rules::SumProduct<S>>::new(graph, config))
+                }
+            }
+        }
+    }
+
+    simd::dispatch(config.backend, Build(graph, tables, config))
+}
+
+/// -ln of the sum of e^-cost.
+pub fn soft_minimum(costs: &[f64]) -> f64 {
+    let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
+    if least.is_infinite() {
+        return least;
+    }
+    least - libm::log(costs.iter().map(|cost| libm::exp(least - cost)).sum())
+}

@@ -1,0 +1,86 @@
+//! Each lane's prior costs, derived on the fly from the graph's and the lane's controls.
+
+use super::rules::{CheckRule, Fractions, Scalar};
+use super::{Controls, Seeds, fraction};
+use crate::problem::graph::Graph;
+use crate::random::mix;
+use crate::simd::{Ints, LANES, Lanes};
+
+pub struct Priors<R: CheckRule> {
+    /// For each slot, its cost and the random key from which lanes hash jitter and memory.
+    pub slots: Vec<(Scalar<R>, i16)>,
+    /// The costs of each slot in each lane. Empty until a shot brings its own priors.
+    own: Vec<R::Llr>,
+    jitter: i16,
+}
+
+/// A hash from a slot's key to a fraction in [-1, 1), different in each lane.
+#[derive(Clone, Copy)]
+pub struct Hash<I> {
+    offset: I,
+    odd_factor: I,
+}
+
+impl<I: Ints> Hash<I> {
+    #[inline(always)]
+    pub fn new(seeds: &Seeds) -> Self {
+        Self { offset: I::from_array(seeds.offset), odd_factor: I::from_array(seeds.odd_factor) }
+    }
+
+    /// A value in `[-spread, spread]`.
+    #[inline(always)]
+    pub fn draw(self, key: i16, spread: I) -> I {
+        I::splat(key).xor(self.offset).mul(self.odd_factor).mul_fraction(spread)
+    }
+}
+
+/// [`Priors`] under the controls of one sweep.
+pub struct LanePriors<'a, R: CheckRule> {
+    own: &'a [R::Llr],
+    shift: R::Llr,
+    jitter: i16,
+    hash: Hash<Fractions<R>>,
+}
+
+impl<R: CheckRule> Priors<R> {
+    pub fn new(graph: &Graph, jitter: f64) -> Self {
+        // The slots of one qubit share a key, and with it their memory strength.
+        let key = |slot: usize| mix(0, (slot / graph.field.slots()) as u64) as i16;
+        let slots =
+            graph.costs.iter().enumerate().map(|(slot, &cost)| (R::quantise(cost), key(slot)));
+        Self { slots: slots.collect(), own: Vec::new(), jitter: fraction(jitter) }
+    }
+
+    pub fn set_costs(&mut self, lane: usize, costs: &[f32]) {
+        self.own.resize(costs.len(), bytemuck::Zeroable::zeroed());
+        for (own, &cost) in self.own.iter_mut().zip(costs) {
+            let mut lanes = own.to_array();
+            lanes[lane] = R::quantise(cost);
+            *own = R::Llr::from_array(lanes);
+        }
+    }
+
+    #[inline(always)]
+    pub fn under(&self, controls: &Controls) -> LanePriors<'_, R> {
+        let shift: [_; LANES] = std::array::from_fn(|lane| R::quantise(controls.cost_shift[lane]));
+        LanePriors {
+            own: &self.own,
+            shift: R::Llr::from_array(shift),
+            jitter: self.jitter,
+            hash: Hash::new(&controls.jitter_seed),
+        }
+    }
+}
+
+impl<R: CheckRule> LanePriors<'_, R> {
+    /// The prior of a slot, given its entry in [`Priors::slots`].
+    #[inline(always)]
+    pub fn get(&self, slot: usize, (cost, key): (Scalar<R>, i16)) -> R::Llr {
+        let base = if self.own.is_empty() { R::Llr::splat(cost) } else { self.own[slot] };
+        let prior = base.add(self.shift);
+        if self.jitter == 0 {
+            return prior;
+        }
+        prior.add(R::scale(prior, self.hash.draw(key, Lanes::splat(self.jitter))))
+    }
+}

@@ -1,0 +1,60 @@
+//! Decoders for quantum error-correcting codes by generalized belief propagation, with one shot
+//! in each SIMD lane.
+//!
+//! Build a [`Problem`], compile it once into a [`Decoder`], and give each thread a [`Workspace`].
+//!
+//! ```
+//! use qgbp::{Batch, Config, Decoder, Matrix, Preset, Problem};
+//!
+//! // A repetition code on three bits, whose first bit is the observable.
+//! let checks = Matrix::from_rows(3, [[0, 1], [1, 2]])?;
+//! let observables = Matrix::from_rows(3, [[0]])?;
+//! let problem = Problem::new(&checks, &[0.1; 3], Some(&observables))?;
+//! let decoder = Decoder::new(&problem, &Config::preset(Preset::Fast, &problem))?;
+//! let mut workspace = decoder.workspace();
+//!
+//! // One shot. Everything is bit-packed.
+//! let mut correction = [0];
+//! assert!(workspace.decode(&[0b11], &mut correction)?.converged);
+//! assert_eq!(correction, [0b010]);
+//!
+//! // A batch, which is many times faster for each shot.
+//! let mut predictions = [0; 3];
+//! workspace.decode_batch(Batch::new(3, &[0b01, 0b11, 0b10]).predictions(&mut predictions))?;
+//! assert_eq!(predictions, [1, 0, 0]);
+//!
+//! // A shot with its own priors: the last two bits were erased.
+//! let batch = Batch::new(1, &[0b01]).priors(&[0.1, 0.5, 0.5]);
+//! workspace.decode_batch(batch.corrections(&mut correction))?;
+//! assert_eq!(correction, [0b110]);
+//! # Ok::<(), qgbp::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! - `threads`: `Decoder::parallel_workspace`.
+//! - `formats`: the module `formats`, and `Problem::from_dem`.
+//! - `cli` (default): both, and the `qgbp` program.
+
+mod bits;
+mod code;
+mod config;
+mod driver;
+mod error;
+#[cfg(feature = "formats")]
+pub mod formats;
+mod kernel;
+pub mod limits;
+mod noise;
+mod problem;
+mod random;
+mod region;
+pub mod sim;
+mod simd;
+
+pub use code::{Code, Matrix};
+pub use config::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
+pub use driver::{Batch, Counters, Decoder, Outcome, Start, TraceStep, Workspace};
+pub use error::{Error, Result};
+pub use noise::{Noise, Sampler};
+pub use problem::Problem;

@@ -1,0 +1,89 @@
+//! A Tanner graph as the flat index tables that the kernels read.
+
+use crate::code::Matrix;
+use crate::config::Field;
+
+/// The cost of a state with probability zero. Below the kernels' message limits, so that the
+/// checks can always overrule a prior.
+pub const MAX_COST: f32 = 36.0;
+
+/// A *variable* is a bit in GF(2) and a qubit in GF(4), where variable `v` has the X bit `2v` and
+/// the Z bit `2v + 1`. It has a *slot* for each nonzero value: `v` itself in GF(2), and
+/// `3v + value - 1` for X = 1, Z = 2 and Y = 3 in GF(4).
+#[derive(Debug)]
+pub struct Graph {
+    pub field: Field,
+    /// For each check, a slot for each of its variables. In GF(4) it is the slot of the Pauli
+    /// that commutes with the check.
+    pub edges: Matrix,
+    /// For each check, the bits whose parity it measures.
+    pub check_bits: Matrix,
+    /// The transpose of `check_bits`.
+    pub bit_checks: Matrix,
+    /// For each slot, ln(P(zero) / P(value)).
+    pub costs: Vec<f32>,
+    /// The mean probability that a variable is nonzero.
+    pub mean_rate: f64,
+}
+
+impl Graph {
+    pub fn new(field: Field, bit_checks: Matrix, costs: Vec<f32>) -> Self {
+        let check_bits = bit_checks.transpose();
+        let edges = match field {
+            Field::Gf2 => check_bits.clone(),
+            Field::Gf4 => Matrix::collect(costs.len(), check_bits.rows().map(commuting_slots)),
+        };
+        let rates = costs.chunks(field.slots()).map(|costs| {
+            let odds: f64 = costs.iter().map(|&cost| libm::exp(-f64::from(cost))).sum();
+            odds / (1.0 + odds)
+        });
+        let mean_rate = rates.sum::<f64>() / (costs.len() / field.slots()) as f64;
+        Self { field, edges, check_bits, bit_checks, costs, mean_rate }
+    }
+
+    pub fn num_checks(&self) -> usize {
+        self.edges.num_rows()
+    }
+
+    pub fn num_variables(&self) -> usize {
+        self.costs.len() / self.field.slots()
+    }
+
+    pub fn num_bits(&self) -> usize {
+        self.bit_checks.num_rows()
+    }
+
+    /// The variable and the value of each nonzero variable in a sorted set of bits.
+    pub fn values<'a>(&self, bits: &'a [u32]) -> impl Iterator<Item = (usize, usize)> + use<'a> {
+        let shift = self.field.bits() as u32 - 1;
+        bits.chunk_by(move |a, b| a >> shift == b >> shift).map(move |bits| {
+            ((bits[0] >> shift) as usize, bits.iter().map(|bit| 1usize << (bit & shift)).sum())
+        })
+    }
+}
+
+fn commuting_slots(bits: &[u32]) -> impl Iterator<Item = u32> {
+    bits.chunk_by(|a, b| a / 2 == b / 2).map(|seen| {
+        // A check that sees only the X bit lets Z pass, and the reverse; with both, it lets Y pass.
+        3 * (seen[0] / 2) + if seen.len() == 2 { 2 } else { 1 - seen[0] % 2 }
+    })
+}
+
+/// ln(`zero` / `value`). Large ratios are compressed under [`MAX_COST`] and keep their order.
+pub fn cost(zero: f64, value: f64) -> f32 {
+    const LINEAR_UP_TO: f64 = 24.0;
+    if zero == value {
+        return 0.0;
+    }
+    let exact = libm::log(zero) - libm::log(value);
+    let excess = exact.abs() - LINEAR_UP_TO;
+    let size =
+        if excess > 0.0 { LINEAR_UP_TO + 2.0 * libm::log1p(excess / 2.0) } else { exact.abs() };
+    (size as f32).min(MAX_COST).copysign(exact as f32)
+}
+
+/// The costs of X, Z and Y, from the probabilities of I, X, Z and Y.
+pub fn pauli_costs([identity, paulis @ ..]: [f64; 4]) -> [f32; 3] {
+    // The floor keeps the ratios between the Paulis where the identity is impossible.
+    paulis.map(|probability| cost(identity.max(1e-10), probability))
+}

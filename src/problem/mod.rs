@@ -1,0 +1,170 @@
+//! What a decoder is built from (checks, priors and observables) and its reduction to graphs.
+
+pub(crate) mod graph;
+pub(crate) mod layout;
+mod sectors;
+
+use std::sync::Arc;
+
+use crate::code::{Code, Matrix, swap_halves};
+use crate::error::{Error, Result, ensure};
+use crate::limits::{self, MAX_CHECKS, MAX_EDGES, MAX_ERRORS, MAX_OBSERVABLES};
+use crate::noise::{Noise, check_probability};
+
+/// A list of possible errors: how likely each is, and which checks and observables it flips.
+///
+/// Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Problem(Arc<Columns>);
+
+#[derive(Debug)]
+struct Columns {
+    /// One row for each error, as in `observables`.
+    checks: Matrix,
+    observables: Matrix,
+    priors: Vec<f64>,
+    /// Errors `q` and `qubits + q` are the X and Z bits of one draw from `channel`.
+    /// The errors after those are independent.
+    qubits: usize,
+    channel: Noise,
+}
+
+impl Problem {
+    /// Independent errors: column `j` of `checks` (and of `observables`) fires with `priors[j]`.
+    pub fn new(checks: &Matrix, priors: &[f64], observables: Option<&Matrix>) -> Result<Self> {
+        let errors = checks.num_columns();
+        let observables = observables.map_or(Matrix::zeros(errors, 0), Matrix::transpose);
+        for (what, found) in
+            [("priors", priors.len()), ("observable columns", observables.num_rows())]
+        {
+            ensure!(
+                found == errors,
+                Shape,
+                "expected {errors} {what}, one for each error, found {found}"
+            );
+        }
+        Self::from_errors(checks.transpose(), observables, priors.to_vec())
+    }
+
+    /// A code under `noise` with perfect measurements. The errors are n X bits and then n Z
+    /// bits, and the observables are [`Code::logicals`].
+    pub fn from_code(code: &Code, noise: Noise) -> Result<Self> {
+        let [checks, observables] = [code.stabilizers(), code.logicals()]
+            .map(|operators| swap_halves(operators).transpose());
+        let qubits = code.num_qubits();
+        let priors = noise.marginals().map(|prior| vec![prior; qubits]).concat();
+        Self::validated(Columns { checks, observables, priors, qubits, channel: noise })
+    }
+
+    /// Phenomenological noise: `rounds` times, this problem's errors act and each check is misread
+    /// with probability `measurement_noise`. One perfect round of measurements follows.
+    ///
+    /// The checks are the `rounds + 1` layers of differences between successive rounds. The errors
+    /// are those of each round (for a code, all X bits and then all Z bits), then the misreadings.
+    pub fn with_rounds(&self, rounds: usize, measurement_noise: f64) -> Result<Self> {
+        ensure!(rounds > 0, Shape, "expected at least 1 round, found 0");
+        check_probability(measurement_noise)?;
+        let (one, n, m) = (&*self.0, self.num_qubits(), self.num_checks());
+        let entries = one.checks.num_entries() + one.observables.num_entries() + 2 * m;
+        limits::check("checks", rounds.saturating_add(1).saturating_mul(m.max(1)), MAX_CHECKS)?;
+        limits::check("errors", rounds.saturating_mul(self.num_errors() + m), MAX_ERRORS)?;
+        limits::check("edges", rounds.saturating_mul(entries), MAX_EDGES)?;
+        let mut checks = Matrix::new((rounds + 1) * m);
+        let mut observables = Matrix::new(self.num_observables());
+        let mut priors = Vec::new();
+        for errors in [0..n, n..2 * n, 2 * n..self.num_errors()] {
+            for round in 0..rounds {
+                for error in errors.clone() {
+                    checks.push(one.checks.row(error).iter().map(|c| c + (round * m) as u32));
+                    observables.push(one.observables.row(error).iter().copied());
+                    priors.push(one.priors[error]);
+                }
+            }
+        }
+        for reading in 0..(rounds * m) as u32 {
+            checks.push([reading, reading + m as u32]);
+            observables.push([]);
+            priors.push(measurement_noise);
+        }
+        Self::validated(Columns {
+            checks,
+            observables,
+            priors,
+            qubits: rounds * n,
+            channel: one.channel,
+        })
+    }
+
+    /// Independent errors, from matrices with one row for each.
+    pub(crate) fn from_errors(
+        checks: Matrix,
+        observables: Matrix,
+        priors: Vec<f64>,
+    ) -> Result<Self> {
+        let channel = Noise::independent(0.0, 0.0);
+        Self::validated(Columns { checks, observables, priors, qubits: 0, channel })
+    }
+
+    fn validated(columns: Columns) -> Result<Self> {
+        limits::check("checks", columns.checks.num_columns(), MAX_CHECKS)?;
+        limits::check("observables", columns.observables.num_columns(), MAX_OBSERVABLES)?;
+        check_priors(&columns.priors)?;
+        Ok(Self(Arc::new(columns)))
+    }
+
+    /// The bits in a syndrome.
+    pub fn num_checks(&self) -> usize {
+        self.0.checks.num_columns()
+    }
+
+    /// The bits in a correction.
+    pub fn num_errors(&self) -> usize {
+        self.0.priors.len()
+    }
+
+    /// The bits in a prediction.
+    pub fn num_observables(&self) -> usize {
+        self.0.observables.num_columns()
+    }
+
+    /// The probability of each error.
+    pub fn priors(&self) -> &[f64] {
+        &self.0.priors
+    }
+
+    /// One row for each error: the checks that it flips.
+    pub fn error_checks(&self) -> &Matrix {
+        &self.0.checks
+    }
+
+    /// One row for each error: the observables that it flips.
+    pub fn error_observables(&self) -> &Matrix {
+        &self.0.observables
+    }
+
+    pub(crate) fn num_qubits(&self) -> usize {
+        self.0.qubits
+    }
+
+    pub(crate) fn channel(&self) -> Noise {
+        self.0.channel
+    }
+
+    /// Whether the noise or some check ties the X bits to the Z bits.
+    pub(crate) fn couples_x_and_z(&self) -> bool {
+        let qubits = self.num_qubits();
+        let mut sees_x = vec![false; self.num_checks()];
+        for &check in self.0.checks.rows().take(qubits).flatten() {
+            sees_x[check as usize] = true;
+        }
+        let mut z_checks = self.0.checks.rows().skip(qubits).take(qubits).flatten();
+        self.channel().is_correlated() || z_checks.any(|&check| sees_x[check as usize])
+    }
+}
+
+pub(crate) fn check_priors(priors: &[f64]) -> Result<()> {
+    priors.iter().enumerate().try_for_each(|(index, &prior)| match check_probability(prior) {
+        Ok(_) => Ok(()),
+        Err(cause) => Err(Error::Probability(format!("prior {index}: {cause}"))),
+    })
+}

@@ -1,0 +1,51 @@
+//! Region graphs, compiled to index tables.
+
+mod clusters;
+mod graph;
+mod tables;
+
+pub use tables::Tables;
+
+use crate::config::Regions;
+use crate::error::{Result, ensure};
+use crate::problem::layout::{Layout, Part};
+
+/// The largest K of `cluster:K`.
+const MAX_CLUSTER: u32 = 16;
+
+/// The tables of one part, or `None` where the closed-form kernel applies.
+pub fn compile(regions: &Regions, layout: &Layout, part: &Part) -> Result<Option<Tables>> {
+    let groups = match regions {
+        Regions::Bethe => return Ok(None),
+        &Regions::Cluster(size) => {
+            ensure!(
+                (1..=MAX_CLUSTER).contains(&size),
+                Region,
+                "cluster:K: expected K from 1 to {MAX_CLUSTER}, found {size}"
+            );
+            // Refusing wide checks first keeps the search for cycles small.
+            for check in 0..part.graph.num_checks() as u32 {
+                tables::check_size(part, &graph::Region::of_checks(&part.graph, vec![check]))?;
+            }
+            clusters::around_cycles(&part.graph, size as usize)?
+        }
+        Regions::Groups(groups) => {
+            let count = layout.local_check.len();
+            for (index, group) in groups.iter().enumerate() {
+                for &check in group {
+                    ensure!(
+                        (check as usize) < count,
+                        Region,
+                        "region {index}: expected a check below {count}, found {check}"
+                    );
+                }
+            }
+            let local = |group: &Vec<u32>| {
+                let own = group.iter().filter(|&&check| part.has_check(check));
+                own.map(|&check| layout.local_check[check as usize]).collect()
+            };
+            groups.iter().map(local).collect()
+        }
+    };
+    Tables::new(part, &graph::RegionGraph::by_cluster_variation(part, groups)?).map(Some)
+}

@@ -1,0 +1,129 @@
+//! Monte Carlo runs, their statistics, and thresholds.
+
+mod threshold;
+
+use std::time::Instant;
+
+pub use threshold::{Point, Threshold, threshold};
+
+use crate::driver::{Batch, Workspace};
+use crate::error::Result;
+use crate::noise::Sampler;
+
+/// Bounds the buffers of one batch.
+const BATCH_BYTES: usize = 16 << 20;
+const MAX_BATCH_SHOTS: usize = 1 << 16;
+
+/// Totals over some shots.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Shots decoded.
+    pub shots: u64,
+    /// Converged shots with a wrong prediction.
+    pub logical_errors: u64,
+    /// Shots whose correction lacks the syndrome.
+    pub unconverged: u64,
+    /// The sum of [`Outcome::iterations`](crate::Outcome::iterations).
+    pub iterations: u64,
+    /// The sum of [`Outcome::splits`](crate::Outcome::splits).
+    pub splits: u64,
+    /// The sum of [`Outcome::restarts`](crate::Outcome::restarts).
+    pub restarts: u64,
+    /// Wall time spent decoding.
+    pub decode_seconds: f64,
+    /// Wall time spent sampling and scoring.
+    pub sample_seconds: f64,
+}
+
+impl Tally {
+    /// Logical errors and unconverged shots.
+    pub fn failures(&self) -> u64 {
+        self.logical_errors + self.unconverged
+    }
+}
+
+/// The 95% Wilson score interval of a rate.
+pub fn wilson_interval(failures: u64, shots: u64) -> (f64, f64) {
+    const Z: f64 = 1.959_964;
+    if shots == 0 {
+        return (0.0, 1.0);
+    }
+    let (k, n) = (failures.min(shots) as f64, shots as f64);
+    let (centre, spread) = (k + Z * Z / 2.0, Z * (k * (n - k) / n + Z * Z / 4.0).sqrt());
+    let low = if failures == 0 { 0.0 } else { (centre - spread) / (n + Z * Z) };
+    (low, ((centre + spread) / (n + Z * Z)).min(1.0))
+}
+
+/// Samples shots from a decoder's own problem, decodes them and scores the predictions.
+pub struct Simulation {
+    workspace: Workspace,
+    sampler: Sampler,
+    seed: u64,
+    syndromes: Vec<u8>,
+    actual: Vec<u8>,
+    predicted: Vec<u8>,
+}
+
+impl Simulation {
+    /// `seed` and a shot's number fix the shot.
+    pub fn new(workspace: Workspace, seed: u64) -> Self {
+        let sampler = Sampler::new(workspace.decoder().problem());
+        Self {
+            workspace,
+            sampler,
+            seed,
+            syndromes: Vec::new(),
+            actual: Vec::new(),
+            predicted: Vec::new(),
+        }
+    }
+
+    /// The workspace that decodes.
+    pub fn workspace(&self) -> &Workspace {
+        &self.workspace
+    }
+
+    /// Runs the shots with the given numbers and adds them to `tally`.
+    pub fn run(
+        &mut self,
+        mut shots: impl ExactSizeIterator<Item = usize>,
+        tally: &mut Tally,
+    ) -> Result<()> {
+        let problem = self.workspace.decoder().problem();
+        let [syndrome, width] =
+            [problem.num_checks(), problem.num_observables()].map(|bits| bits.div_ceil(8));
+        let batch_shots = (BATCH_BYTES / (syndrome + 2 * width + 1)).clamp(1, MAX_BATCH_SHOTS);
+        while shots.len() > 0 {
+            let (start, count) = (Instant::now(), shots.len().min(batch_shots));
+            self.syndromes.resize(count * syndrome, 0);
+            self.actual.resize(count * width, 0);
+            self.predicted.resize(count * width, 0);
+            self.sampler.sample(
+                self.seed,
+                shots.by_ref().take(count),
+                &mut self.syndromes,
+                &mut self.actual,
+            )?;
+
+            let decode_start = Instant::now();
+            let batch = Batch::new(count, &self.syndromes).predictions(&mut self.predicted);
+            let outcomes = self.workspace.decode_batch(batch)?;
+            let decode_seconds = decode_start.elapsed().as_secs_f64();
+
+            for (shot, outcome) in outcomes.iter().enumerate() {
+                let is_wrong =
+                    (shot * width..(shot + 1) * width).any(|i| self.actual[i] != self.predicted[i]);
+                tally.logical_errors += u64::from(outcome.converged && is_wrong);
+                tally.unconverged += u64::from(!outcome.converged);
+                tally.iterations += u64::from(outcome.iterations);
+                tally.splits += u64::from(outcome.splits);
+                tally.restarts += u64::from(outcome.restarts);
+            }
+            tally.shots += count as u64;
+            tally.decode_seconds += decode_seconds;
+            tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! Vectors with one shot in each lane, and the instruction sets that implement them.
+//!
+//! Every operation is exactly specified (no fused multiply-add, no approximate reciprocal), so
+//! all backends give the same bits.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+pub mod math;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use crate::config::Backend;
+use crate::error::{Error, Result};
+
+/// Shots in flight in one workspace.
+pub const LANES: usize = 16;
+
+/// One bit for each lane.
+pub type Mask = u16;
+
+/// What integer and float vectors share. A *condition* is a vector with every bit of a lane equal.
+pub trait Lanes: bytemuck::Pod + Send + Sync {
+    type Scalar: Copy + Default + Send + Sync;
+
+    fn splat(value: Self::Scalar) -> Self;
+    fn from_array(values: [Self::Scalar; LANES]) -> Self;
+    fn to_array(self) -> [Self::Scalar; LANES];
+    /// The condition that holds in the lanes of `mask`.
+    fn from_mask(mask: Mask) -> Self;
+    /// The lanes whose sign bit is set.
+    fn sign_mask(self) -> Mask;
+
+    /// Saturates for integers, as does `sub`.
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    /// The low half of the product for integers.
+    fn mul(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Wraps for `i16::MIN`.
+    fn abs(self) -> Self;
+    fn lt(self, other: Self) -> Self;
+    fn eq(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    /// `self & !other`.
+    fn and_not(self, other: Self) -> Self;
+
+    /// Takes `yes` where the condition `self` holds and `no` elsewhere.
+    #[inline(always)]
+    fn select(self, yes: Self, no: Self) -> Self {
+        no.xor(yes.xor(no).and(self))
+    }
+}
+
+pub trait Ints: Lanes<Scalar = i16> {
+    /// `self * fraction / 2^15`, rounded. `fraction` is never `i16::MIN`.
+    fn mul_fraction(self, fraction: Self) -> Self;
+    /// Negates the lanes in which `sign` is negative. `sign` is never zero.
+    fn negate_by(self, sign: Self) -> Self;
+    /// The smaller of two lanes read as unsigned.
+    fn min_unsigned(self, other: Self) -> Self;
+    /// The larger of two lanes read as unsigned.
+    fn max_unsigned(self, other: Self) -> Self;
+}
+
+pub trait Floats: Lanes<Scalar = f32> {
+    type Ints: Ints;
+
+    fn from_ints(values: Self::Ints) -> Self;
+    fn div(self, other: Self) -> Self;
+    /// Shifts each lane's bits left by the width of the mantissa.
+    fn mantissa_to_exponent(self) -> Self;
+    /// Shifts each lane's bits right by the width of the mantissa.
+    fn exponent_to_mantissa(self) -> Self;
+}
+
+/// Vector code. `run` must be `#[inline(always)]`, as must all it calls, so that it is compiled
+/// inside [`Simd::enter`] with that backend's instructions.
+pub trait Job {
+    fn run(self);
+}
+
+/// An instruction set.
+pub trait Simd: Send + 'static {
+    type Ints: Ints;
+    type Floats: Floats<Ints = Self::Ints>;
+
+    fn enter(job: impl Job);
+}
+
+/// Code that is generic over the instruction set.
+pub trait WithSimd {
+    type Output;
+
+    fn with<S: Simd>(self) -> Self::Output;
+}
+
+fn has_avx2() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx2");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
+
+/// Replaces `Auto` with the best backend of this CPU.
+pub fn resolve(backend: Backend) -> Result<Backend> {
+    match (backend, has_avx2()) {
+        (Backend::Auto | Backend::Avx2, true) => Ok(Backend::Avx2),
+        (Backend::Avx2, false) => Err(Error::Config("this CPU has no AVX2 backend".into())),
+        _ => Ok(Backend::Portable),
+    }
+}
+
+/// The only way to name a backend's types, which is what makes the AVX2 ones sound.
+pub fn dispatch<W: WithSimd>(backend: Backend, code: W) -> W::Output {
+    match backend {
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx2 if has_avx2() => code.with::<avx2::Avx2>(),
+        _ => code.with::<portable::Portable>(),
+    }
+}
