@@ -107,6 +107,18 @@ impl Matrix {
         self.offsets.push(self.indices.len() as u32);
     }
 
+    /// The column indices of all rows, one after another.
+    #[inline]
+    pub(crate) fn entries(&self) -> &[u32] {
+        &self.indices
+    }
+
+    /// Where each row starts among the entries, and then where the last ends.
+    #[inline]
+    pub(crate) fn offsets(&self) -> &[u32] {
+        &self.offsets
+    }
+
     /// Where a row's entries lie among all entries.
     #[inline]
     pub(crate) fn span(&self, row: usize) -> Range<usize> {

@@ -52,7 +52,8 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             patience: if field == Field::Gf4 { 5 } else { 10 },
             splits: 20,
             rescale_prior: true,
-            restarts: 20,
+            // The paper finds that GF(4) needs ever more restarts as the distance grows.
+            restarts: if field == Field::Gf4 { 400 } else { 20 },
             restart_width: 0.1,
             ..bp
         },

@@ -13,8 +13,11 @@ pub struct Masks {
     /// For each bit, and then zeros up to a multiple of 64.
     pub guess: Vec<Mask>,
     previous_guess: Vec<Mask>,
-    /// For each check, the syndrome plus that of the guess.
+    /// For each check, the syndrome plus that of the guess, and then a spare entry that stays zero.
     residual: Vec<Mask>,
+    /// Where degrees are even enough, each bit's checks padded to one width. A loop of fixed length
+    /// has no branch to mispredict.
+    padded_checks: Option<(usize, Vec<u32>)>,
     /// The bits that some running lane guesses. Few at useful error rates, so the work that
     /// follows a sweep is driven by this list.
     guessed: Vec<u32>,
@@ -23,11 +26,20 @@ pub struct Masks {
 impl Masks {
     pub fn new(graph: &Graph) -> Self {
         let padded = graph.num_bits().next_multiple_of(64);
+        let (width, spare) = (graph.bit_checks.max_row_weight(), graph.num_checks() as u32);
+        let padded_checks =
+            (width * graph.num_bits() <= 2 * graph.bit_checks.num_entries()).then(|| {
+                let rows = graph.bit_checks.rows().flat_map(|row| {
+                    row.iter().copied().chain(std::iter::repeat(spare)).take(width)
+                });
+                (width, rows.collect())
+            });
         Self {
             syndrome: vec![0; graph.num_checks()],
             guess: vec![0; padded],
             previous_guess: vec![0; padded],
-            residual: vec![0; graph.num_checks()],
+            residual: vec![0; graph.num_checks() + 1],
+            padded_checks,
             guessed: Vec::with_capacity(padded),
         }
     }
@@ -50,13 +62,23 @@ impl Masks {
             });
             self.guessed.extend(bits::ones(!unset).map(|bit| (block * 64 + bit) as u32));
         }
-        self.residual.copy_from_slice(&self.syndrome);
-        for &bit in &self.guessed {
+        let (residual, spare) = (&mut self.residual[..], self.syndrome.len());
+        residual[..spare].copy_from_slice(&self.syndrome);
+        let mut add = |bit: u32, checks: &[u32]| {
             let lanes = self.guess[bit as usize];
-            for &check in graph.bit_checks.row(bit as usize) {
-                self.residual[check as usize] ^= lanes;
+            checks.iter().for_each(|&check| residual[check as usize] ^= lanes);
+        };
+        let guessed = self.guessed.iter();
+        match &self.padded_checks {
+            Some((2, rows)) => {
+                guessed.for_each(|&bit| add(bit, &rows.as_chunks::<2>().0[bit as usize]))
             }
+            Some((width, rows)) => {
+                guessed.for_each(|&bit| add(bit, &rows[bit as usize * width..][..*width]))
+            }
+            None => guessed.for_each(|&bit| add(bit, graph.bit_checks.row(bit as usize))),
         }
+        residual[spare] = 0;
         running & !self.residual.iter().fold(0, |unmet, lanes| unmet | lanes)
     }
 

@@ -1,209 +1,178 @@
-//! The closed-form kernel for Bethe regions: one number on each edge, in both fields.
+//! The closed-form kernel for Bethe regions, with any rule, schedule, damping and decision.
+//! It keeps one number on each edge, in both fields.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
-use super::decision::{self, Offer, Votes};
-use super::priors::{Hash, Priors};
-use super::rules::{CheckRule, Fractions, value_costs};
+use super::decision::{self, Choice, Votes};
+use super::rules::{Block, CheckRule, value_costs, with_known_degree};
+use super::slots::{Slots, anticommuting};
 use super::{Controls, Kernel, Thermodynamics, energy, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
 use crate::problem::graph::Graph;
 use crate::simd::{Job, Lanes, Mask, Simd};
 
-/// Bounds what memory feeds back, so that strong memory cannot run a posterior into saturation.
-const MAX_REMEMBERED: f32 = 128.0;
+/// A block's scratch stays in the first-level cache.
+const BLOCK_EDGES: usize = 48;
 
 pub struct Bethe<R: CheckRule> {
     graph: Arc<Graph>,
-    priors: Priors<R>,
+    blocks: Vec<Range<usize>>,
+    slots: Slots<R>,
     /// For each edge, the message from the check.
     pub(super) messages: Vec<R::Llr>,
-    /// For each slot, its bias plus the messages of the checks that it would flip.
-    posteriors: Vec<R::Llr>,
-    /// For each slot, the prior mixed with the last posterior. Empty without memory, where the
-    /// bias is the prior.
-    biases: Vec<R::Llr>,
     /// Where a flooding sweep sums the next posteriors. Empty when layered.
     next: Vec<R::Llr>,
-    /// Scratch for one check.
-    inputs: Vec<R::Llr>,
-    outputs: Vec<R::Llr>,
-    partial_sums: Vec<[R::Llr; 3]>,
-    offers: Vec<Offer<R::Llr>>,
+    scratch: Scratch<R::Llr>,
     votes: Votes<R::Llr>,
     decision: Decision,
     damping: i16,
 }
 
+/// One entry for each edge of a block.
+struct Scratch<V> {
+    inputs: Vec<V>,
+    outputs: Vec<V>,
+    weights: Vec<[V; 2]>,
+    /// GF(4): what a variable's best flipping Pauli costs more than its best other, and which
+    /// Paulis those are. In GF(2) the gap is the input.
+    gaps: Vec<V>,
+    choices: Vec<Choice>,
+    /// -ln of the probability of the variable's likeliest value.
+    surprises: Vec<V>,
+}
+
+/// Cuts the checks into blocks. In a layered sweep, the checks of a block share no variable.
+fn blocks(graph: &Graph, schedule: Schedule) -> Vec<Range<usize>> {
+    let mut blocks: Vec<Range<usize>> = Vec::new();
+    let mut last_user = vec![None; graph.num_variables()];
+    for (check, slots) in graph.edges.rows().enumerate() {
+        let variables = slots.iter().map(|&slot| slot as usize / graph.field.slots());
+        let latest = variables.map(|variable| last_user[variable].replace(check)).max().flatten();
+        match blocks.last_mut() {
+            Some(block)
+                if graph.edges.span(check).end - graph.edges.span(block.start).start
+                    <= BLOCK_EDGES
+                    && (schedule == Schedule::Flooding || latest < Some(block.start)) =>
+            {
+                block.end += 1;
+            }
+            _ => blocks.push(check..check + 1),
+        }
+    }
+    blocks
+}
+
 impl<R: CheckRule> Bethe<R> {
     pub fn new(graph: &Arc<Graph>, config: &Config) -> Self {
         let zeros = |length: usize| vec![R::Llr::zeroed(); length];
-        let slots_if = |needed: bool| zeros(if needed { graph.costs.len() } else { 0 });
-        let degree = graph.edges.max_row_weight();
+        let width = graph.edges.max_row_weight().max(BLOCK_EDGES);
         Self {
             graph: Arc::clone(graph),
-            priors: Priors::new(graph, config.jitter),
+            blocks: blocks(graph, config.schedule),
+            slots: Slots::new(graph, config),
             messages: zeros(graph.edges.num_entries()),
-            posteriors: slots_if(true),
-            biases: slots_if(config.has_memory()),
-            next: slots_if(config.schedule == Schedule::Flooding),
-            inputs: zeros(degree),
-            outputs: zeros(degree),
-            partial_sums: vec![Zeroable::zeroed(); degree],
-            offers: vec![Offer::binary(R::Llr::zeroed()); degree],
+            next: zeros(if config.schedule == Schedule::Flooding { graph.costs.len() } else { 0 }),
+            scratch: Scratch {
+                inputs: zeros(width),
+                outputs: zeros(width),
+                weights: vec![Zeroable::zeroed(); width],
+                gaps: zeros(width),
+                choices: vec![Choice::default(); width],
+                surprises: zeros(width),
+            },
             votes: Votes::new(graph, config.decision),
             decision: config.decision,
             damping: fraction(config.damping),
         }
     }
 
-    /// Starts the new runs and legs, and applies memory.
+    /// The messages from the variables into a block.
     #[inline(always)]
-    fn prepare(&mut self, controls: &Controls) {
-        let priors = self.priors.under(controls);
-        let new_run = R::Llr::from_mask(controls.new_run);
-        let new_leg = R::Llr::from_mask(controls.new_leg);
-        let slots = self.priors.slots.iter().zip(&mut self.posteriors).enumerate();
-        if self.biases.is_empty() {
-            for (slot, (&entry, posterior)) in slots {
-                let prior = priors.get(slot, entry);
-                *posterior = new_leg.select(prior, *posterior);
-                if let Some(next) = self.next.get_mut(slot) {
-                    *next = prior;
+    fn gather<const GF4: bool>(&mut self, edges: Range<usize>, stale: R::Llr) {
+        let (zero, posteriors) = (R::Llr::zeroed(), &self.slots.posteriors[..]);
+        let Scratch { inputs, gaps, choices, surprises, .. } = &mut self.scratch;
+        let (by_region, needs_belief) =
+            (self.decision != Decision::Qubit, self.votes.needs_belief());
+        let links = self.graph.edges.entries()[edges.clone()].iter().zip(&mut self.messages[edges]);
+        for (edge, ((&slot, message), input)) in links.zip(inputs.iter_mut()).enumerate() {
+            let (slot, old) = (slot as usize, message.and_not(stale));
+            *message = old;
+            if GF4 {
+                let [a, b] = anticommuting(slot);
+                let (a, b, c) = (posteriors[a].sub(old), posteriors[b].sub(old), posteriors[slot]);
+                let (even, odd) = (R::soft_min(zero, c), R::soft_min(a, b));
+                *input = odd.sub(even);
+                if by_region {
+                    (gaps[edge], choices[edge]) = Choice::among(a, b, c);
+                    surprises[edge] = a.min(b).min(c).min(zero).sub(even.min(odd));
                 }
+            } else {
+                *input = posteriors[slot].sub(old);
+            }
+        }
+        if needs_belief {
+            for (surprise, &input) in surprises.iter_mut().zip(&*inputs) {
+                *surprise = if GF4 { *surprise } else { zero }.sub(R::soft_min(zero, input.abs()));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn vote<const GF4: bool>(&mut self, block: Block<'_>, guess: &mut [Mask]) {
+        let Scratch { inputs, outputs, gaps, choices, surprises, .. } = &self.scratch;
+        let slots = &self.graph.edges.entries()[block.offsets[0] as usize..];
+        let gaps = if GF4 { gaps } else { inputs };
+        if !GF4 && !self.votes.needs_belief() {
+            for (first, degree, fired) in block.checks() {
+                let (slots, gaps) = (&slots[first..], &gaps[first..]);
+                with_known_degree!(degree, |n| decision::add_to_union(
+                    &slots[..n],
+                    &gaps[..n],
+                    fired,
+                    guess
+                ));
             }
             return;
         }
-        let hash = Hash::new(&controls.memory_seed);
-        let middle = Fractions::<R>::from_array(controls.memory_middle);
-        let spread = Fractions::<R>::from_array(controls.memory_spread);
-        // A bound of zero makes a new run forget its posteriors.
-        let upper = R::Llr::splat(R::quantise(MAX_REMEMBERED)).and_not(new_run);
-        let lower = R::Llr::zeroed().sub(upper);
-        for ((slot, (&entry, posterior)), bias) in slots.zip(&mut self.biases) {
-            let prior = priors.get(slot, entry);
-            let remembered = posterior.sub(prior).min(upper).max(lower);
-            let from_checks = posterior.sub(*bias).and_not(new_leg);
-            *bias = prior.add(R::scale(remembered, middle.add(hash.draw(entry.1, spread))));
-            *posterior = bias.add(from_checks);
-        }
-        if !self.next.is_empty() {
-            self.next.copy_from_slice(&self.biases);
+        for (first, degree, fired) in block.checks() {
+            let edges = first..first + degree;
+            let mut surprise = R::Llr::zeroed();
+            for &own in &surprises[edges.clone()] {
+                surprise = surprise.add(own);
+            }
+            if R::IS_EXACT {
+                surprise = surprise.sub(parity_cost::<R>(inputs[first], outputs[first]));
+            }
+            let (slots, choices) = (&slots[edges.clone()], &choices[edges.clone()]);
+            self.votes.cast_check::<GF4>(slots, &gaps[edges], choices, fired, surprise, guess);
         }
     }
 
-    /// The hot loop of `fast`. Small degrees are unrolled, which keeps a check in registers.
+    /// Stores a block's messages and adds them to the posteriors.
     #[inline(always)]
-    fn update_checks_fused(&mut self, controls: &Controls, syndrome: &[Mask]) {
-        let stale = R::Llr::from_mask(controls.new_leg);
-        let posteriors = &mut self.posteriors[..];
-        let mut rest = &mut self.messages[..];
-        for (slots, &fired) in self.graph.edges.rows().zip(syndrome) {
-            let messages;
-            (messages, rest) = rest.split_at_mut(slots.len());
-            let odd = R::Llr::from_mask(fired);
-            macro_rules! by_degree {
-                ($($degree:literal)*) => {
-                    match slots.len() {
-                        $($degree => {
-                            let slots: [u32; $degree] = std::array::from_fn(|edge| slots[edge]);
-                            R::fused_update(&slots, &mut messages[..$degree], posteriors, odd, stale)
-                        })*
-                        _ => R::fused_update(slots, messages, posteriors, odd, stale),
-                    }
-                };
+    fn scatter<const GF4: bool>(&mut self, edges: Range<usize>) {
+        let (slots, messages) =
+            (&self.graph.edges.entries()[edges.clone()], &mut self.messages[edges]);
+        let outputs = &mut self.scratch.outputs[..slots.len()];
+        if self.damping != 0 {
+            for (new, old) in outputs.iter_mut().zip(&*messages) {
+                *new = new.add(R::scale(old.sub(*new), Lanes::splat(self.damping)));
             }
-            by_degree!(3 4 5 6 7 8);
+        }
+        let is_layered = self.next.is_empty();
+        let sums = if is_layered { &mut self.slots.posteriors[..] } else { &mut self.next[..] };
+        for ((&slot, message), &new) in slots.iter().zip(messages).zip(&*outputs) {
+            let change = if is_layered { new.sub(*message) } else { new };
+            *message = new;
+            let (pair, single) = (anticommuting(slot as usize), [slot as usize]);
+            for &target in if GF4 { &pair[..] } else { &single[..] } {
+                sums[target] = sums[target].add(change);
+            }
         }
     }
-
-    /// Any rule, schedule, damping and decision.
-    #[inline(always)]
-    fn update_checks<const GF4: bool>(
-        &mut self,
-        controls: &Controls,
-        syndrome: &[Mask],
-        guess: &mut [Mask],
-    ) {
-        let (zero, stale) = (R::Llr::zeroed(), R::Llr::from_mask(controls.new_leg));
-        let by_region = self.decision != Decision::Qubit;
-        let needs_belief = self.votes.needs_belief();
-        let posteriors = &mut self.posteriors[..];
-        let next = &mut self.next[..];
-        let mut rest = &mut self.messages[..];
-        for (slots, &fired) in self.graph.edges.rows().zip(syndrome) {
-            let degree = slots.len();
-            let messages;
-            (messages, rest) = rest.split_at_mut(degree);
-            let (inputs, outputs) = (&mut self.inputs[..degree], &mut self.outputs[..degree]);
-            let offers = &mut self.offers[..degree];
-            // -ln of the probability that every variable takes its likeliest value.
-            let mut surprise = zero;
-            for edge in 0..degree {
-                let slot = slots[edge] as usize;
-                let old = messages[edge].and_not(stale);
-                messages[edge] = old;
-                if GF4 {
-                    let [a, b] = anticommuting(slot);
-                    let (a, b, c) =
-                        (posteriors[a].sub(old), posteriors[b].sub(old), posteriors[slot]);
-                    let (even, odd) = (R::soft_min(zero, c), R::soft_min(a, b));
-                    inputs[edge] = odd.sub(even);
-                    if by_region {
-                        offers[edge] = Offer::quaternary(a, b, c);
-                        let best = a.min(b).min(c).min(zero);
-                        surprise = surprise.add(best.sub(R::soft_min(even, odd)));
-                    }
-                } else {
-                    let input = posteriors[slot].sub(old);
-                    inputs[edge] = input;
-                    if by_region {
-                        offers[edge] = Offer::binary(input);
-                    }
-                    if needs_belief {
-                        surprise = surprise.sub(R::soft_min(zero, input.abs()));
-                    }
-                }
-            }
-
-            let odd = R::Llr::from_mask(fired);
-            R::update_check(inputs, outputs, &mut self.partial_sums, odd);
-            if by_region {
-                if needs_belief && R::IS_EXACT {
-                    surprise = surprise.sub(parity_cost::<R>(inputs[0], outputs[0]));
-                }
-                self.votes.cast_check::<GF4>(slots, offers, fired, surprise, guess);
-            }
-
-            for edge in 0..degree {
-                let (slot, old, mut new) = (slots[edge] as usize, messages[edge], outputs[edge]);
-                if self.damping != 0 {
-                    new = new.add(R::scale(old.sub(new), Lanes::splat(self.damping)));
-                }
-                messages[edge] = new;
-                let (pair, single) = (anticommuting(slot), [slot]);
-                for &target in if GF4 { &pair[..] } else { &single[..] } {
-                    if next.is_empty() {
-                        posteriors[target] = posteriors[target].sub(old).add(new);
-                    } else {
-                        next[target] = next[target].add(new);
-                    }
-                }
-            }
-        }
-        if !self.next.is_empty() {
-            std::mem::swap(&mut self.posteriors, &mut self.next);
-        }
-    }
-}
-
-/// The slots of the two Paulis that flip a check, given that of the one that does not.
-#[inline(always)]
-pub fn anticommuting(slot: usize) -> [usize; 2] {
-    let (first, own) = (slot / 3 * 3, slot % 3);
-    [first + usize::from(own == 0), first + 2 - usize::from(own == 2)]
 }
 
 /// -ln of the probability that a check is met, from the two messages on any one of its edges.
@@ -215,42 +184,70 @@ fn parity_cost<R: CheckRule>(input: R::Llr, output: R::Llr) -> R::Llr {
         .sub(R::soft_min(zero, output))
 }
 
-struct Sweep<'a, R: CheckRule>(&'a mut Bethe<R>, &'a Controls, &'a [Mask], &'a mut [Mask]);
+struct Sweep<'a, R: CheckRule, const GF4: bool>(
+    &'a mut Bethe<R>,
+    &'a Graph,
+    &'a Controls,
+    &'a [Mask],
+    &'a mut [Mask],
+);
 
-impl<R: CheckRule> Job for Sweep<'_, R> {
+impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
     #[inline(always)]
     fn run(self) {
-        let Self(kernel, controls, syndrome, guess) = self;
-        let by_qubit = kernel.decision == Decision::Qubit;
-        let is_plain = by_qubit && kernel.damping == 0 && kernel.next.is_empty();
-        kernel.prepare(controls);
-        if !by_qubit {
+        let Self(kernel, graph, controls, syndrome, guess) = self;
+        let (by_region, is_flooding) =
+            (kernel.decision != Decision::Qubit, !kernel.next.is_empty());
+        kernel.slots.prepare(controls);
+        if is_flooding {
+            kernel.next.copy_from_slice(&kernel.slots.biases);
+        }
+        if by_region {
             kernel.votes.clear(guess);
         }
-        match kernel.graph.field {
-            Field::Gf2 if R::HAS_FUSED_UPDATE && is_plain => {
-                kernel.update_checks_fused(controls, syndrome)
+        let stale = R::Llr::from_mask(controls.new_leg);
+        for index in 0..kernel.blocks.len() {
+            let checks = kernel.blocks[index].clone();
+            let edges = graph.edges.span(checks.start).start..graph.edges.span(checks.end - 1).end;
+            let block = Block {
+                offsets: &graph.edges.offsets()[checks.start..=checks.end],
+                syndrome: &syndrome[checks],
+            };
+            kernel.gather::<GF4>(edges.clone(), stale);
+            let (Scratch { inputs, outputs, weights, .. }, width) =
+                (&mut kernel.scratch, edges.len());
+            R::update_checks(block, &inputs[..width], &mut outputs[..width], &mut weights[..width]);
+            if by_region {
+                kernel.vote::<GF4>(block, guess);
             }
-            Field::Gf2 => kernel.update_checks::<false>(controls, syndrome, guess),
-            Field::Gf4 => kernel.update_checks::<true>(controls, syndrome, guess),
+            kernel.scatter::<GF4>(edges);
         }
-        if by_qubit {
-            decision::by_qubit(kernel.graph.field, &kernel.posteriors, guess);
+        if is_flooding {
+            std::mem::swap(&mut kernel.slots.posteriors, &mut kernel.next);
+        }
+        if !by_region {
+            decision::by_qubit(graph.field, &kernel.slots.posteriors, guess);
         }
     }
 }
 
 impl<R: CheckRule> Kernel for Bethe<R> {
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]) {
-        R::Simd::enter(Sweep(self, controls, syndrome, guess));
+        let graph = Arc::clone(&self.graph);
+        match graph.field {
+            Field::Gf2 => {
+                R::Simd::enter(Sweep::<R, false>(self, &graph, controls, syndrome, guess))
+            }
+            Field::Gf4 => R::Simd::enter(Sweep::<R, true>(self, &graph, controls, syndrome, guess)),
+        }
     }
 
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {
-        self.priors.set_costs(lane, costs);
+        self.slots.priors.set_costs(lane, costs);
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
-        value_costs::<R>(self.graph.field, &self.posteriors, lane, variable)
+        value_costs::<R>(self.graph.field, &self.slots.posteriors, lane, variable)
     }
 
     fn thermodynamics(
@@ -259,15 +256,6 @@ impl<R: CheckRule> Kernel for Bethe<R> {
         controls: &Controls,
         syndrome: &[Mask],
     ) -> Thermodynamics {
-        let in_lane = |value: R::Llr| f64::from(R::to_nats(value.to_array()[lane]));
-        let priors = self.priors.under(controls);
-        let slots = self.priors.slots.iter().enumerate();
-        let priors: Vec<_> = slots.map(|(slot, &entry)| in_lane(priors.get(slot, entry))).collect();
-        let messages: Vec<_> = self.messages.iter().copied().map(in_lane).collect();
-        let beliefs: Vec<_> =
-            (0..self.graph.num_variables()).map(|v| self.posterior(lane, v)).collect();
-        energy::bethe(&self.graph, &priors, &beliefs, &messages, |check| {
-            syndrome[check] >> lane & 1 == 1
-        })
+        energy::of_lane(&self.graph, &self.slots, &self.messages, lane, controls, syndrome)
     }
 }

@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::bethe::anticommuting;
+use super::slots::anticommuting;
 use crate::config::{Decision, Field};
 use crate::problem::graph::Graph;
 use crate::simd::{Lanes, Mask};
@@ -28,30 +28,61 @@ pub fn by_qubit<V: Lanes>(field: Field, posteriors: &[V], guess: &mut [Mask]) {
     }
 }
 
-/// A variable's best value that leaves a check alone, and its best that flips it.
-#[derive(Clone, Copy)]
-pub struct Offer<V> {
-    /// What the flipping value costs more than the other.
-    gap: V,
-    /// GF(4): the commuting Pauli beats the identity.
+/// GF(4): which of a variable's Paulis are its best that leave a check alone and that flip it.
+#[derive(Clone, Copy, Default)]
+pub struct Choice {
+    /// The commuting Pauli beats the identity.
     commuting_wins: Mask,
-    /// GF(4): the second anticommuting Pauli beats the first.
+    /// The second anticommuting Pauli beats the first.
     second_wins: Mask,
 }
 
-impl<V: Lanes> Offer<V> {
+impl Choice {
+    /// Also returns the *gap*: what the flipping Pauli costs more than the other.
     #[inline(always)]
-    pub fn binary(cost: V) -> Self {
-        Self { gap: cost, commuting_wins: 0, second_wins: 0 }
-    }
-
-    #[inline(always)]
-    pub fn quaternary(first: V, second: V, commuting: V) -> Self {
-        Self {
-            gap: first.min(second).sub(commuting.min(V::zeroed())),
+    pub fn among<V: Lanes>(first: V, second: V, commuting: V) -> (V, Self) {
+        let choice = Self {
             commuting_wins: commuting.sign_mask(),
             second_wins: second.lt(first).sign_mask(),
+        };
+        (first.min(second).sub(commuting.min(V::zeroed())), choice)
+    }
+}
+
+/// The likeliest state of a one-check region: each variable takes its cheaper side, and if the
+/// parity is then wrong, the first of the least reliable ones takes its other.
+struct Repair<V> {
+    least: V,
+    /// In the sign bit: the parity is still wrong.
+    wrong: V,
+}
+
+impl<V: Lanes> Repair<V> {
+    #[inline(always)]
+    fn new(gaps: &[V], fired: Mask) -> Self {
+        let (mut least, mut wrong) = (gaps[0].abs(), V::from_mask(fired).xor(gaps[0]));
+        for &gap in &gaps[1..] {
+            least = least.min(gap.abs());
+            wrong = wrong.xor(gap);
         }
+        Self { least, wrong }
+    }
+
+    /// The lanes in which the next variable flips the check.
+    #[inline(always)]
+    fn flips(&mut self, gap: V) -> Mask {
+        let repairs = self.wrong.and(gap.abs().eq(self.least));
+        self.wrong = self.wrong.xor(repairs);
+        gap.xor(repairs).sign_mask()
+    }
+}
+
+/// Adds the likeliest state of a one-check region to a union in GF(2).
+#[inline(always)]
+pub fn add_to_union<V: Lanes>(slots: &[u32], gaps: &[V], fired: Mask, guess: &mut [Mask]) {
+    let mut repair = Repair::new(gaps, fired);
+    for (&slot, &gap) in slots.iter().zip(gaps) {
+        guess[slot as usize] |= repair.flips(gap);
     }
 }
 
@@ -102,34 +133,27 @@ impl<V: Lanes> Votes<V> {
         }
     }
 
-    /// Votes for the likeliest state of a one-check region: each variable takes its better offer,
-    /// and if the parity is then wrong, the first of the least reliable ones takes its other.
+    /// Votes for the likeliest state of a one-check region. `surprise` excludes the repair.
     #[inline(always)]
     pub fn cast_check<const GF4: bool>(
         &mut self,
         slots: &[u32],
-        offers: &[Offer<V>],
+        gaps: &[V],
+        choices: &[Choice],
         fired: Mask,
         surprise: V,
         guess: &mut [Mask],
     ) {
-        let (mut least, mut signs) = (offers[0].gap.abs(), offers[0].gap);
-        for offer in &offers[1..] {
-            least = least.min(offer.gap.abs());
-            signs = signs.xor(offer.gap);
-        }
-        let mut wrong = fired ^ signs.sign_mask();
-        let surprise = surprise.add(least.and(V::from_mask(wrong)));
-        for (&slot, offer) in slots.iter().zip(offers) {
-            let repairs = wrong & offer.gap.abs().eq(least).sign_mask();
-            wrong ^= repairs;
-            let (slot, flips) = (slot as usize, offer.gap.sign_mask() ^ repairs);
+        let mut repair = Repair::new(gaps, fired);
+        let surprise = surprise.add(repair.least.and(V::from_mask(repair.wrong.sign_mask())));
+        for ((&slot, &gap), choice) in slots.iter().zip(gaps).zip(choices) {
+            let (slot, flips) = (slot as usize, repair.flips(gap));
             if GF4 {
                 let [first, second] = anticommuting(slot);
                 let mut paulis = [0; 3];
-                paulis[slot % 3] = !flips & offer.commuting_wins;
-                paulis[first % 3] = flips & !offer.second_wins;
-                paulis[second % 3] = flips & offer.second_wins;
+                paulis[slot % 3] = !flips & choice.commuting_wins;
+                paulis[first % 3] = flips & !choice.second_wins;
+                paulis[second % 3] = flips & choice.second_wins;
                 let [x, z, y] = paulis;
                 self.cast(slot / 3, &[x | y, z | y], surprise, guess);
             } else {

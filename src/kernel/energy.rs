@@ -1,8 +1,11 @@
 //! The Bethe energy and entropy of one lane, in closed form. Only tracing runs this.
 
-use super::{Thermodynamics, soft_minimum};
+use super::rules::{CheckRule, value_costs};
+use super::slots::Slots;
+use super::{Controls, Thermodynamics, soft_minimum};
 use crate::config::Field;
 use crate::problem::graph::Graph;
+use crate::simd::{Lanes, Mask};
 
 fn normalised(costs: [f64; 4]) -> [f64; 4] {
     let total = soft_minimum(&costs);
@@ -20,8 +23,25 @@ fn combine(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [soft_minimum(&[a[0] + b[0], a[1] + b[1]]), soft_minimum(&[a[0] + b[1], a[1] + b[0]])]
 }
 
+pub fn of_lane<R: CheckRule>(
+    graph: &Graph,
+    slots: &Slots<R>,
+    messages: &[R::Llr],
+    lane: usize,
+    controls: &Controls,
+    syndrome: &[Mask],
+) -> Thermodynamics {
+    let in_lane = |value: R::Llr| f64::from(R::to_nats(value.to_array()[lane]));
+    let priors = slots.priors.under(controls);
+    let priors: Vec<_> = (0..graph.costs.len()).map(|slot| in_lane(priors.get(slot))).collect();
+    let messages: Vec<_> = messages.iter().copied().map(in_lane).collect();
+    let belief = |variable| value_costs::<R>(graph.field, &slots.posteriors, lane, variable);
+    let beliefs: Vec<_> = (0..graph.num_variables()).map(belief).collect();
+    bethe(graph, &priors, &beliefs, &messages, |check| syndrome[check] >> lane & 1 == 1)
+}
+
 /// `priors` has a cost for each slot, `beliefs` those of each variable, `messages` one an edge.
-pub fn bethe(
+fn bethe(
     graph: &Graph,
     priors: &[f64],
     beliefs: &[[f64; 4]],

@@ -3,10 +3,14 @@
 mod bethe;
 mod decision;
 mod energy;
+mod layered;
+mod min_sum;
 #[cfg(test)]
 mod oracle;
 mod priors;
 mod rules;
+mod slots;
+mod sum_product;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -87,11 +91,12 @@ pub fn build(graph: &Arc<Graph>, tables: Option<&Arc<Tables>>, config: &Config) 
             let Self(graph, tables, config) = self;
             match (tables, config.rule) {
                 (Some(tables), _) => Box::new(table::Table::<S>::new(graph, tables, config)),
+                _ if layered::suits(config) => Box::new(layered::Layered::<S>::new(graph, config)),
                 (None, Rule::MinSum) => {
-                    Box::new(bethe::Bethe::<rules::MinSum<S>>::new(graph, config))
+                    Box::new(bethe::Bethe::<min_sum::MinSum<S>>::new(graph, config))
                 }
                 (None, Rule::SumProduct) => {
-                    Box::new(bethe::Bethe::<rules::SumProduct<S>>::new(graph, config))
+                    Box::new(bethe::Bethe::<sum_product::SumProduct<S>>::new(graph, config))
                 }
             }
         }

@@ -4,14 +4,20 @@ use super::rules::{CheckRule, Fractions, Scalar};
 use super::{Controls, Seeds, fraction};
 use crate::problem::graph::Graph;
 use crate::random::mix;
-use crate::simd::{Ints, LANES, Lanes};
+use crate::simd::{Ints, Lanes};
 
 pub struct Priors<R: CheckRule> {
-    /// For each slot, its cost and the random key from which lanes hash jitter and memory.
-    pub slots: Vec<(Scalar<R>, i16)>,
+    entries: Vec<Entry<R>>,
     /// The costs of each slot in each lane. Empty until a shot brings its own priors.
     own: Vec<R::Llr>,
     jitter: i16,
+}
+
+/// What all lanes share of one slot.
+pub struct Entry<R: CheckRule> {
+    cost: Scalar<R>,
+    /// The random key from which lanes hash jitter and memory.
+    pub key: i16,
 }
 
 /// A hash from a slot's key to a fraction in [-1, 1), different in each lane.
@@ -36,6 +42,7 @@ impl<I: Ints> Hash<I> {
 
 /// [`Priors`] under the controls of one sweep.
 pub struct LanePriors<'a, R: CheckRule> {
+    pub entries: &'a [Entry<R>],
     own: &'a [R::Llr],
     shift: R::Llr,
     jitter: i16,
@@ -46,9 +53,12 @@ impl<R: CheckRule> Priors<R> {
     pub fn new(graph: &Graph, jitter: f64) -> Self {
         // The slots of one qubit share a key, and with it their memory strength.
         let key = |slot: usize| mix(0, (slot / graph.field.slots()) as u64) as i16;
-        let slots =
-            graph.costs.iter().enumerate().map(|(slot, &cost)| (R::quantise(cost), key(slot)));
-        Self { slots: slots.collect(), own: Vec::new(), jitter: fraction(jitter) }
+        let entries = graph
+            .costs
+            .iter()
+            .enumerate()
+            .map(|(slot, &cost)| Entry { cost: R::quantise(cost), key: key(slot) });
+        Self { entries: entries.collect(), own: Vec::new(), jitter: fraction(jitter) }
     }
 
     pub fn set_costs(&mut self, lane: usize, costs: &[f32]) {
@@ -62,10 +72,10 @@ impl<R: CheckRule> Priors<R> {
 
     #[inline(always)]
     pub fn under(&self, controls: &Controls) -> LanePriors<'_, R> {
-        let shift: [_; LANES] = std::array::from_fn(|lane| R::quantise(controls.cost_shift[lane]));
         LanePriors {
+            entries: &self.entries,
             own: &self.own,
-            shift: R::Llr::from_array(shift),
+            shift: R::Llr::from_array(controls.cost_shift.map(R::quantise)),
             jitter: self.jitter,
             hash: Hash::new(&controls.jitter_seed),
         }
@@ -73,14 +83,35 @@ impl<R: CheckRule> Priors<R> {
 }
 
 impl<R: CheckRule> LanePriors<'_, R> {
-    /// The prior of a slot, given its entry in [`Priors::slots`].
     #[inline(always)]
-    pub fn get(&self, slot: usize, (cost, key): (Scalar<R>, i16)) -> R::Llr {
-        let base = if self.own.is_empty() { R::Llr::splat(cost) } else { self.own[slot] };
-        let prior = base.add(self.shift);
-        if self.jitter == 0 {
+    pub fn is_shared(&self) -> bool {
+        self.own.is_empty()
+    }
+
+    #[inline(always)]
+    pub fn has_jitter(&self) -> bool {
+        self.jitter != 0
+    }
+
+    #[inline(always)]
+    pub fn get(&self, slot: usize) -> R::Llr {
+        self.evaluate(slot, &self.entries[slot], self.is_shared(), self.has_jitter())
+    }
+
+    /// [`Self::get`] for loops that settle its two branches beforehand.
+    #[inline(always)]
+    pub fn evaluate(
+        &self,
+        slot: usize,
+        entry: &Entry<R>,
+        is_shared: bool,
+        has_jitter: bool,
+    ) -> R::Llr {
+        let prior =
+            if is_shared { R::Llr::splat(entry.cost) } else { self.own[slot] }.add(self.shift);
+        if !has_jitter {
             return prior;
         }
-        prior.add(R::scale(prior, self.hash.draw(key, Lanes::splat(self.jitter))))
+        prior.add(R::scale(prior, self.hash.draw(entry.key, Lanes::splat(self.jitter))))
     }
 }

@@ -9,7 +9,8 @@ use bytemuck::Zeroable;
 
 use super::decision::{self, Votes};
 use super::priors::Priors;
-use super::rules::{MAX_FLOAT_MESSAGE, SumProduct, value_costs};
+use super::rules::value_costs;
+use super::sum_product::{MAX_MESSAGE, SumProduct};
 use super::{Controls, Kernel, Thermodynamics, soft_minimum};
 use crate::config::{Config, Decision};
 use crate::problem::graph::Graph;
@@ -105,7 +106,7 @@ impl<S: Simd> Table<S> {
         for (variable, costs) in costs.chunks_mut(1 << bits).enumerate() {
             costs[0] = S::Floats::zeroed();
             for (cost, slot) in costs[1..].iter_mut().zip(variable * slots..) {
-                *cost = priors.get(slot, self.priors.slots[slot]);
+                *cost = priors.get(slot);
             }
             translate(costs, &self.reference[variable * bits..][..bits]);
         }
@@ -148,7 +149,7 @@ impl<S: Simd> Table<S> {
             let belief = belief.min(S::Floats::splat(MAX_STATE_COST));
             *entry = entry.sub(math::ln(sum).add(belief).mul(S::Floats::splat(self.step)));
         }
-        subtract_least(message, MAX_FLOAT_MESSAGE);
+        subtract_least(message, MAX_MESSAGE);
     }
 
     #[inline(always)]
@@ -196,7 +197,7 @@ impl<S: Simd> Table<S> {
             for (posterior, &sum) in
                 self.posteriors[variable * slots..].iter_mut().zip(&sums[1..=slots])
             {
-                *posterior = math::ln(sums[0].div(sum));
+                *posterior = math::ln_ratio(sums[0], sum);
             }
         }
     }

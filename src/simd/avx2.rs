@@ -188,8 +188,18 @@ impl Floats for F32 {
         cast(avx2!([_mm256_slli_epi32::<23>(low), _mm256_slli_epi32::<23>(high)]))
     }
     #[inline(always)]
-    fn exponent_to_mantissa(self) -> Self {
+    fn add_bits(self, other: Self) -> Self {
+        let [a, b]: [[__m256i; 2]; 2] = cast([self, other]);
+        cast(avx2!([_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1])]))
+    }
+    #[inline(always)]
+    fn sub_bits(self, other: Self) -> Self {
+        let [a, b]: [[__m256i; 2]; 2] = cast([self, other]);
+        cast(avx2!([_mm256_sub_epi32(a[0], b[0]), _mm256_sub_epi32(a[1], b[1])]))
+    }
+    #[inline(always)]
+    fn bits_as_number(self) -> Self {
         let [low, high]: [__m256i; 2] = cast(self);
-        cast(avx2!([_mm256_srli_epi32::<23>(low), _mm256_srli_epi32::<23>(high)]))
+        avx2!(Self(_mm256_cvtepi32_ps(low), _mm256_cvtepi32_ps(high)))
     }
 }

@@ -1,6 +1,6 @@
 //! `exp` and `ln` from exactly rounded operations, so that they agree on every backend.
 
-use std::f32::consts::{LN_2, LOG2_E, SQRT_2};
+use std::f32::consts::{LN_2, LOG2_E};
 
 use super::Floats;
 
@@ -15,25 +15,32 @@ pub fn exp_negative<F: Floats>(x: F) -> F {
     let power = x.mul(F::splat(-LOG2_E));
     let biased = power.add(rounder);
     let rest = power.sub(biased.sub(rounder));
-    // The Taylor series of 2^rest, with the terms paired to shorten the dependency chain.
+    // A minimax fit of 2^rest on [-1/2, 1/2], with terms paired to shorten the dependency chain.
     let square = rest.mul(rest);
-    let low = F::splat(1.0).add(rest.mul(F::splat(LN_2)));
-    let middle = F::splat(0.240_226_5).add(rest.mul(F::splat(0.055_504_11)));
-    let high = F::splat(0.009_618_129).add(rest.mul(F::splat(0.001_333_355_8)));
-    let high = high.add(square.mul(F::splat(0.000_154_035_3)));
+    let low = F::splat(1.0).add(rest.mul(F::splat(0.693_147)));
+    let middle = F::splat(0.240_222_42).add(rest.mul(F::splat(0.055_507_336)));
+    let high = F::splat(0.009_671_513).add(rest.mul(F::splat(0.001_326_472_7)));
     low.add(square.mul(middle.add(square.mul(high)))).mul(biased.mantissa_to_exponent())
 }
 
-/// `ln x` for positive normal `x`, to an error of about one unit in the last place.
+/// `ln(a / b)` for positive normal floats with a normal ratio, to about one unit in the last place.
 #[inline(always)]
-pub fn ln<F: Floats>(x: F) -> F {
-    // x = 2^exponent * m with m in [1/√2, √2), and ln m = 2 artanh((m - 1) / (m + 1)).
-    let biased = x.mul(F::splat(SQRT_2)).exponent_to_mantissa();
-    let scale = biased.mantissa_to_exponent();
-    let exponent = biased.or(F::splat(TWO_TO_23)).sub(F::splat(TWO_TO_23 + EXPONENT_BIAS));
-    let ratio = x.sub(scale).div(x.add(scale));
+pub fn ln_ratio<F: Floats>(a: F, b: F) -> F {
+    // The difference of the bit patterns gives a power of two that brings `b` within a factor of
+    // 1.5 of `a`. What is left is 2 artanh((a - b) / (a + b)), which needs the only division.
+    let [half_step, exponent_field] =
+        [F::splat(f32::from_bits(1 << 22)), F::splat(f32::NEG_INFINITY)];
+    let steps = a.sub_bits(b).add_bits(half_step).and(exponent_field);
+    let b = b.add_bits(steps);
+    let ratio = a.sub(b).div(a.add(b));
     let square = ratio.mul(ratio);
     let low = F::splat(2.0).add(square.mul(F::splat(2.0 / 3.0)));
-    let high = F::splat(2.0 / 5.0).add(square.mul(F::splat(2.0 / 7.0)));
-    exponent.mul(F::splat(LN_2)).add(ratio.mul(low.add(square.mul(square).mul(high))))
+    let high = F::splat(2.0 / 5.0).add(square.mul(F::splat(0.297))); // 2/7, plus the series' tail
+    let whole = steps.bits_as_number().mul(F::splat(LN_2 / TWO_TO_23));
+    whole.add(ratio.mul(low.add(square.mul(square).mul(high))))
+}
+
+#[inline(always)]
+pub fn ln<F: Floats>(x: F) -> F {
+    ln_ratio(x, F::splat(1.0))
 }

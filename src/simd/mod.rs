@@ -5,6 +5,7 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+pub mod gather;
 pub mod math;
 mod portable;
 #[cfg(test)]
@@ -73,8 +74,11 @@ pub trait Floats: Lanes<Scalar = f32> {
     fn div(self, other: Self) -> Self;
     /// Shifts each lane's bits left by the width of the mantissa.
     fn mantissa_to_exponent(self) -> Self;
-    /// Shifts each lane's bits right by the width of the mantissa.
-    fn exponent_to_mantissa(self) -> Self;
+    /// Adds the lanes' bit patterns as wrapping integers.
+    fn add_bits(self, other: Self) -> Self;
+    fn sub_bits(self, other: Self) -> Self;
+    /// The value of each lane's bit pattern as a signed integer.
+    fn bits_as_number(self) -> Self;
 }
 
 /// Vector code. `run` must be `#[inline(always)]`, as must all it calls, so that it is compiled

@@ -109,10 +109,12 @@ impl Floats for f32x16 {
         cast(cast::<_, u32x16>(self) << 23)
     }
     #[inline(always)]
-    fn exponent_to_mantissa(self) -> Self {
-        cast(cast::<_, u32x16>(self) >> 23)
+    fn bits_as_number(self) -> Self {
+        f32x16::from_i32x16(cast(self))
     }
     binary! {
         div: |a, b| a / b;
+        add_bits: |a, b| cast(cast::<_, u32x16>(a) + cast::<_, u32x16>(b));
+        sub_bits: |a, b| cast(cast::<_, u32x16>(a) - cast::<_, u32x16>(b));
     }
 }
