@@ -110,6 +110,10 @@ fn random_regular(bits: u32, bit_degree: u32, check_degree: u32, seed: u64) -> R
     ensure!(bit_degree.max(check_degree) <= 32, Code, "hgp-random: expected degrees up to 32");
     let (n, width) = (bits as usize, check_degree as usize);
     let mut sockets: Vec<u32> = (0..bits * bit_degree).map(|edge| edge % bits).collect();
+    let mut random = Stream::new(seed, 0);
+    for socket in 1..sockets.len() {
+        sockets.swap(socket, random.below(socket + 1));
+    }
     // How many checks each pair of bits shares.
     let mut shared = vec![0i64; n * n];
     let mut count = |sockets: &[u32], socket: usize, partners: usize, step: i64| {
@@ -131,7 +135,7 @@ fn random_regular(bits: u32, bit_degree: u32, check_degree: u32, seed: u64) -> R
         sockets.swap(a, b);
         removed + count(sockets, a, width, 1) + count(sockets, b, width, 1)
     };
-    let mut random = Stream::new(seed, 0);
+
     for _ in 0..SWAPS_PER_EDGE * sockets.len() {
         let (a, b) = (random.below(sockets.len()), random.below(sockets.len()));
         if a / width != b / width && swap(&mut sockets, a, b) > 0 {

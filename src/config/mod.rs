@@ -40,7 +40,7 @@ pub struct Config {
     pub legs: u32,
     /// Iterations in each later leg.
     pub leg_iterations: u32,
-    /// The memory strength γ in the first leg of the first chain and of each run after a split.
+    /// The memory strength γ in the first leg of the first chain .
     pub memory: f64,
     /// In all other legs each variable draws its own γ, from this value up.
     pub memory_min: f64,

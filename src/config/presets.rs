@@ -57,28 +57,58 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             restart_width: 0.1,
             ..bp
         },
-        Preset::Fast => fast(bp, problem),
-        Preset::Accurate => accurate(fast(bp, problem), problem),
+        Preset::Fast => fast(bp, is_graphlike(problem)),
+        Preset::Accurate => accurate(bp, is_graphlike(problem)),
     }
 }
 
-fn fast(bp: Config, problem: &Problem) -> Config {
-    Config {
+/// Whether a typical error flips about two checks, as in surface codes. Such graphs have far more
+/// ties and near-ties than those of higher degree, and want stronger memory and more solutions.
+fn is_graphlike(problem: &Problem) -> bool {
+    let errors =
+        problem.error_checks().rows().zip(problem.priors()).filter(|error| !error.0.is_empty());
+    errors.map(|(checks, prior)| prior * (checks.len() as f64 - 2.6)).sum::<f64>() < 0.0
+}
+
+fn fast(bp: Config, is_graphlike: bool) -> Config {
+    let general = Config {
         rule: Rule::MinSum,
         schedule: Schedule::Layered,
         sectors: Sectors::Separate,
         iterations: 20,
-        legs: 20,
+        legs: 12,
         memory: 0.125,
         memory_min: -0.24,
         memory_max: 0.66,
         splits: 20,
-        split_after: 20,
-        restarts: 30,
+        split_after: 30,
+        restarts: 40,
         ..bp
+    };
+    if !is_graphlike {
+        return general;
+    }
+    Config {
+        iterations: 12,
+        legs: 20,
+        memory_min: -0.28,
+        memory_max: 0.8,
+        jitter: 0.08,
+        split_after: 1,
+        restarts: 60,
+        ..general
     }
 }
 
-fn accurate(fast: Config, problem: &Problem) -> Config {
-    Config { sectors: Sectors::Joint, solutions: 5, accept_within: 10, ..fast }
+fn accurate(bp: Config, is_graphlike: bool) -> Config {
+    let general = Config {
+        sectors: Sectors::Joint,
+        solutions: 5,
+        accept_within: 10,
+        ..fast(bp, is_graphlike)
+    };
+    if !is_graphlike {
+        return general;
+    }
+    Config { memory_max: 0.92, solutions: 24, accept_within: 3, split_after: 0, ..general }
 }

@@ -141,10 +141,8 @@ impl Chain {
     fn start_leg(&mut self, lane: &mut Lane<'_>) {
         let Config { memory, memory_min, memory_max, .. } = *lane.config;
         let (middle, spread) = match self.leg_start() {
-            Start::Part | Start::Split => (memory, 0.0),
-            Start::Leg | Start::Restart => {
-                ((memory_min + memory_max) / 2.0, (memory_max - memory_min) / 2.0)
-            }
+            Start::Part => (memory, 0.0),
+            _ => ((memory_min + memory_max) / 2.0, (memory_max - memory_min) / 2.0),
         };
         self.seed = mix(self.seed, 0);
         lane.controls.new_leg |= 1 << lane.index;

@@ -10,7 +10,7 @@ use super::soft::{self, Posteriors};
 use super::solutions::Merger;
 use super::{Batch, Outcome, TraceStep};
 use crate::bits;
-use crate::config::Config;
+use crate::config::{Config, Decision};
 use crate::error::{Error, Result};
 use crate::kernel::{self, Controls, Kernel};
 use crate::problem::Problem;
@@ -240,8 +240,12 @@ impl Engine {
         if let Some(trace) = &mut task.trace {
             trace.push(self.trace_step(graph, task.index));
         }
+        // In a leg's first sweep, regions decide on their priors alone, and a match is only luck.
+        let is_premature =
+            if config.decision == Decision::Qubit { 0 } else { self.controls.new_leg };
         (self.controls.new_leg, self.controls.new_run) = (0, 0);
-        let due = self.expired(config.patience) | if config.stop_early { satisfied } else { 0 };
+        let due = self.expired(config.patience)
+            | if config.stop_early { satisfied & !is_premature } else { 0 };
         for index in bits::ones(due) {
             if self.running >> index & 1 == 0 {
                 continue; // An earlier chain has just settled its shot.

@@ -7,13 +7,16 @@ use crate::bits;
 use crate::problem::graph::Graph;
 use crate::simd::{Lanes, Mask};
 
+/// Padding points at spare entries; at several, or its writes would queue up behind each other.
+const SPARES: usize = 64;
+
 pub struct Masks {
     /// For each check, the syndrome that each lane's run decodes.
     pub syndrome: Vec<Mask>,
     /// For each bit, and then zeros up to a multiple of 64.
     pub guess: Vec<Mask>,
     previous_guess: Vec<Mask>,
-    /// For each check, the syndrome plus that of the guess, and then a spare entry that stays zero.
+    /// For each check, the syndrome plus that of the guess, and then the spare entries.
     residual: Vec<Mask>,
     /// Where degrees are even enough, each bit's checks padded to one width. A loop of fixed length
     /// has no branch to mispredict.
@@ -29,8 +32,9 @@ impl Masks {
         let (width, spare) = (graph.bit_checks.max_row_weight(), graph.num_checks() as u32);
         let padded_checks =
             (width * graph.num_bits() <= 2 * graph.bit_checks.num_entries()).then(|| {
-                let rows = graph.bit_checks.rows().flat_map(|row| {
-                    row.iter().copied().chain(std::iter::repeat(spare)).take(width)
+                let rows = graph.bit_checks.rows().enumerate().flat_map(|(bit, row)| {
+                    let spares = (bit * width..).map(|index| spare + (index % SPARES) as u32);
+                    row.iter().copied().chain(spares).take(width)
                 });
                 (width, rows.collect())
             });
@@ -38,7 +42,7 @@ impl Masks {
             syndrome: vec![0; graph.num_checks()],
             guess: vec![0; padded],
             previous_guess: vec![0; padded],
-            residual: vec![0; graph.num_checks() + 1],
+            residual: vec![0; graph.num_checks() + SPARES],
             padded_checks,
             guessed: Vec::with_capacity(padded),
         }
@@ -78,7 +82,7 @@ impl Masks {
             }
             None => guessed.for_each(|&bit| add(bit, graph.bit_checks.row(bit as usize))),
         }
-        residual[spare] = 0;
+        residual[spare..].fill(0);
         running & !self.residual.iter().fold(0, |unmet, lanes| unmet | lanes)
     }
 
@@ -91,10 +95,10 @@ impl Masks {
     pub fn read_guess(&self, lane: usize, bits: &mut Vec<u32>) {
         // Written without a branch, which would be unpredictable.
         bits.resize(self.guessed.len(), 0);
-        let mut length = 0;
+        let (found, guess, mut length) = (&mut bits[..], &self.guess[..], 0);
         for &bit in &self.guessed {
-            bits[length] = bit;
-            length += usize::from(self.guess[bit as usize] >> lane & 1);
+            found[length] = bit;
+            length += usize::from(guess[bit as usize] >> lane & 1);
         }
         bits.truncate(length);
     }

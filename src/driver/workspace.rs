@@ -166,7 +166,7 @@ mod parallel {
 
     const MAX_THREADS: usize = 4096;
     /// Each piece ends with idle lanes, so pieces stay this large if the batch allows.
-    const SMALL_PIECE: usize = 512;
+    const SMALL_PIECE: usize = 2048;
 
     impl Workspace {
         pub(in crate::driver) fn with_threads(decoder: Decoder, threads: usize) -> Result<Self> {
@@ -197,7 +197,7 @@ mod parallel {
             let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
             let next_piece = || {
                 let (rest, outcomes, status) = &mut *lock();
-                let shots = (rest.shots / (2 * threads)).max(smallest).min(rest.shots);
+                let shots = (rest.shots * 2 / (3 * threads)).max(smallest).min(rest.shots);
                 (shots > 0 && status.is_ok()).then_some(())?;
                 Some((rest.take_front(shots, widths), outcomes.split_off_mut(..shots)?))
             };

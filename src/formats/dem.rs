@@ -163,10 +163,10 @@ impl Parser {
         match (name.to_ascii_lowercase().as_str(), &arguments[..], &targets[..]) {
             ("error", &[prior], targets) => self.error(prior, targets)?,
             ("detector", _, &[target]) => {
-                drop(self.block.detector(prefixed(target, 'D', "a detector such as D0")?)?)
+                self.block.detector(prefixed(target, 'D', "a detector such as D0")?)?;
             }
             ("logical_observable", [], &[target]) => {
-                drop(self.observable(target, "an observable such as L0")?)
+                self.observable(target, "an observable such as L0")?;
             }
             ("shift_detectors", _, &[shift]) => {
                 self.block.shift = self.block.shift.saturating_add(count(shift, "a shift", shift)?);

@@ -12,6 +12,7 @@ use super::slots::{Slots, anticommuting};
 use super::{Controls, Kernel, Thermodynamics, energy, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
 use crate::problem::graph::Graph;
+use crate::simd::gather::IndexTable;
 use crate::simd::{Job, Lanes, Mask, Simd};
 
 /// A block's scratch stays in the first-level cache.
@@ -21,6 +22,7 @@ pub struct Bethe<R: CheckRule> {
     graph: Arc<Graph>,
     blocks: Vec<Range<usize>>,
     slots: Slots<R>,
+    edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
     pub(super) messages: Vec<R::Llr>,
     /// Where a flooding sweep sums the next posteriors. Empty when layered.
@@ -73,6 +75,7 @@ impl<R: CheckRule> Bethe<R> {
             graph: Arc::clone(graph),
             blocks: blocks(graph, config.schedule),
             slots: Slots::new(graph, config),
+            edge_slots: IndexTable::new(graph.edges.entries()),
             messages: zeros(graph.edges.num_entries()),
             next: zeros(if config.schedule == Schedule::Flooding { graph.costs.len() } else { 0 }),
             scratch: Scratch {
@@ -92,25 +95,29 @@ impl<R: CheckRule> Bethe<R> {
     /// The messages from the variables into a block.
     #[inline(always)]
     fn gather<const GF4: bool>(&mut self, edges: Range<usize>, stale: R::Llr) {
-        let (zero, posteriors) = (R::Llr::zeroed(), &self.slots.posteriors[..]);
+        let (zero, posteriors) = (R::Llr::zeroed(), &mut self.slots.posteriors[..]);
         let Scratch { inputs, gaps, choices, surprises, .. } = &mut self.scratch;
         let (by_region, needs_belief) =
             (self.decision != Decision::Qubit, self.votes.needs_belief());
-        let links = self.graph.edges.entries()[edges.clone()].iter().zip(&mut self.messages[edges]);
-        for (edge, ((&slot, message), input)) in links.zip(inputs.iter_mut()).enumerate() {
-            let (slot, old) = (slot as usize, message.and_not(stale));
-            *message = old;
-            if GF4 {
-                let [a, b] = anticommuting(slot);
-                let (a, b, c) = (posteriors[a].sub(old), posteriors[b].sub(old), posteriors[slot]);
+        let (inputs, messages) = (&mut inputs[..edges.len()], &self.messages[edges.clone()]);
+        if GF4 {
+            for (edge, (&slot, message)) in
+                self.graph.edges.entries()[edges].iter().zip(messages).enumerate()
+            {
+                let ([a, b], old) = (anticommuting(slot as usize), message.and_not(stale));
+                let (a, b, c) =
+                    (posteriors[a].sub(old), posteriors[b].sub(old), posteriors[slot as usize]);
                 let (even, odd) = (R::soft_min(zero, c), R::soft_min(a, b));
-                *input = odd.sub(even);
+                inputs[edge] = odd.sub(even);
                 if by_region {
                     (gaps[edge], choices[edge]) = Choice::among(a, b, c);
                     surprises[edge] = a.min(b).min(c).min(zero).sub(even.min(odd));
                 }
-            } else {
-                *input = posteriors[slot].sub(old);
+            }
+        } else {
+            let mut posteriors = self.edge_slots.over(edges, posteriors);
+            for (edge, (input, message)) in inputs.iter_mut().zip(messages).enumerate() {
+                *input = posteriors.at(edge).sub(message.and_not(stale));
             }
         }
         if needs_belief {
@@ -153,19 +160,28 @@ impl<R: CheckRule> Bethe<R> {
 
     /// Stores a block's messages and adds them to the posteriors.
     #[inline(always)]
-    fn scatter<const GF4: bool>(&mut self, edges: Range<usize>) {
-        let (slots, messages) =
-            (&self.graph.edges.entries()[edges.clone()], &mut self.messages[edges]);
-        let outputs = &mut self.scratch.outputs[..slots.len()];
+    fn scatter<const GF4: bool>(&mut self, edges: Range<usize>, stale: R::Llr) {
+        let (messages, outputs) =
+            (&mut self.messages[edges.clone()], &mut self.scratch.outputs[..edges.len()]);
         if self.damping != 0 {
             for (new, old) in outputs.iter_mut().zip(&*messages) {
-                *new = new.add(R::scale(old.sub(*new), Lanes::splat(self.damping)));
+                *new = new.add(R::scale(old.and_not(stale).sub(*new), Lanes::splat(self.damping)));
             }
         }
         let is_layered = self.next.is_empty();
+        if !GF4 && !is_layered {
+            let mut sums = self.edge_slots.over(edges, &mut self.next);
+            for (edge, (message, &new)) in messages.iter_mut().zip(&*outputs).enumerate() {
+                *message = new;
+                *sums.at(edge) = sums.at(edge).add(new);
+            }
+            return;
+        }
         let sums = if is_layered { &mut self.slots.posteriors[..] } else { &mut self.next[..] };
-        for ((&slot, message), &new) in slots.iter().zip(messages).zip(&*outputs) {
-            let change = if is_layered { new.sub(*message) } else { new };
+        for ((&slot, message), &new) in
+            self.graph.edges.entries()[edges].iter().zip(messages).zip(&*outputs)
+        {
+            let change = if is_layered { new.sub(message.and_not(stale)) } else { new };
             *message = new;
             let (pair, single) = (anticommuting(slot as usize), [slot as usize]);
             for &target in if GF4 { &pair[..] } else { &single[..] } {
@@ -198,10 +214,7 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
         let Self(kernel, graph, controls, syndrome, guess) = self;
         let (by_region, is_flooding) =
             (kernel.decision != Decision::Qubit, !kernel.next.is_empty());
-        kernel.slots.prepare(controls);
-        if is_flooding {
-            kernel.next.copy_from_slice(&kernel.slots.biases);
-        }
+        kernel.slots.prepare(controls, &mut kernel.next);
         if by_region {
             kernel.votes.clear(guess);
         }
@@ -220,7 +233,7 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
             if by_region {
                 kernel.vote::<GF4>(block, guess);
             }
-            kernel.scatter::<GF4>(edges);
+            kernel.scatter::<GF4>(edges, stale);
         }
         if is_flooding {
             std::mem::swap(&mut kernel.slots.posteriors, &mut kernel.next);

@@ -122,7 +122,7 @@ impl<S: Simd, const GF4: bool> Job for Sweep<'_, S, GF4> {
     fn run(self) {
         let Self(Layered { graph, slots, edge_slots, messages, inputs }, controls, syndrome, guess) =
             self;
-        slots.prepare(controls);
+        slots.prepare(controls, &mut []);
         let stale = S::Ints::from_mask(controls.new_leg);
         let (posteriors, mut rest) = (&mut slots.posteriors[..], &mut messages[..]);
         if GF4 {
@@ -139,7 +139,7 @@ impl<S: Simd, const GF4: bool> Job for Sweep<'_, S, GF4> {
                 );
             }
         } else {
-            let mut gathered = edge_slots.over(posteriors);
+            let mut gathered = edge_slots.over(0..rest.len(), posteriors);
             for (ends, &fired) in graph.edges.offsets().windows(2).zip(syndrome) {
                 let (degree, odd) = ((ends[1] - ends[0]) as usize, S::Ints::from_mask(fired));
                 let messages;

@@ -3,9 +3,9 @@
 use bytemuck::Zeroable;
 
 use super::Controls;
-use super::priors::{Hash, LanePriors, Priors};
+use super::priors::{Hash, Priors};
 use super::rules::{CheckRule, Fractions};
-use crate::config::Config;
+use crate::config::{Config, Schedule};
 use crate::problem::graph::Graph;
 use crate::simd::Lanes;
 
@@ -16,9 +16,9 @@ pub struct Slots<R: CheckRule> {
     pub priors: Priors<R>,
     /// For each slot, its bias plus the messages of the checks that it would flip.
     pub posteriors: Vec<R::Llr>,
-    /// For each slot, the prior mixed with the last posterior (Müller et al.).
-    pub biases: Vec<R::Llr>,
-    has_memory: bool,
+    /// For each slot, the prior mixed with the last posterior (Müller et al.). Empty when flooding
+    /// without memory, where the bias is the prior.
+    biases: Vec<R::Llr>,
 }
 
 /// The slots of the two Paulis that flip a check, given that of the one that does not.
@@ -31,60 +31,54 @@ pub fn anticommuting(slot: usize) -> [usize; 2] {
 impl<R: CheckRule> Slots<R> {
     pub fn new(graph: &Graph, config: &Config) -> Self {
         let zeros = vec![R::Llr::zeroed(); graph.costs.len()];
-        Self {
-            priors: Priors::new(graph, config.jitter),
-            posteriors: zeros.clone(),
-            biases: zeros,
-            has_memory: config.has_memory(),
+        let needs_biases = config.has_memory() || config.schedule == Schedule::Layered;
+        let biases = if needs_biases { zeros.clone() } else { Vec::new() };
+        Self { priors: Priors::new(graph, config.jitter), posteriors: zeros, biases }
+    }
+
+    /// Starts the new runs and legs, and applies memory. `sums`, unless empty, gets the biases.
+    #[inline(always)]
+    pub fn prepare(&mut self, controls: &Controls, sums: &mut [R::Llr]) {
+        let priors = self.priors.under(controls);
+        // Each arm is compiled with the priors' optional steps known to be on or off.
+        match (priors.is_shared(), priors.has_jitter()) {
+            (true, true) => self.prepare_with::<true, true>(controls, sums),
+            (true, false) => self.prepare_with::<true, false>(controls, sums),
+            (false, _) => self.prepare_with::<false, true>(controls, sums),
         }
     }
 
-    /// Starts the new runs and legs, and applies memory.
     #[inline(always)]
-    pub fn prepare(&mut self, controls: &Controls) {
-        let priors = self.priors.under(controls);
-        let (posteriors, biases) = (&mut self.posteriors[..], &mut self.biases[..]);
-        if !self.has_memory {
-            if controls.new_leg != 0 {
-                let new_leg = R::Llr::from_mask(controls.new_leg);
-                for (slot, (posterior, bias)) in posteriors.iter_mut().zip(biases).enumerate() {
-                    *bias = priors.get(slot);
-                    *posterior = new_leg.select(*bias, *posterior);
-                }
+    fn prepare_with<const SHARED: bool, const JITTER: bool>(
+        &mut self,
+        controls: &Controls,
+        sums: &mut [R::Llr],
+    ) {
+        let (priors, new_leg) = (self.priors.under(controls), R::Llr::from_mask(controls.new_leg));
+        let slots = self.posteriors.iter_mut().zip(priors.entries).enumerate();
+        if self.biases.is_empty() && !sums.is_empty() {
+            for ((slot, (posterior, entry)), sum) in slots.zip(sums) {
+                *sum = priors.evaluate(slot, entry, SHARED, JITTER);
+                *posterior = new_leg.select(*sum, *posterior);
             }
             return;
         }
-        // Each arm is compiled with the priors' optional steps known to be on or off.
-        match (priors.is_shared(), priors.has_jitter()) {
-            (true, true) => remember::<R, true, true>(&priors, controls, posteriors, biases),
-            (true, false) => remember::<R, true, false>(&priors, controls, posteriors, biases),
-            (false, _) => remember::<R, false, true>(&priors, controls, posteriors, biases),
+        let hash = Hash::new(&controls.memory_seed);
+        let middle = Fractions::<R>::from_array(controls.memory_middle);
+        let spread = Fractions::<R>::from_array(controls.memory_spread);
+        // A bound of zero makes a new run forget its posteriors.
+        let upper =
+            R::Llr::splat(R::quantise(MAX_REMEMBERED)).and_not(R::Llr::from_mask(controls.new_run));
+        let lower = R::Llr::zeroed().sub(upper);
+        for ((slot, (posterior, entry)), bias) in slots.zip(&mut self.biases) {
+            let prior = priors.evaluate(slot, entry, SHARED, JITTER);
+            let remembered = posterior.sub(prior).min(upper).max(lower);
+            let from_checks = posterior.sub(*bias).and_not(new_leg);
+            *bias = prior.add(R::scale(remembered, middle.add(hash.draw(entry.key, spread))));
+            *posterior = bias.add(from_checks);
         }
-    }
-}
-
-#[inline(always)]
-fn remember<R: CheckRule, const SHARED: bool, const JITTER: bool>(
-    priors: &LanePriors<'_, R>,
-    controls: &Controls,
-    posteriors: &mut [R::Llr],
-    biases: &mut [R::Llr],
-) {
-    let new_leg = R::Llr::from_mask(controls.new_leg);
-    let hash = Hash::new(&controls.memory_seed);
-    let middle = Fractions::<R>::from_array(controls.memory_middle);
-    let spread = Fractions::<R>::from_array(controls.memory_spread);
-    // A bound of zero makes a new run forget its posteriors.
-    let upper =
-        R::Llr::splat(R::quantise(MAX_REMEMBERED)).and_not(R::Llr::from_mask(controls.new_run));
-    let lower = R::Llr::zeroed().sub(upper);
-    for (slot, ((posterior, bias), entry)) in
-        posteriors.iter_mut().zip(biases).zip(priors.entries).enumerate()
-    {
-        let prior = priors.evaluate(slot, entry, SHARED, JITTER);
-        let remembered = posterior.sub(prior).min(upper).max(lower);
-        let from_checks = posterior.sub(*bias).and_not(new_leg);
-        *bias = prior.add(R::scale(remembered, middle.add(hash.draw(entry.key, spread))));
-        *posterior = bias.add(from_checks);
+        if !sums.is_empty() {
+            sums.copy_from_slice(&self.biases);
+        }
     }
 }

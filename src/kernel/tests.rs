@@ -1,1 +1,144 @@
+use super::bethe::Bethe;
+use super::layered::Layered;
+use super::min_sum::MinSum;
+use super::oracle::Oracle;
+use super::sum_product::SumProduct;
+use super::*;
+use crate::problem::layout::Layout;
+use crate::random::Stream;
+use crate::simd::Lanes;
+use crate::{Backend, Decision, Field, Preset, Problem};
 
+const CODES: [(&str, Field); 5] = [
+    ("surface:3", Field::Gf2),
+    ("bb:72", Field::Gf2),
+    ("surface:3", Field::Gf4),
+    ("xzzx:3", Field::Gf4),
+    ("y", Field::Gf4),
+];
+
+/// A code's graph with uneven costs, so that ties are rare, and a random syndrome in each lane.
+fn setup(name: &str, field: Field, preset: Preset) -> (Arc<Graph>, Config, Vec<Mask>) {
+    // The five-qubit code with Y in place of Z.
+    let rows = (0..4).map(|s: u32| {
+        [0, 1, 2, 3]
+            .map(|q| (q + s) % 5)
+            .into_iter()
+            .chain([1, 2].map(|q| 5 + (q + s) % 5))
+            .collect::<Vec<_>>()
+    });
+    let code =
+        name.parse().or_else(|_| crate::Code::symplectic(&crate::Matrix::from_rows(10, rows)?));
+    let problem = Problem::from_code(&code.unwrap(), "depolarizing:0.1".parse().unwrap()).unwrap();
+    let config = Config { field, ..Config::preset(preset, &problem) };
+    let graph = &Layout::reduced(&problem, &config).parts[0].graph;
+    let mut random = Stream::new(7, 0);
+    let costs = graph.costs.iter().map(|_| 1.0 + 3.0 * random.unit() as f32).collect();
+    let syndrome =
+        (0..graph.num_checks()).map(|_| (random.word() & random.word()) as Mask).collect();
+    (Arc::new(Graph::new(field, graph.bit_checks.clone(), costs)), config, syndrome)
+}
+
+fn controls(sweep: usize) -> Controls {
+    let start = if sweep == 0 { Mask::MAX } else { 0 };
+    Controls { new_leg: start, new_run: start, ..Controls::default() }
+}
+
+struct AgainstOracle(Decision, f64);
+
+impl WithSimd for AgainstOracle {
+    type Output = ();
+
+    fn with<S: Simd>(self) {
+        let Self(decision, damping) = self;
+        for (name, field) in CODES {
+            let (graph, config, syndrome) = setup(name, field, Preset::Paper);
+            let mut kernel =
+                Bethe::<SumProduct<S>>::new(&graph, &Config { decision, damping, ..config });
+            let oracle = |lane| {
+                Oracle::new(&graph, syndrome.iter().map(|mask| mask >> lane & 1 == 1).collect())
+            };
+            let mut oracles: Vec<_> = (0..LANES).map(oracle).collect();
+            let (mut guess, mut compared) = (vec![0; graph.num_bits()], 0);
+            for sweep in 0..4 {
+                kernel.sweep(&controls(sweep), &syndrome, &mut guess);
+                for (lane, oracle) in oracles.iter_mut().enumerate() {
+                    let decided = oracle.region_decision(decision == Decision::Union);
+                    for (bits, expected) in guess.chunks(field.bits()).zip(decided) {
+                        let found = bits
+                            .iter()
+                            .rev()
+                            .fold(0, |value, mask| 2 * value + usize::from(mask >> lane & 1));
+                        assert!(
+                            expected.is_none_or(|value| value == found),
+                            "{name} {field} {decision}"
+                        );
+                        compared += usize::from(expected.is_some());
+                    }
+                    oracle.iterate(damping);
+                    for (found, expected) in kernel.messages.iter().zip(oracle.log_messages()) {
+                        assert!(
+                            (f64::from(found.to_array()[lane]) - expected).abs() < 1e-4,
+                            "{name} {field}"
+                        );
+                    }
+                    for variable in 0..graph.num_variables() {
+                        let belief = oracle.qubit_belief(variable, None);
+                        for (found, b) in kernel.posterior(lane, variable).into_iter().zip(&belief)
+                        {
+                            assert!((found - (belief[0] / b).ln()).abs() < 3e-4, "{name} {field}");
+                        }
+                    }
+                }
+            }
+            assert!(compared > 3 * LANES * graph.num_variables(), "{name}: too many near ties");
+        }
+    }
+}
+
+#[test]
+fn messages_beliefs_and_region_decisions_match_the_papers_equations() {
+    for backend in [Backend::Portable, Backend::Avx2] {
+        simd::dispatch(backend, AgainstOracle(Decision::Union, 0.0));
+        simd::dispatch(backend, AgainstOracle(Decision::Confident, 0.25));
+    }
+}
+
+struct FusedAgainstGeneral;
+
+impl WithSimd for FusedAgainstGeneral {
+    type Output = ();
+
+    fn with<S: Simd>(self) {
+        for (name, field) in CODES {
+            let (graph, config, syndrome) = setup(name, field, Preset::Fast);
+            let mut kernels: [Box<dyn Kernel>; 2] = [
+                Box::new(Layered::<S>::new(&graph, &config)),
+                Box::new(Bethe::<MinSum<S>>::new(&graph, &config)),
+            ];
+            for sweep in 0..6 {
+                let mut controls =
+                    Controls { memory_middle: [fraction(0.3); LANES], ..controls(sweep) };
+                controls.new_leg |= 1 << sweep;
+                let [fused, general] = kernels.each_mut().map(|kernel| {
+                    let mut guess = vec![0; graph.num_bits()];
+                    kernel.sweep(&controls, &syndrome, &mut guess);
+                    (
+                        guess,
+                        (0..graph.num_variables())
+                            .map(|v| kernel.posterior(3, v))
+                            .collect::<Vec<_>>(),
+                    )
+                });
+                assert_eq!(fused, general, "{name} {field}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_fused_kernel_matches_the_general_one() {
+    for backend in [Backend::Portable, Backend::Avx2] {
+        simd::dispatch(backend, FusedAgainstGeneral);
+    }
+}

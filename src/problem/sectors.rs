@@ -87,17 +87,22 @@ pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
     Matrix::collect(problem.num_errors(), errors.iter().map(expand))
 }
 
-/// The components that the atoms connect. A fragment, such as a lone boundary detector, joins
-/// the sector with which it shares its likeliest error.
+/// The components that the atoms connect, through checks or through an observable: without that, the
+/// rounds of a small code would fall apart, since each misreading is the sum of two boundary errors.
+/// A fragment, such as a lone detector, joins the sector with which it shares its likeliest error.
 pub fn find(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
     let checks = |error: u32| problem.error_checks().row(error as usize);
     let mut sectors = Groups::new(problem.num_checks());
-    let mut composites = Vec::new();
+    let (mut composites, mut first_check) = (Vec::new(), HashMap::new());
     for (&error, atoms) in errors.iter().zip(atoms.rows()) {
-        match atoms.len() {
-            1 => sectors.join(checks(error).iter().copied()),
-            _ => composites.push(error),
+        if atoms.len() > 1 {
+            composites.push(error);
+            continue;
         }
+        let observables = problem.error_observables().row(error as usize).iter();
+        let linked = observables
+            .map(|&observable| *first_check.entry(observable).or_insert(checks(error)[0]));
+        sectors.join(checks(error).iter().copied().chain(linked));
     }
     let prior = |error: u32| problem.priors()[error as usize];
     composites.sort_by(|&a, &b| prior(b).total_cmp(&prior(a)));

@@ -178,7 +178,7 @@ mod tests {
         let regions = (0..3).map(|check| Region::of_checks(&part.graph, vec![check])).collect();
         let message = RegionGraph::from_regions(part, regions).err().unwrap().to_string();
         assert!(
-            message.contains("checks [3]") && message.contains("counting numbers"),
+            message.contains("checks [0]") && message.contains("counting numbers"),
             "{message}"
         );
     }

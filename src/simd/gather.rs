@@ -2,6 +2,8 @@
 //! The checks and the scaling of indices were a quarter of the min-sum loop.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 
 /// Indices that are known to lie below a length.
@@ -24,10 +26,10 @@ impl<V: Pod> IndexTable<V> {
         Self { word_offsets, length, vector: std::marker::PhantomData }
     }
 
-    /// The entries of `values` that the whole table points to, in its order.
+    /// The entries of `values` that a range of the table points to, in its order.
     #[inline(always)]
-    pub fn over<'a>(&'a self, values: &'a mut [V]) -> Gathered<'a, V> {
-        Gathered { word_offsets: &self.word_offsets, values: &mut values[..self.length] }
+    pub fn over<'a>(&'a self, range: Range<usize>, values: &'a mut [V]) -> Gathered<'a, V> {
+        Gathered { word_offsets: &self.word_offsets[range], values: &mut values[..self.length] }
     }
 }
 

@@ -1,0 +1,134 @@
+"""Gives qgbp and its peers the same shots, and reports failure rates and times.
+
+The decoders take short turns, so that a noisy machine slows all of them alike. Each works through
+one sequence of shots for as far as its time allows.
+"""
+
+from __future__ import annotations
+
+import argparse
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import scipy.stats
+import stim
+from bicycle import Bits
+from peers import CONTENDERS, Contender, Model
+from workloads import WORKLOADS, Workload
+
+TURNS = 8
+
+
+@dataclass
+class Score:
+    name: str
+    contender: Contender
+    shots: int = 0
+    failures: int = 0
+    unconverged: int = 0
+    seconds: float = 0.0
+
+    @property
+    def time(self) -> float:
+        return self.seconds / self.shots
+
+    def interval(self) -> tuple[float, float]:
+        low, high = scipy.stats.binomtest(self.failures, self.shots).proportion_ci(method="wilson")
+        return low, high
+
+    def take_turn(self, packed: Bits, actual: Bits, detectors: int, until: float) -> None:
+        """Decodes batches until its total time is near `until`."""
+        while self.shots < len(packed) and self.seconds < 0.9 * until:
+            count = min(int((until - self.seconds) / self.time), 8 * self.shots) if self.shots else 4
+            rows = slice(self.shots, self.shots + min(max(count, 1), 1 << 16))
+            shots = np.unpackbits(packed[rows], axis=1, count=detectors, bitorder="little")
+            start = time.perf_counter()
+            output = self.contender.decode(packed[rows] if self.contender.bit_packed else shots)
+            self.seconds += time.perf_counter() - start
+            predictions, converged = self.contender.interpret(shots, output)
+            self.shots += len(shots)
+            self.failures += int(((predictions != actual[rows]).any(axis=1) | ~converged).sum())
+            self.unconverged += int((~converged).sum())
+
+
+def run(workload: Workload, options: argparse.Namespace) -> list[Score]:
+    model = Model(workload.model())
+    sampler = model.dem.compile_sampler(seed=options.seed)
+    packed, flips, _ = sampler.sample(options.shots, bit_packed=True)
+    actual = np.unpackbits(flips, axis=1, count=model.dem.num_observables, bitorder="little")
+    scores = [Score(name, CONTENDERS[name](model)) for name in options.decoder or workload.decoders]
+    for turn in range(1, TURNS + 1):
+        rows = len(packed) * turn // TURNS
+        for score in scores:
+            until = options.seconds * turn / TURNS
+            score.take_turn(packed[:rows], actual[:rows], model.dem.num_detectors, until)
+    return scores
+
+
+def print_rows(name: str, scores: list[Score]) -> None:
+    for score in scores:
+        low, high = score.interval()
+        cells = [
+            name if score is scores[0] else "",
+            score.name,
+            f"{score.failures} / {score.shots}",
+            str(score.unconverged),
+            f"{score.failures / score.shots:.2g} ({low:.2g} to {high:.2g})",
+            f"{float(f'{score.time * 1e6:.3g}'):.7g}",
+            f"{scores[0].time / score.time:.3g}",
+        ]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def plot(results: dict[str, list[Score]], path: Path) -> None:
+    plt.rcParams["svg.fonttype"] = "none"
+    height = (len(results) + 3) // 3
+    figure, grid = plt.subplots(height, 3, figsize=(11, 2.9 * height), layout="constrained")
+    handles = {}
+    for axes, (name, scores) in zip(grid.flat, results.items(), strict=False):
+        for score in scores:
+            (low, high), rate = score.interval(), score.failures / score.shots
+            colour = f"C{list(CONTENDERS).index(score.name)}"
+            x, marker = score.time * 1e6, "o" if score.name.startswith("qgbp") else "s"
+            handles[score.name] = plt.Line2D([], [], color=colour, marker=marker, linestyle="")
+            if score.failures:
+                axes.errorbar(x, rate, [[rate - low], [high - rate]], color=colour, marker=marker)
+            else:
+                axes.plot(x, high, color=colour, marker="v")
+        axes.set(title=name, xscale="log", yscale="log", xlabel="µs a shot", ylabel="failure rate")
+        axes.margins(0.15)
+    for axes in grid.flat[len(results) :]:
+        axes.axis("off")
+    grid.flat[-1].legend(handles.values(), handles.keys(), title="▼: no failure; the 95% bound", loc="center")
+    figure.savefig(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("workloads", nargs="*", help=f"{', '.join(WORKLOADS)}, or .dem files")
+    parser.add_argument("--decoder", action="append", choices=CONTENDERS, help="repeatable")
+    parser.add_argument("--shots", type=int, default=200_000, help="the most for any decoder")
+    parser.add_argument("--seconds", type=float, default=10, help="for each decoder and workload")
+    parser.add_argument("--seed", type=int, default=2026)
+    parser.add_argument("--plot", type=Path, help="draw failure rate against time")
+    options = parser.parse_args()
+
+    def from_file(path: str) -> Workload:
+        return Workload(lambda: stim.DetectorErrorModel.from_file(path), ("relay-bp", "qgbp fast"))
+
+    print("| Workload | Decoder | Failures / shots | Unconverged | Rate (95%) | µs a shot | Speed |")
+    print("|---|---|--:|--:|---|--:|--:|")
+    results = {}
+    for name in options.workloads or WORKLOADS:
+        title = Path(name).name
+        results[title] = run(WORKLOADS.get(name) or from_file(name), options)
+        print_rows(title, results[title])
+    if options.plot:
+        plot(results, options.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,53 @@
+//! Instruction counts of the kernels. A run fails above its ceiling, which notices lost
+//! vectorisation on any machine with AVX2.
+#![allow(missing_docs)]
+
+use iai_callgrind::{
+    Callgrind, EventKind, LibraryBenchmarkConfig, library_benchmark, library_benchmark_group, main,
+};
+use qgbp::{Batch, Config, Decoder, Problem, Sampler, Workspace};
+
+/// Each benchmark makes about this many edge updates, and never more.
+const EDGE_UPDATES: u64 = 10_000_000;
+const SHOTS: usize = 16;
+
+/// A warm workspace that runs a fixed number of iterations on a shot in each lane.
+fn prepare(code: &str, noise: &str, options: &[(&str, &str)]) -> (Workspace, Vec<u8>) {
+    let problem = Problem::from_code(&code.parse().unwrap(), noise.parse().unwrap()).unwrap();
+    let [mut syndromes, mut flips] = [problem.num_checks(), problem.num_observables()]
+        .map(|bits| vec![0; SHOTS * bits.div_ceil(8)]);
+    Sampler::new(&problem).sample(1, 0..SHOTS, &mut syndromes, &mut flips).unwrap();
+    let mut config = Config::from_options(&problem, options).unwrap();
+    (config.stop_early, config.patience, config.legs, config.splits, config.restarts) =
+        (false, 0, 1, 0, 0);
+    let mut warm = |iterations: u64| {
+        config.iterations = iterations as u32;
+        let mut workspace = Decoder::new(&problem, &config).unwrap().workspace();
+        workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
+        workspace
+    };
+    let per_iteration = warm(1).counters().edge_updates;
+    (warm(EDGE_UPDATES / per_iteration), syndromes)
+}
+
+fn ceiling(per_edge_update: f64) -> LibraryBenchmarkConfig {
+    let limit = (per_edge_update * EDGE_UPDATES as f64) as u64;
+    LibraryBenchmarkConfig::default()
+        .tool(Callgrind::default().hard_limits([(EventKind::Ir, limit)]))
+        .clone()
+}
+
+#[library_benchmark(setup = prepare)]
+#[bench::min_sum_degree_4(args = ("surface:13", "bitflip:0.02", &[("preset", "fast")]), config = ceiling(3.5))]
+#[bench::min_sum_degree_9(args = ("hgp-random:20,4,5,1", "bitflip:0.01", &[("preset", "fast")]), config = ceiling(3.0))]
+#[bench::min_sum_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "fast")]), config = ceiling(8.0))]
+#[bench::sum_product(args = ("surface:13", "xz:0.04", &[("preset", "paper")]), config = ceiling(20.0))]
+#[bench::sum_product_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "paper")]), config = ceiling(70.0))]
+#[bench::tables(args = ("surface:13", "xz:0.04", &[("regions", "cluster:1")]), config = ceiling(100.0))]
+fn sweeps((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
+    workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
+    workspace
+}
+
+library_benchmark_group!(name = kernels; benchmarks = sweeps);
+main!(library_benchmark_groups = kernels);

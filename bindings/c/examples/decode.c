@@ -1,0 +1,58 @@
+/* Decodes a three-bit repetition code, given as arrays and as model text, and checks the answers. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "qgbp.h"
+
+static void require(bool condition, const char *what) {
+    if (!condition) {
+        fprintf(stderr, "failed: %s (last error: %s)\n", what, qgbp_last_error());
+        exit(1);
+    }
+}
+
+static void decode_and_free(QgbpDecoder *decoder) {
+    require(decoder != NULL, "create a decoder");
+    require(qgbp_decoder_num_checks(decoder) == 2 && qgbp_decoder_num_errors(decoder) == 3 &&
+                qgbp_decoder_num_observables(decoder) == 1,
+            "sizes");
+    QgbpWorkspace *workspace = qgbp_workspace_new(decoder);
+
+    const uint8_t syndromes[3] = {0x1, 0x3, 0x2};
+    uint8_t corrections[3], predictions[3];
+    QgbpOutcome outcomes[3];
+    require(qgbp_decode(workspace, 3, syndromes, NULL, corrections, predictions, NULL, outcomes) == 0,
+            "decode a batch");
+    for (int shot = 0; shot < 3; shot++) {
+        printf("syndrome %d: correction %d, prediction %d\n", syndromes[shot], corrections[shot],
+               predictions[shot]);
+        require(outcomes[shot].converged && corrections[shot] == 1 << shot, "corrections");
+        require(predictions[shot] == (shot == 0), "predictions");
+    }
+
+    /* With the last two bits erased, they are the likelier cause of the first syndrome. */
+    const double erased[3] = {0.1, 0.5, 0.5};
+    float posteriors[3];
+    require(qgbp_decode(workspace, 1, syndromes, erased, corrections, NULL, posteriors, NULL) == 0,
+            "decode with priors");
+    require(corrections[0] == 0x6 && posteriors[0] > 0 && posteriors[2] < 0, "erasures");
+
+    require(qgbp_decode(workspace, 1, NULL, NULL, NULL, NULL, NULL, NULL) == -1, "refuse NULL");
+    qgbp_workspace_free(workspace);
+    qgbp_decoder_free(decoder);
+}
+
+int main(void) {
+    const QgbpMatrix checks = {2, 3, (const uint32_t[]){0, 2, 4}, (const uint32_t[]){0, 1, 1, 2}};
+    const QgbpMatrix observables = {1, 3, (const uint32_t[]){0, 1}, (const uint32_t[]){0}};
+    const double priors[3] = {0.1, 0.1, 0.1};
+    decode_and_free(qgbp_decoder_from_matrix(&checks, priors, &observables, NULL));
+
+    const char *model = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\n";
+    decode_and_free(qgbp_decoder_from_dem(model, "preset=bp iterations=20"));
+
+    require(qgbp_decoder_from_dem("error(2) D0", NULL) == NULL, "refuse a bad model");
+    require(strstr(qgbp_last_error(), "line 1") != NULL, "name the line");
+    return 0;
+}

@@ -1,0 +1,87 @@
+"""Checks the user's arrays and puts them in the forms that the native module takes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Bits = NDArray[np.uint8]
+# The number of columns, the rows' offsets, and the column indices.
+Csr = tuple[int, NDArray[np.uint32], NDArray[np.uint32]]
+
+
+def _require_range(array: NDArray[Any], name: str, largest: int = 1) -> None:
+    expected = "0 or 1" if largest == 1 else f"0 to {largest}"
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name}: expected numbers {expected}, found dtype {array.dtype}")
+    kind = array.dtype.kind
+    if kind == "b" or array.size == 0:
+        return
+    # Reductions make no copy of a large batch.
+    if kind != "f" and array.max() <= largest and (kind == "u" or array.min() >= 0):
+        return
+    wrong = np.argwhere(~np.isin(array, np.arange(largest + 1)))
+    if len(wrong):
+        index = tuple(int(axis) for axis in wrong[0])
+        raise ValueError(f"{name}: expected {expected}, found {array[index]} at {list(index)}")
+
+
+def to_csr(matrix: Any, name: str) -> Csr:
+    """Takes a dense or a SciPy sparse matrix of zeros and ones."""
+    is_sparse = hasattr(matrix, "tocoo")
+    matrix = matrix.tocoo(copy=True) if is_sparse else np.asarray(matrix)
+    if len(matrix.shape) != 2:
+        raise ValueError(f"{name}: expected a matrix, found shape {matrix.shape}")
+    if is_sparse:
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        for entry in np.flatnonzero(matrix.data != 1)[:1]:
+            place = [int(matrix.row[entry]), int(matrix.col[entry])]
+            raise ValueError(f"{name}: expected 0 or 1, found {matrix.data[entry]} at {place}")
+        order = np.argsort(matrix.row, kind="stable")
+        rows, columns = matrix.row[order], matrix.col[order]
+    else:
+        _require_range(matrix, name)
+        rows, columns = np.nonzero(matrix)
+    offsets = np.searchsorted(rows, np.arange(matrix.shape[0] + 1))
+    return matrix.shape[1], offsets.astype(np.uint32), columns.astype(np.uint32)
+
+
+def one_row(syndrome: ArrayLike, bits: int) -> NDArray[Any]:
+    """A batch of one unpacked syndrome."""
+    array = np.asarray(syndrome)
+    if array.shape != (bits,):
+        raise ValueError(f"syndrome: expected shape ({bits},), found {array.shape}")
+    return array[np.newaxis]
+
+
+def pack_shots(shots: ArrayLike, bits: int, is_packed: bool) -> Bits:
+    array = np.asarray(shots)
+    width = (bits + 7) // 8 if is_packed else bits
+    if array.ndim != 2 or array.shape[1] != width:
+        raise ValueError(f"shots: expected shape (shots, {width}), found {array.shape}")
+    if not is_packed:
+        _require_range(array, "shots")
+        array = array != 0 if array.dtype.kind == "f" else array
+        return np.ascontiguousarray(np.packbits(array, axis=1, bitorder="little"))
+    if array.dtype != np.uint8:
+        _require_range(array, "bit-packed shots", 255)
+    packed = np.ascontiguousarray(array, dtype=np.uint8)
+    if bits % 8:
+        for shot in np.flatnonzero(packed[:, -1] >> (bits % 8))[:1]:
+            raise ValueError(f"shot {shot}: expected {bits} bits, found a one beyond them")
+    return packed
+
+
+def unpack(rows: Bits, bits: int) -> Bits:
+    return np.unpackbits(rows, axis=1, count=bits, bitorder="little")
+
+
+def to_priors(priors: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
+    """Takes one probability, one for each error, or an array of the whole shape."""
+    array = np.asarray(priors, dtype=np.float64)
+    if array.shape not in ((), shape[-1:], shape):
+        raise ValueError(f"priors: expected shape {shape}, found {array.shape}")
+    return np.array(np.broadcast_to(array, shape), order="C")

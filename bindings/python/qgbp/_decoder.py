@@ -1,0 +1,213 @@
+"""The decoder class."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import Bits, one_row, pack_shots, to_csr, to_priors, unpack
+
+
+@dataclass(frozen=True)
+class Details:
+    """Everything about a batch, with a row for each shot. For one shot, that axis is absent."""
+
+    predictions: Bits
+    corrections: Bits
+    #: Whether the correction has the syndrome.
+    converged: NDArray[np.bool_]
+    iterations: NDArray[np.uint32]
+    splits: NDArray[np.uint32]
+    restarts: NDArray[np.uint32]
+    #: ln(P(no error) / P(error)) for each error, unless turned off.
+    posteriors: NDArray[np.float32] | None
+
+
+def _option_text(name: str, value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if name == "regions" and not isinstance(value, str):
+        return "groups:" + ";".join(",".join(map(str, group)) for group in value)
+    return str(value)
+
+
+class Decoder:
+    """A compiled decoder. Threads may share it, and it pickles.
+
+    Build one with a `from_…` method. Each takes a `preset` (fast by default, accurate, paper or
+    bp), `threads` for each batch (1 by default, 0 for all cores), and any config field by name.
+    """
+
+    def __init__(self, source: tuple[Any, ...], options: dict[str, Any]) -> None:
+        self._recipe = (source, options)
+        threads = options.get("threads", 1)
+        if threads < 0:
+            raise ValueError(f"threads: expected 0 or more, found {threads}")
+        named = [
+            (name, _option_text(name, value))
+            for name, value in options.items()
+            if name != "threads" and value is not None
+        ]
+        self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
+        self._native = _native.Decoder(self._problem, named, threads)
+        self._checks, self._errors, self._observables = self._problem.sizes()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._recipe
+
+    def __repr__(self) -> str:
+        sizes = f"{self._checks} checks, {self._errors} errors, {self._observables} observables"
+        return f"<qgbp.Decoder: {sizes}, backend {self.backend}>"
+
+    @classmethod
+    def from_detector_error_model(cls, dem: Any, preset: str | None = None, **options: Any) -> Decoder:
+        """From a `stim.DetectorErrorModel`, its text, or a `pathlib.Path` to it."""
+        text = Path(dem).read_bytes() if isinstance(dem, os.PathLike) else str(dem).encode()
+        return cls(("from_dem", text), {"preset": preset, **options})
+
+    @classmethod
+    def from_check_matrix(
+        cls,
+        H: Any,
+        priors: ArrayLike,
+        observables: Any = None,
+        preset: str | None = None,
+        **options: Any,
+    ) -> Decoder:
+        """From dense or sparse matrices, and one probability or one for each column."""
+        checks = to_csr(H, "H")
+        flips = None if observables is None else to_csr(observables, "observables")
+        source = ("from_matrix", checks, to_priors(priors, (checks[0],)), flips)
+        return cls(source, {"preset": preset, **options})
+
+    @classmethod
+    def from_css(cls, hx: Any, hz: Any, noise: str, preset: str | None = None, **options: Any) -> Decoder:
+        """From a CSS code and noise such as "depolarizing:0.05".
+
+        A syndrome has the rows of hx and then those of hz. A correction has n X bits and then
+        n Z bits. The observables are the code's 2k logical operators: see `observables_matrix`.
+        """
+        return cls(("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise), {"preset": preset, **options})
+
+    @property
+    def num_detectors(self) -> int:
+        """The bits in a syndrome."""
+        return self._checks
+
+    @property
+    def num_errors(self) -> int:
+        """The bits in a correction."""
+        return self._errors
+
+    @property
+    def num_observables(self) -> int:
+        """The bits in a prediction."""
+        return self._observables
+
+    @property
+    def config(self) -> dict[str, str]:
+        """Every setting, as text."""
+        return dict(self._native.options())
+
+    @property
+    def backend(self) -> str:
+        """The instruction set in use: "avx2" or "portable"."""
+        return self.config["backend"]
+
+    @property
+    def priors(self) -> NDArray[np.float64]:
+        """The probability of each error."""
+        return np.array(self._problem.priors(), dtype=np.float64)
+
+    def check_matrix(self) -> Bits:
+        """The dense matrix that takes an error to its syndrome."""
+        return self._dense(self._checks, [checks for checks, _ in self._problem.effects()])
+
+    def observables_matrix(self) -> Bits:
+        """The dense matrix that takes an error to its observable flips."""
+        return self._dense(self._observables, [flips for _, flips in self._problem.effects()])
+
+    def _dense(self, height: int, columns: list[list[int]]) -> Bits:
+        matrix = np.zeros((height, self._errors), dtype=np.uint8)
+        for error, rows in enumerate(columns):
+            matrix[rows, error] = 1
+        return matrix
+
+    def decode(self, syndrome: ArrayLike, *, priors: ArrayLike | None = None) -> Bits:
+        """One shot's observable flips, or its correction if the problem has no observables."""
+        answer: Bits = self.decode_batch(one_row(syndrome, self._checks), priors=priors)[0]
+        return answer
+
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        priors: ArrayLike | None = None,
+    ) -> Bits:
+        """As `decode`, with a row for each shot. `priors` may give each shot its own."""
+        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
+        bits = self._observables or self._errors
+        answers = _rows(len(syndromes), bits)
+        if self._observables:
+            self._native.decode(syndromes, own_priors, predictions=answers)
+        else:
+            self._native.decode(syndromes, own_priors, corrections=answers)
+        return answers if bit_packed_predictions else unpack(answers, bits)
+
+    def decode_detailed(
+        self, syndrome: ArrayLike, *, priors: ArrayLike | None = None, posteriors: bool = True
+    ) -> Details:
+        """One shot's prediction, correction, convergence, work and posteriors."""
+        shots = one_row(syndrome, self._checks)
+        fields = vars(self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors))
+        first: dict[str, Any] = {name: None if rows is None else rows[0] for name, rows in fields.items()}
+        return Details(**first)
+
+    def decode_batch_detailed(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        priors: ArrayLike | None = None,
+        posteriors: bool = True,
+    ) -> Details:
+        """As `decode_detailed`, with a row for each shot. Packing applies to corrections too."""
+        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
+        count = len(syndromes)
+        predictions, corrections = _rows(count, self._observables), _rows(count, self._errors)
+        llrs = np.zeros((count, self._errors), dtype=np.float32) if posteriors else None
+        outcomes = np.zeros((count, 4), dtype=np.uint32)
+        self._native.decode(
+            syndromes, own_priors, corrections=corrections, predictions=predictions, posteriors=llrs, outcomes=outcomes
+        )
+        if not bit_packed_predictions:
+            predictions = unpack(predictions, self._observables)
+            corrections = unpack(corrections, self._errors)
+        converged, iterations, splits, restarts = outcomes.T
+        return Details(predictions, corrections, converged != 0, iterations, splits, restarts, llrs)
+
+    def _predict_packed(self, shots: Bits) -> tuple[Bits, NDArray[np.bool_]]:
+        """Bit-packed predictions, however few the observables, and which shots converged."""
+        predictions = _rows(len(shots), self._observables)
+        outcomes = np.zeros((len(shots), 4), dtype=np.uint32)
+        self._native.decode(pack_shots(shots, self._checks, True), None, predictions=predictions, outcomes=outcomes)
+        return predictions, outcomes[:, 0] != 0
+
+    def _inputs(
+        self, shots: ArrayLike, is_packed: bool, priors: ArrayLike | None
+    ) -> tuple[Bits, NDArray[np.float64] | None]:
+        syndromes = pack_shots(shots, self._checks, is_packed)
+        return syndromes, None if priors is None else to_priors(priors, (len(syndromes), self._errors))
+
+
+def _rows(shots: int, bits: int) -> Bits:
+    return np.zeros((shots, (bits + 7) // 8), dtype=np.uint8)

@@ -1,0 +1,96 @@
+import pickle
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import qgbp
+import scipy.sparse
+
+H = np.array([[1, 1, 0], [0, 1, 1]])
+STEANE = np.array([[1, 1, 1, 0, 1, 0, 0], [0, 1, 1, 1, 0, 1, 0], [0, 0, 1, 0, 1, 1, 1]])
+
+
+@pytest.mark.parametrize(
+    "convert", [np.asfortranarray, np.ndarray.tolist, scipy.sparse.csc_matrix, scipy.sparse.coo_array]
+)
+def test_corrections_without_observables_and_flips_with_them(convert):
+    assert qgbp.Decoder.from_check_matrix(convert(H), 0.1).decode([1, 1]).tolist() == [0, 1, 0]
+    decoder = qgbp.Decoder.from_check_matrix(convert(H), [0.1] * 3, convert(np.array([[1, 0, 0]])))
+    assert decoder.decode_batch([[1, 0], [0, 1]]).tolist() == [[1], [0]]
+    assert decoder.decode_batch(np.zeros((0, 2), dtype=bool)).shape == (0, 1)
+
+
+@pytest.mark.parametrize("dtype", [bool, np.int8, np.uint16, ">i4", np.int64, np.uint64])
+def test_any_integer_type_and_strides(dtype):
+    shots = np.array([[0, 9, 1], [1, 9, 1], [1, 9, 0]]).astype(dtype)[::-1, ::2]
+    assert (qgbp.Decoder.from_check_matrix(H, 0.1).decode_batch(shots) == np.eye(3)).all()
+
+
+def test_bit_packing():
+    decoder = qgbp.Decoder.from_detector_error_model("error(0.1) D8 L9\nerror(0.1) D0")
+    packed = np.array([[1, 1]], dtype=np.uint8)
+    flips = decoder.decode_batch(packed, bit_packed_shots=True, bit_packed_predictions=True)
+    assert flips.tolist() == [[0, 2]]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda d: d.decode([1, 0, 1]), r"\(2,\), found \(3,\)"),
+        (lambda d: d.decode_batch([1, 0]), r"found \(2,\)"),
+        (lambda d: d.decode([256, 0]), "found 256"),
+        (lambda d: d.decode([0, -1]), "found -1"),
+        (lambda d: d.decode([0, 0.5]), "found 0.5"),
+        (lambda d: d.decode_batch([[4]], bit_packed_shots=True), "expected 2 bits"),
+        (lambda d: d.decode([0, 1], priors=[0.1, 2, 0.1]), "found 2"),
+        (lambda d: d.from_check_matrix(scipy.sparse.csr_matrix(3 * H), 0.1), "found 3"),
+        (lambda d: d.from_check_matrix(H, [0.1, 0.1]), "priors"),
+        (lambda d: d.from_check_matrix(H, 0.1, colour="red"), "colour"),
+        (lambda d: d.from_css(H, H, "xz:0.1"), "do not commute"),
+        (lambda d: d.from_detector_error_model("\nerror(7) D0"), "line 2"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(ValueError, match=message):
+        call(qgbp.Decoder.from_check_matrix(H, 0.1))
+
+
+def test_details_and_per_shot_priors():
+    decoder = qgbp.Decoder.from_check_matrix(H, 0.1, preset="bp", stop_early=False, iterations=5)
+    details = decoder.decode_detailed([1, 0])
+    assert details.converged and details.iterations == 5
+    assert details.posteriors == pytest.approx(np.log(9) * np.array([-1, 1, 1]), abs=1e-4)
+    priors = [[0.1, 0.1, 0.1], [0.1, 0.5, 0.5]]
+    assert decoder.decode_batch([[1, 0]] * 2, priors=priors).tolist() == [[1, 0, 0], [0, 1, 1]]
+
+
+def test_css_codes_pickle_and_share_between_threads():
+    decoder = qgbp.Decoder.from_css(STEANE, STEANE, "depolarizing:0.05", "accurate", threads=2)
+    errors = np.tile(np.eye(14, dtype=np.uint8), (20, 1))
+    shots, flips = errors @ decoder.check_matrix().T, errors @ decoder.observables_matrix().T
+    copy = pickle.loads(pickle.dumps(decoder))
+    assert copy.config == decoder.config and copy.config["field"] == "gf4"
+    with ThreadPoolExecutor(4) as pool:
+        assert all((found == flips).all() for found in pool.map(copy.decode_batch, [shots] * 8))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_ends_an_endless_batch_during_which_python_runs(threads):
+    # Another Python thread reports that decoding has begun, so the GIL must be free.
+    script = f"""
+import signal, threading, qgbp
+signal.signal(signal.SIGINT, signal.default_int_handler)
+decoder = qgbp.Decoder.from_check_matrix([[1], [1]], 0.1, restarts=4_000_000_000, threads={threads})
+threading.Timer(0.3, print, ["decoding"], dict(flush=True)).start()
+decoder.decode_batch([[0, 0]] * 50 + [[1, 0]] * 50)
+"""
+    child = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    try:
+        assert child.stdout.readline() == b"decoding\n"
+        child.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in child.communicate(timeout=20)[1]
+    finally:
+        child.kill()

@@ -1,0 +1,29 @@
+//! The closed-form kernels and the driver on random small problems.
+#![no_main]
+
+use libfuzzer_sys::arbitrary::{Result, Unstructured};
+use qgbp::Config;
+
+const OPTIONS: [(&str, &[&str]); 10] = [
+    ("preset", &["fast", "accurate", "paper", "bp"]),
+    ("field", &["gf2", "gf4"]),
+    ("rule", &["min-sum", "sum-product"]),
+    ("schedule", &["layered", "flooding"]),
+    ("decision", &["qubit", "union", "confident"]),
+    ("damping", &["0", "0.4"]),
+    ("jitter", &["0", "0.99"]),
+    ("memory", &["0", "0.999", "-1"]),
+    ("split_after", &["0", "1"]),
+    ("max_work", &["0", "1", "20"]),
+];
+
+fn run(input: &mut Unstructured<'_>) -> Result<()> {
+    let problem = qgbp_fuzz::problem(input)?;
+    let options = OPTIONS.iter().map(|&(name, values)| Ok((name, *input.choose(values)?)));
+    let config = Config::from_options(&problem, &options.collect::<Result<Vec<_>>>()?).unwrap();
+    qgbp_fuzz::check(&problem, config, input)
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let _ = run(&mut Unstructured::new(data));
+});

@@ -1,0 +1,54 @@
+"""Files that other projects wrote, in the folder QGBP_DATA. Run by name, apart from the tests."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+import qgbp
+import sinter
+import stim
+
+DATA = Path(os.environ["QGBP_DATA"])
+
+
+@pytest.mark.parametrize(
+    ("source", "noise", "most"),
+    [
+        ("--hx {0}/surface_9_hx.npy --hz {0}/surface_9_hz.npy", "xz:0.05", 20),
+        ("--hx {0}/hgp_400_16_6_hx.alist --hz {0}/hgp_400_16_6_hz.alist", "bitflip:0.02", 30),
+        ("--symplectic {0}/xzzx_5_hx.npy,{0}/xzzx_5_hz.npy", "depolarizing:0.02", 20),
+        ("--symplectic {0}/xzzx_5.alist", "depolarizing:0.02", 20),
+        ("--pcm {0}/hx_400_16_6.npz --logicals {0}/lx_400_16_6.npz", "bitflip:0.02", 30),
+    ],
+)
+@pytest.mark.parametrize("preset", ["paper", "fast"])
+def test_codes(run, source, noise, most, preset):
+    flags = f"{source.format(DATA / 'codes')} --noise {noise} --preset {preset}"
+    assert json.loads(run(f"bench {flags} --shots 1000 --latency-shots 0 --json"))["failures"] < most
+
+
+@pytest.mark.parametrize(
+    ("name", "matching_mistakes"), [("toric_code_unrotated_memory_x_5_0.005", 11), ("negative_weight_circuit", 102)]
+)
+def test_as_few_mistakes_as_pymatching(run, name, matching_mistakes):
+    stem = DATA / "models" / name
+    flags = "--in_format b8 --in_includes_appended_observables --preset accurate"
+    mistakes, shots = run(f"count_mistakes --dem {stem}.dem --in {stem}_1000.b8 {flags}").split("/")
+    assert int(shots) == 1000 and int(mistakes) <= matching_mistakes + 3
+
+
+def test_small_format_cases(run):
+    stem = DATA / "models/three_errors"
+    for name in ("b8", "dets"):
+        flips = run(f"predict --dem {stem}.dem --in {stem}.{name} --in_format {name}")
+        assert flips == "000\n100\n001\n010\n"
+    assert run(f"decode --dem {DATA}/models/tagged_dem.dem", "1\n") == "10\n"
+
+
+def test_sinter_takes_the_gross_circuit_as_it_is():
+    task = sinter.Task(circuit=stim.Circuit.from_file(DATA / "circuits/gross_0.003.stim"))
+    [entry] = sinter.collect(
+        num_workers=1, tasks=[task], decoders=["qgbp-fast"], custom_decoders=qgbp.sinter_decoders(), max_shots=2000
+    )
+    assert entry.shots == 2000 and entry.errors < 10
