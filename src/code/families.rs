@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::echelon::Echelon;
 use super::{Code, Matrix};
 use crate::error::{Error, Result, ensure};
 use crate::random::Stream;
@@ -37,7 +38,7 @@ impl FromStr for Code {
                 Self::css(&hamming, &hamming)
             }
             ("hgp-random", Some(&[n, dv, dc, seed])) => {
-                square(random_regular(size(n, 2)?, size(dv, 1)?, size(dc, 1)?, seed)?)
+                square(random_code(size(n, 2)?, size(dv, 1)?, size(dc, 1)?, seed)?)
             }
             ("bb", Some(&[72])) => bicycle(6, 6, [1, 2]),
             ("bb", Some(&[144])) => bicycle(12, 6, [1, 2]),
@@ -96,9 +97,31 @@ fn bicycle(l: u32, m: u32, [a, b]: [u32; 2]) -> Result<Code> {
     Code::css(&left.beside(&right), &right.transpose().beside(&left.transpose()))
 }
 
+/// The draw of highest rank among a few, since a dependent check gives the product extra logical
+/// qubits of low distance.
+fn random_code(bits: u32, bit_degree: u32, check_degree: u32, seed: u64) -> Result<Matrix> {
+    const DRAWS: u64 = 8;
+    let draw = |index| -> Result<_> {
+        let matrix = random_regular(bits, bit_degree, check_degree, Stream::new(seed, index))?;
+        Ok((Echelon::new(&matrix)?.free_columns().count(), matrix))
+    };
+    let mut best: (usize, Matrix) = draw(0)?;
+    for index in 1..DRAWS {
+        if best.0 + best.1.num_rows() > bits as usize {
+            best = std::cmp::min_by_key(best, draw(index)?, |candidate| candidate.0);
+        }
+    }
+    Ok(best.1)
+}
+
 /// A random regular check matrix. Random edge swaps remove double edges and then as many
 /// 4-cycles as they can, since those give the product a tiny distance.
-fn random_regular(bits: u32, bit_degree: u32, check_degree: u32, seed: u64) -> Result<Matrix> {
+fn random_regular(
+    bits: u32,
+    bit_degree: u32,
+    check_degree: u32,
+    mut random: Stream,
+) -> Result<Matrix> {
     const SWAPS_PER_EDGE: usize = 200;
     const DOUBLE_EDGE_COST: i64 = 1 << 24;
     ensure!(
@@ -110,7 +133,7 @@ fn random_regular(bits: u32, bit_degree: u32, check_degree: u32, seed: u64) -> R
     ensure!(bit_degree.max(check_degree) <= 32, Code, "hgp-random: expected degrees up to 32");
     let (n, width) = (bits as usize, check_degree as usize);
     let mut sockets: Vec<u32> = (0..bits * bit_degree).map(|edge| edge % bits).collect();
-    let mut random = Stream::new(seed, 0);
+
     for socket in 1..sockets.len() {
         sockets.swap(socket, random.below(socket + 1));
     }
