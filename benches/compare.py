@@ -42,7 +42,9 @@ class Score:
     def take_turn(self, packed: Bits, actual: Bits, detectors: int, until: float) -> None:
         """Decodes batches until its total time is near `until`."""
         while self.shots < len(packed) and self.seconds < 0.9 * until:
-            count = min(int((until - self.seconds) / self.time), 8 * self.shots) if self.shots else 4
+            count = (
+                min(int((until - self.seconds) / self.time), 8 * self.shots) if self.shots else 4
+            )
             rows = slice(self.shots, self.shots + min(max(count, 1), 1 << 16))
             shots = np.unpackbits(packed[rows], axis=1, count=detectors, bitorder="little")
             start = time.perf_counter()
@@ -102,7 +104,9 @@ def plot(results: dict[str, list[Score]], path: Path) -> None:
         axes.margins(0.15)
     for axes in grid.flat[len(results) :]:
         axes.axis("off")
-    grid.flat[-1].legend(handles.values(), handles.keys(), title="▼: no failure; the 95% bound", loc="center")
+    grid.flat[-1].legend(
+        handles.values(), handles.keys(), title="▼: no failure; the 95% bound", loc="center"
+    )
     figure.savefig(path)
 
 
@@ -119,7 +123,9 @@ def main() -> None:
     def from_file(path: str) -> Workload:
         return Workload(lambda: stim.DetectorErrorModel.from_file(path), ("relay-bp", "qgbp fast"))
 
-    print("| Workload | Decoder | Failures / shots | Unconverged | Rate (95%) | µs a shot | Speed |")
+    print(
+        "| Workload | Decoder | Failures / shots | Unconverged | Rate (95%) | µs a shot | Speed |"
+    )
     print("|---|---|--:|--:|---|--:|--:|")
     results = {}
     for name in options.workloads or WORKLOADS:

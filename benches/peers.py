@@ -56,7 +56,7 @@ def _from_predictions(shots: Bits, predictions: Any) -> Answers:
 
 def _from_corrections(model: Model, shots: Bits, corrections: Any) -> Answers:
     errors = np.asarray(corrections, dtype=np.uint8).T
-    return (model.observables @ errors).T % 2, ((model.checks @ errors).T % 2 == shots).all(axis=1)
+    return (model.observables @ errors).T % 2, (shots == (model.checks @ errors).T % 2).all(axis=1)
 
 
 def _unpacked(model: Model, predictions: Bits) -> Bits:
@@ -65,7 +65,9 @@ def _unpacked(model: Model, predictions: Bits) -> Bits:
 
 def _qgbp(model: Model, preset: str) -> Contender:
     decoder = qgbp.Decoder.from_detector_error_model(model.dem, preset, threads=1)
-    return Contender(decoder._predict_packed, lambda _, out: (_unpacked(model, out[0]), out[1]), bit_packed=True)
+    return Contender(
+        decoder._predict_packed, lambda _, out: (_unpacked(model, out[0]), out[1]), bit_packed=True
+    )
 
 
 def _relay(model: Model) -> Contender:
@@ -82,13 +84,24 @@ def _ldpc(model: Model, kind: Any, **options: Any) -> Contender:
         ms_scaling_factor=0.625,
         **options,
     )
-    return Contender(lambda shots: [decoder.decode(shot) for shot in shots], partial(_from_corrections, model))
+    return Contender(
+        lambda shots: [decoder.decode(shot) for shot in shots], partial(_from_corrections, model)
+    )
 
 
 def _matching(model: Model, correlated: bool) -> Contender:
-    matching = pymatching.Matching.from_detector_error_model(model.dem, enable_correlations=correlated)
-    decode = partial(matching.decode_batch, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=correlated)
-    return Contender(decode, lambda shots, out: _from_predictions(shots, _unpacked(model, out)), bit_packed=True)
+    matching = pymatching.Matching.from_detector_error_model(
+        model.dem, enable_correlations=correlated
+    )
+    decode = partial(
+        matching.decode_batch,
+        bit_packed_shots=True,
+        bit_packed_predictions=True,
+        enable_correlations=correlated,
+    )
+    return Contender(
+        decode, lambda shots, out: _from_predictions(shots, _unpacked(model, out)), bit_packed=True
+    )
 
 
 def _tesseract(model: Model) -> Contender:

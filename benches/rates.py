@@ -25,10 +25,14 @@ def sample(model: Model, shots: int) -> Bits:
 def edge_rates(title: str, model: Model, preset: str, method: str, ours: int, theirs: int) -> None:
     """Each turn gives qgbp `ours` shots and ldpc the first `theirs` of them."""
     decoder = qgbp.Decoder.from_detector_error_model(model.dem, preset)
-    peer = ldpc.BpDecoder(model.checks, error_channel=list(model.priors), max_iter=40, bp_method=method)
+    peer = ldpc.BpDecoder(
+        model.checks, error_channel=list(model.priors), max_iter=40, bp_method=method
+    )
 
     def run_ours(shots: Bits) -> int:
-        details = decoder.decode_batch_detailed(shots, bit_packed_predictions=True, posteriors=False)
+        details = decoder.decode_batch_detailed(
+            shots, bit_packed_predictions=True, posteriors=False
+        )
         return int(details.iterations.sum())
 
     def run_theirs(shots: Bits) -> int:
@@ -61,7 +65,8 @@ def latencies(title: str, model: Model, shots: int) -> None:
                 times[shot] = time.perf_counter() - start
     for percentile in (50, 99):
         own, other = np.percentile(seconds, percentile, axis=1) * 1e3
-        print(f"{title}, alone: p{percentile} {own:.3g} ms, relay-bp {other:.3g} ms, ratio {other / own:.1f}")
+        times_ms = f"p{percentile} {own:.3g} ms, relay-bp {other:.3g} ms"
+        print(f"{title}, alone: {times_ms}, ratio {other / own:.1f}")
 
 
 def main() -> None:
@@ -71,12 +76,16 @@ def main() -> None:
     options = parser.parse_args()
 
     def gross(path: str | None, p: float) -> Model:
-        return Model(stim.DetectorErrorModel.from_file(path) if path else workloads.bicycle_memory(12, p))
+        return Model(
+            stim.DetectorErrorModel.from_file(path) if path else workloads.bicycle_memory(12, p)
+        )
 
     # One of the two halves of xz:0.10, which GF(2) decodes apart.
     half = Model(workloads.surface(13, 1 - 0.9**0.5))
     edge_rates("sum-product, surface:13", half, "paper", "product_sum", 4000, 200)
-    edge_rates("min-sum, gross", gross(options.throughput_model, 0.003), "fast", "minimum_sum", 4000, 30)
+    edge_rates(
+        "min-sum, gross", gross(options.throughput_model, 0.003), "fast", "minimum_sum", 4000, 30
+    )
     latencies("gross", gross(options.latency_model, 0.001), 1000)
 
 

@@ -76,12 +76,20 @@ LDPC = ("ldpc BP+OSD-CS10", "ldpc BP+LSD")
 MATCHING = ("PyMatching", "PyMatching correlated")
 
 WORKLOADS = {
-    "gross-z-0.003": Workload(lambda: bicycle_memory(12, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)),
+    "gross-z-0.003": Workload(
+        lambda: bicycle_memory(12, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
+    ),
     "gross-z-0.001": Workload(lambda: bicycle_memory(12, 0.001), ("relay-bp", *OURS)),
-    "bb72-full-0.003": Workload(lambda: bicycle_memory(6, 0.003, both_bases=True), ("relay-bp", "Tesseract", *OURS)),
-    "hgp400-0.03": Workload(lambda: product_code(regular_code(), 0.03), (*LDPC, "relay-bp", "Tesseract", *OURS)),
+    "bb72-full-0.003": Workload(
+        lambda: bicycle_memory(6, 0.003, both_bases=True), ("relay-bp", "Tesseract", *OURS)
+    ),
+    "hgp400-0.03": Workload(
+        lambda: product_code(regular_code(), 0.03), (*LDPC, "relay-bp", "Tesseract", *OURS)
+    ),
     "surface13-0.01": Workload(lambda: surface(13, 0.01), ("PyMatching", *OURS)),
-    "surface13-0.05": Workload(lambda: surface(13, 0.05), ("PyMatching", LDPC[0], "qgbp paper", *OURS)),
+    "surface13-0.05": Workload(
+        lambda: surface(13, 0.05), ("PyMatching", LDPC[0], "qgbp paper", *OURS)
+    ),
     "surface9-0.095": Workload(lambda: surface(9, 0.095), ("PyMatching", *OURS)),
     "surface13-0.095": Workload(lambda: surface(13, 0.095), ("PyMatching", *OURS)),
     "surface17-0.095": Workload(lambda: surface(17, 0.095), ("PyMatching", *OURS)),

@@ -9,11 +9,13 @@ pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
     let (checks, errors) = (input.int_in_range(0..=8)?, input.int_in_range(0..=12)?);
     let mut matrix = |rows: usize, columns: usize| -> Result<Matrix> {
         let masks = (0..rows).map(|_| input.arbitrary::<u16>()).collect::<Result<Vec<_>>>()?;
-        let row = |mask: u16| (0..columns as u32).filter(|bit| mask >> bit & 1 == 1).collect::<Vec<_>>();
+        let row =
+            |mask: u16| (0..columns as u32).filter(|bit| mask >> bit & 1 == 1).collect::<Vec<_>>();
         Ok(Matrix::from_rows(columns, masks.into_iter().map(row)).unwrap())
     };
     let (checks, observables) = (matrix(checks, errors)?, matrix(2, errors)?);
-    let priors = (0..errors + 3).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
+    let priors =
+        (0..errors + 3).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
     Ok(match (Code::symplectic(&checks), Noise::pauli(priors[0], priors[1], priors[2])) {
         (Ok(code), Ok(noise)) => Problem::from_code(&code, noise).unwrap(),
         _ => Problem::new(&checks, &priors[3..], Some(&observables)).unwrap(),
@@ -27,17 +29,20 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
     (config.splits, config.iterations) = (config.splits.min(2), config.iterations.min(12));
     let (errors, width) = (problem.num_errors(), problem.num_checks().div_ceil(8));
     let (row, syndromes) = (errors.div_ceil(8), input.bytes(SHOTS * width)?);
-    let own = (0..SHOTS * errors).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
+    let own =
+        (0..SHOTS * errors).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
     let has_own: bool = input.arbitrary()?;
 
     let decode = |backend: Backend, size: usize, wants_posteriors: bool| {
         let mut config = config.clone();
         config.backend = backend;
         let mut workspace = Decoder::new(problem, &config).ok()?.workspace();
-        let (mut corrections, mut posteriors, mut outcomes) = (vec![0; SHOTS * row], vec![0.0; size * errors], vec![]);
+        let (mut corrections, mut posteriors, mut outcomes) =
+            (vec![0; SHOTS * row], vec![0.0; size * errors], vec![]);
         for first in (0..SHOTS).step_by(size) {
             let rows = |width: usize| first * width..(first + size) * width;
-            let batch = Batch::new(size, &syndromes[rows(width)]).corrections(&mut corrections[rows(row)]);
+            let batch =
+                Batch::new(size, &syndromes[rows(width)]).corrections(&mut corrections[rows(row)]);
             let batch = if has_own { batch.priors(&own[rows(errors)]) } else { batch };
             let batch = if wants_posteriors { batch.posteriors(&mut posteriors) } else { batch };
             outcomes.extend_from_slice(workspace.decode_batch(batch).ok()?);
@@ -49,7 +54,8 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
     assert_eq!(answer, decode(Backend::Portable, 1, true));
     let Some((corrections, outcomes)) = answer else { return Ok(()) };
     for (shot, outcome) in outcomes.iter().enumerate() {
-        let mut residual = syndromes.get(shot).map_or(0, |&byte| u32::from(byte)) % (1 << problem.num_checks());
+        let mut residual =
+            syndromes.get(shot).map_or(0, |&byte| u32::from(byte)) % (1 << problem.num_checks());
         for (error, checks) in problem.error_checks().rows().enumerate() {
             if corrections[shot * row + error / 8] >> (error % 8) & 1 == 1 {
                 checks.iter().for_each(|check| residual ^= 1 << check);

@@ -5,7 +5,8 @@ use qgbp::formats::{ShotFormat, ShotReader, ShotWriter};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [format, detectors, observables, data @ ..] = data else { return };
-    let format: ShotFormat = ["01", "b8", "r8", "ptb64", "hits", "dets"][*format as usize % 6].parse().unwrap();
+    let format: ShotFormat =
+        ["01", "b8", "r8", "ptb64", "hits", "dets"][*format as usize % 6].parse().unwrap();
     let (detectors, observables) = (*detectors as usize, *observables as usize);
     let read = |bytes: &[u8]| -> qgbp::Result<Vec<Vec<u8>>> {
         let mut reader = ShotReader::new(bytes, format, detectors, observables);

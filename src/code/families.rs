@@ -2,8 +2,7 @@
 
 use std::str::FromStr;
 
-use super::echelon::Echelon;
-use super::{Code, Matrix};
+use super::{Code, Matrix, echelon};
 use crate::error::{Error, Result, ensure};
 use crate::random::Stream;
 
@@ -97,21 +96,33 @@ fn bicycle(l: u32, m: u32, [a, b]: [u32; 2]) -> Result<Code> {
     Code::css(&left.beside(&right), &right.transpose().beside(&left.transpose()))
 }
 
-/// The draw of highest rank among a few, since a dependent check gives the product extra logical
-/// qubits of low distance.
+/// The best of a few draws: the highest rank, and then the largest distance. The product inherits
+/// both, and among small random codes both vary widely.
 fn random_code(bits: u32, bit_degree: u32, check_degree: u32, seed: u64) -> Result<Matrix> {
-    const DRAWS: u64 = 8;
+    let draws = if bits <= 64 { 24 } else { 2 };
     let draw = |index| -> Result<_> {
         let matrix = random_regular(bits, bit_degree, check_degree, Stream::new(seed, index))?;
-        Ok((Echelon::new(&matrix)?.free_columns().count(), matrix))
+        let basis = echelon::quotient_basis(&matrix, &Matrix::new(bits as usize))?;
+        Ok(((basis.num_rows(), std::cmp::Reverse(distance(&basis))), matrix))
     };
-    let mut best: (usize, Matrix) = draw(0)?;
-    for index in 1..DRAWS {
-        if best.0 + best.1.num_rows() > bits as usize {
-            best = std::cmp::min_by_key(best, draw(index)?, |candidate| candidate.0);
-        }
+    let mut best = draw(0)?;
+    for index in 1..draws {
+        best = std::cmp::min_by_key(best, draw(index)?, |candidate| candidate.0);
     }
     Ok(best.1)
+}
+
+/// The least weight of a nonzero codeword, if the code is small enough to list.
+fn distance(basis: &Matrix) -> Option<u32> {
+    if basis.num_columns() > 64 || basis.num_rows() > 20 {
+        return None;
+    }
+    let words: Vec<u64> = basis.rows().map(|row| row.iter().map(|bit| 1 << bit).sum()).collect();
+    let gray_code = (1..1u32 << words.len()).scan(0u64, |word, step| {
+        *word ^= words[step.trailing_zeros() as usize];
+        Some(word.count_ones())
+    });
+    gray_code.min()
 }
 
 /// A random regular check matrix. Random edge swaps remove double edges and then as many

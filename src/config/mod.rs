@@ -46,6 +46,8 @@ pub struct Config {
     pub memory_min: f64,
     /// The upper end of that range.
     pub memory_max: f64,
+    /// Memory sees at most this many nats of the difference between posterior and prior.
+    pub memory_limit: f64,
     /// Each run scales each prior log-likelihood by a random factor within 1 ± this.
     pub jitter: f64,
     /// How often a chain may commit its guess and decode what is left of the syndrome.
@@ -97,6 +99,12 @@ impl Config {
             let valid = (least..1.0).contains(&value);
             ensure!(valid, Config, "{name}: expected a value in [{least}, 1), found {value}");
         }
+        let limit = self.memory_limit;
+        ensure!(
+            (0.0..=256.0).contains(&limit),
+            Config,
+            "memory_limit: expected a value from 0 to 256, found {limit}"
+        );
         let suits_tables = self.rule == Rule::SumProduct
             && self.schedule == Schedule::Flooding
             && self.legs == 1

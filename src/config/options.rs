@@ -51,6 +51,7 @@ options! {
     memory: "Memory strength in the first leg",
     memory_min: "Lower end of the disordered memory strengths",
     memory_max: "Upper end of the disordered memory strengths",
+    memory_limit: "Most nats of a posterior's change that memory sees",
     jitter: "Relative random spread of the priors",
     splits: "Split repetitions in a chain",
     split_after: "Chains that must go by before chains may split",

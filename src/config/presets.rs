@@ -1,13 +1,13 @@
 //! The values of the presets.
 
 use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
-use crate::problem::Problem;
+use crate::problem::{Problem, graph};
 
 /// Undamped parent-to-child updates oscillate on region graphs of more than two layers.
 pub const TABLE_DAMPING: f64 = 0.5;
 
 impl Config {
-    /// The preset's settings for `problem`. They depend on its degrees, never on its size.
+    /// The preset's settings for `problem`. They depend on its degrees and priors, never on its size.
     pub fn preset(preset: Preset, problem: &Problem) -> Self {
         build(preset, problem, None)
     }
@@ -31,6 +31,7 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         memory: 0.0,
         memory_min: 0.0,
         memory_max: 0.0,
+        memory_limit: 128.0,
         jitter: 0.0,
         splits: 0,
         split_after: 0,
@@ -57,42 +58,63 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             restart_width: 0.1,
             ..bp
         },
-        Preset::Fast => fast(bp, is_graphlike(problem)),
-        Preset::Accurate => accurate(bp, is_graphlike(problem)),
+        Preset::Fast => fast(bp, &TypicalError::of(problem)),
+        Preset::Accurate => accurate(bp, &TypicalError::of(problem)),
     }
 }
 
-/// Whether a typical error flips about two checks, as in surface codes. Such graphs have far more
-/// ties and near-ties than those of higher degree, and want stronger memory and more solutions.
-fn is_graphlike(problem: &Problem) -> bool {
-    let errors =
-        problem.error_checks().rows().zip(problem.priors()).filter(|error| !error.0.is_empty());
-    errors.map(|(checks, prior)| prior * (checks.len() as f64 - 2.6)).sum::<f64>() < 0.0
+/// Means over the errors that some check sees, each weighted by how often it fires.
+struct TypicalError {
+    checks: f64,
+    cost: f64,
 }
 
-fn fast(bp: Config, is_graphlike: bool) -> Config {
+impl TypicalError {
+    fn of(problem: &Problem) -> Self {
+        let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
+            let rate = if row.is_empty() { 0.0 } else { prior.min(1.0 - prior) };
+            total += rate;
+            checks += rate * row.len() as f64;
+            cost += rate * f64::from(graph::cost(1.0 - rate, rate));
+        }
+        Self { checks: checks / total, cost: cost / total }
+    }
+
+    /// Surface codes and their like have far more ties than graphs of higher degree, and want
+    /// stronger memory and more solutions.
+    fn is_graphlike(&self) -> bool {
+        self.checks < 2.6
+    }
+}
+
+fn fast(bp: Config, typical: &TypicalError) -> Config {
     let general = Config {
         rule: Rule::MinSum,
         schedule: Schedule::Layered,
         sectors: Sectors::Separate,
         iterations: 20,
-        legs: 12,
+        legs: 14,
+        leg_iterations: 13,
         memory: 0.125,
         memory_min: -0.24,
         memory_max: 0.66,
+        // Unlimited memory swamps the priors, and then finds heavier solutions.
+        memory_limit: (1.8 * typical.cost).round().max(6.0),
         splits: 20,
         split_after: 30,
         restarts: 40,
         ..bp
     };
-    if !is_graphlike {
+    if !typical.is_graphlike() {
         return general;
     }
     Config {
         iterations: 12,
         legs: 20,
+        leg_iterations: 15,
         memory_min: -0.28,
-        memory_max: 0.8,
+        memory_max: 0.82,
         jitter: 0.08,
         split_after: 1,
         restarts: 60,
@@ -100,15 +122,18 @@ fn fast(bp: Config, is_graphlike: bool) -> Config {
     }
 }
 
-fn accurate(bp: Config, is_graphlike: bool) -> Config {
-    let general = Config {
-        sectors: Sectors::Joint,
-        solutions: 5,
-        accept_within: 10,
-        ..fast(bp, is_graphlike)
-    };
-    if !is_graphlike {
+fn accurate(bp: Config, typical: &TypicalError) -> Config {
+    let general =
+        Config { sectors: Sectors::Joint, solutions: 6, accept_within: 8, ..fast(bp, typical) };
+    if !typical.is_graphlike() {
         return general;
     }
-    Config { memory_max: 0.92, solutions: 24, accept_within: 3, split_after: 0, ..general }
+    Config {
+        memory_max: 0.92,
+        memory_limit: 2.0 * general.memory_limit,
+        solutions: 24,
+        accept_within: 3,
+        split_after: 0,
+        ..general
+    }
 }

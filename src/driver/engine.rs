@@ -10,7 +10,7 @@ use super::soft::{self, Posteriors};
 use super::solutions::Merger;
 use super::{Batch, Outcome, TraceStep};
 use crate::bits;
-use crate::config::{Config, Decision};
+use crate::config::{Config, Decision, Field};
 use crate::error::{Error, Result};
 use crate::kernel::{self, Controls, Kernel};
 use crate::problem::Problem;
@@ -99,6 +99,8 @@ pub struct Engine {
     running: Mask,
     /// Lanes whose chain has ended before an earlier one of the same shot.
     waiting: Mask,
+    /// The lanes that started a leg in the sweep before the last.
+    last_new_leg: Mask,
     merger: Merger,
     scratch: Vec<u32>,
     sweeps_between_polls: u64,
@@ -122,6 +124,7 @@ impl Engine {
             open: 0,
             running: 0,
             waiting: 0,
+            last_new_leg: 0,
             merger: Merger::new(graph),
             scratch: Vec::with_capacity(graph.num_bits()),
             sweeps_between_polls: (POLL_INTERVAL / (work + 256) + 1).next_power_of_two(),
@@ -217,6 +220,21 @@ impl Engine {
         self.clocks.last_change[lane] = self.sweeps + 1;
     }
 
+    /// The lanes whose region decisions are too young to end a run. In a leg's first sweep regions
+    /// know only their priors. In its second, a GF(4) region takes the Pauli that commutes with it from
+    /// a belief that has just overshot, which turns single errors of small codes into logical ones.
+    fn premature(&mut self, config: &Config) -> Mask {
+        let (first, second) = (
+            self.controls.new_leg,
+            std::mem::replace(&mut self.last_new_leg, self.controls.new_leg),
+        );
+        match (config.decision, config.field) {
+            (Decision::Qubit, _) => 0,
+            (_, Field::Gf2) => first,
+            (_, Field::Gf4) => first | second,
+        }
+    }
+
     /// The lanes whose leg has run out of iterations or of patience.
     fn expired(&mut self, patience: u32) -> Mask {
         let now = self.sweeps;
@@ -240,9 +258,7 @@ impl Engine {
         if let Some(trace) = &mut task.trace {
             trace.push(self.trace_step(graph, task.index));
         }
-        // In a leg's first sweep, regions decide on their priors alone, and a match is only luck.
-        let is_premature =
-            if config.decision == Decision::Qubit { 0 } else { self.controls.new_leg };
+        let is_premature = self.premature(config);
         (self.controls.new_leg, self.controls.new_run) = (0, 0);
         let due = self.expired(config.patience)
             | if config.stop_early { satisfied & !is_premature } else { 0 };

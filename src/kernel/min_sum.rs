@@ -52,6 +52,11 @@ impl<S: Simd> CheckRule for MinSum<S> {
     fn quantise(nats: f32) -> i16 {
         (nats * SCALE + 0.5f32.copysign(nats)) as i16
     }
+    /// Costs near zero are lifted. Among erasures every message would otherwise be zero, and jitter
+    /// and memory, which only scale, could break no tie.
+    fn prior(nats: f32) -> i16 {
+        Self::quantise(nats.abs().max(0.2 + nats.abs() / 2.0).copysign(nats))
+    }
     fn to_nats(value: i16) -> f32 {
         f32::from(value) / SCALE
     }

@@ -57,7 +57,7 @@ impl<R: CheckRule> Priors<R> {
             .costs
             .iter()
             .enumerate()
-            .map(|(slot, &cost)| Entry { cost: R::quantise(cost), key: key(slot) });
+            .map(|(slot, &cost)| Entry { cost: R::prior(cost), key: key(slot) });
         Self { entries: entries.collect(), own: Vec::new(), jitter: fraction(jitter) }
     }
 
@@ -65,7 +65,7 @@ impl<R: CheckRule> Priors<R> {
         self.own.resize(costs.len(), bytemuck::Zeroable::zeroed());
         for (own, &cost) in self.own.iter_mut().zip(costs) {
             let mut lanes = own.to_array();
-            lanes[lane] = R::quantise(cost);
+            lanes[lane] = R::prior(cost);
             *own = R::Llr::from_array(lanes);
         }
     }

@@ -51,6 +51,10 @@ pub trait CheckRule: Send + 'static {
     const IS_EXACT: bool;
 
     fn quantise(nats: f32) -> Scalar<Self>;
+    /// [`Self::quantise`] for a prior cost.
+    fn prior(nats: f32) -> Scalar<Self> {
+        Self::quantise(nats)
+    }
     fn to_nats(value: Scalar<Self>) -> f32;
     fn scale(value: Self::Llr, by: Fractions<Self>) -> Self::Llr;
     /// The cost of either of two exclusive states.

@@ -4,13 +4,10 @@ use bytemuck::Zeroable;
 
 use super::Controls;
 use super::priors::{Hash, Priors};
-use super::rules::{CheckRule, Fractions};
+use super::rules::{CheckRule, Fractions, Scalar};
 use crate::config::{Config, Schedule};
 use crate::problem::graph::Graph;
 use crate::simd::Lanes;
-
-/// Bounds what memory feeds back, so that strong memory cannot run a posterior into saturation.
-const MAX_REMEMBERED: f32 = 128.0;
 
 pub struct Slots<R: CheckRule> {
     pub priors: Priors<R>,
@@ -19,6 +16,7 @@ pub struct Slots<R: CheckRule> {
     /// For each slot, the prior mixed with the last posterior (Müller et al.). Empty when flooding
     /// without memory, where the bias is the prior.
     biases: Vec<R::Llr>,
+    memory_limit: Scalar<R>,
 }
 
 /// The slots of the two Paulis that flip a check, given that of the one that does not.
@@ -33,7 +31,12 @@ impl<R: CheckRule> Slots<R> {
         let zeros = vec![R::Llr::zeroed(); graph.costs.len()];
         let needs_biases = config.has_memory() || config.schedule == Schedule::Layered;
         let biases = if needs_biases { zeros.clone() } else { Vec::new() };
-        Self { priors: Priors::new(graph, config.jitter), posteriors: zeros, biases }
+        Self {
+            priors: Priors::new(graph, config.jitter),
+            posteriors: zeros,
+            biases,
+            memory_limit: R::quantise(config.memory_limit as f32),
+        }
     }
 
     /// Starts the new runs and legs, and applies memory. `sums`, unless empty, gets the biases.
@@ -67,8 +70,7 @@ impl<R: CheckRule> Slots<R> {
         let middle = Fractions::<R>::from_array(controls.memory_middle);
         let spread = Fractions::<R>::from_array(controls.memory_spread);
         // A bound of zero makes a new run forget its posteriors.
-        let upper =
-            R::Llr::splat(R::quantise(MAX_REMEMBERED)).and_not(R::Llr::from_mask(controls.new_run));
+        let upper = R::Llr::splat(self.memory_limit).and_not(R::Llr::from_mask(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
         for ((slot, (posterior, entry)), bias) in slots.zip(&mut self.biases) {
             let prior = priors.evaluate(slot, entry, SHARED, JITTER);

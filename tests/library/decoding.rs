@@ -1,5 +1,5 @@
 use qgbp::sim::{Simulation, Tally};
-use qgbp::{Batch, Error, Problem};
+use qgbp::{Batch, Error, Problem, Sampler};
 
 use crate::support::*;
 
@@ -194,6 +194,37 @@ fn erasures_are_corrected_with_per_shot_priors() {
         assert_eq!(prediction[..], effect(problem.error_observables(), &error), "{options}");
         let blind = decode_all(&mut workspace, &[syndrome]).remove(0);
         assert!(!blind.outcome.converged || blind.prediction != prediction);
+    }
+}
+
+#[test]
+fn erasures_that_hold_whole_stabilizers_converge() {
+    let (erasing, flipping) =
+        (problem("surface:9", "bitflip:0.35"), problem("surface:9", "bitflip:0.5"));
+    let problem = problem("surface:9", "bitflip:0.001");
+    let (mut priors, mut syndromes) = (Vec::new(), Vec::new());
+    for shot in 0..200 {
+        let (mut own, mut errors) = (problem.priors().to_vec(), Vec::new());
+        Sampler::new(&erasing).sample_errors(1, shot, |bit| own[bit] = 0.5);
+        Sampler::new(&flipping).sample_errors(2, shot, |bit| errors.push(bit));
+        errors.retain(|&bit| own[bit] == 0.5);
+        syndromes.extend(effect(problem.error_checks(), &errors));
+        priors.extend(own);
+    }
+    for options in ["preset=fast", "preset=fast field=gf4", "preset=accurate"] {
+        let (mut workspace, mut corrections) =
+            (decoder(&problem, options).workspace(), vec![0; 200 * 37]);
+        let batch = Batch::new(200, &syndromes).priors(&priors).corrections(&mut corrections);
+        assert!(
+            workspace.decode_batch(batch).unwrap().iter().all(|outcome| outcome.converged),
+            "{options}"
+        );
+        let stays_inside =
+            |(row, own): &(&[u8], &[f64])| ones(row).iter().all(|&bit| own[bit] == 0.5);
+        assert!(
+            corrections.chunks(37).zip(priors.chunks(290)).filter(stays_inside).count() > 180,
+            "{options}"
+        );
     }
 }
 

@@ -20,7 +20,9 @@ def run(program, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def run(arguments, text=""):
-        done = subprocess.run([program, *arguments.split()], input=text, capture_output=True, text=True)
+        done = subprocess.run(
+            [program, *arguments.split()], input=text, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stderr
         return done.stdout
 

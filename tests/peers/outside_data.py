@@ -25,11 +25,14 @@ DATA = Path(os.environ["QGBP_DATA"])
 @pytest.mark.parametrize("preset", ["paper", "fast"])
 def test_codes(run, source, noise, most, preset):
     flags = f"{source.format(DATA / 'codes')} --noise {noise} --preset {preset}"
-    assert json.loads(run(f"bench {flags} --shots 1000 --latency-shots 0 --json"))["failures"] < most
+    assert (
+        json.loads(run(f"bench {flags} --shots 1000 --latency-shots 0 --json"))["failures"] < most
+    )
 
 
 @pytest.mark.parametrize(
-    ("name", "matching_mistakes"), [("toric_code_unrotated_memory_x_5_0.005", 11), ("negative_weight_circuit", 102)]
+    ("name", "matching_mistakes"),
+    [("toric_code_unrotated_memory_x_5_0.005", 11), ("negative_weight_circuit", 102)],
 )
 def test_as_few_mistakes_as_pymatching(run, name, matching_mistakes):
     stem = DATA / "models" / name
@@ -49,6 +52,10 @@ def test_small_format_cases(run):
 def test_sinter_takes_the_gross_circuit_as_it_is():
     task = sinter.Task(circuit=stim.Circuit.from_file(DATA / "circuits/gross_0.003.stim"))
     [entry] = sinter.collect(
-        num_workers=1, tasks=[task], decoders=["qgbp-fast"], custom_decoders=qgbp.sinter_decoders(), max_shots=2000
+        num_workers=1,
+        tasks=[task],
+        decoders=["qgbp-fast"],
+        custom_decoders=qgbp.sinter_decoders(),
+        max_shots=2000,
     )
     assert entry.shots == 2000 and entry.errors < 10

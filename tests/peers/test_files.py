@@ -13,14 +13,18 @@ def assert_reads_h(run, name):
 
 
 @pytest.mark.parametrize("order", "CF")
-@pytest.mark.parametrize("dtype", ["?", "i1", "<u2", ">i4", ">u8", "<f2", ">f4", "<f8", "longdouble"])
+@pytest.mark.parametrize(
+    "dtype", ["?", "i1", "<u2", ">i4", ">u8", "<f2", ">f4", "<f8", "longdouble"]
+)
 def test_npy(run, dtype, order):
     np.save("h.npy", H.astype(dtype, order=order))
     assert_reads_h(run, "h.npy")
 
 
 @pytest.mark.parametrize("compressed", [True, False])
-@pytest.mark.parametrize("kind", ["csr_matrix", "csc_matrix", "coo_matrix", "csr_array", "coo_array"])
+@pytest.mark.parametrize(
+    "kind", ["csr_matrix", "csc_matrix", "coo_matrix", "csr_array", "coo_array"]
+)
 def test_npz(run, kind, compressed):
     scipy.sparse.save_npz("h.npz", getattr(scipy.sparse, kind)(H), compressed)
     assert_reads_h(run, "h.npz")

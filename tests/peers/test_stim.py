@@ -25,7 +25,9 @@ def assert_same_model(text):
     for column, error in enumerate(errors):
         for target in error.targets_copy():
             if not target.is_separator():
-                (checks if target.is_relative_detector_id() else observables)[target.val, column] ^= 1
+                (checks if target.is_relative_detector_id() else observables)[
+                    target.val, column
+                ] ^= 1
     decoder = qgbp.Decoder.from_detector_error_model(text)
     assert np.array_equal(decoder.check_matrix(), checks), text
     assert np.array_equal(decoder.observables_matrix(), observables), text
@@ -37,7 +39,8 @@ def random_lines(rng, depth=0):
     for _ in range(rng.randint(0, 4)):
         tag, place = rng.choice(["", "", "[a b]", "[#{]"]), rng.choice(["", "(1, 2.5)", "(-1)"])
         targets = [f"{rng.choice('DDDL')}{rng.randrange(9)}" for _ in range(rng.randrange(5))]
-        error = f"error{tag}({rng.choice([0, 1, 0.5, 1e-9, 0.125])}) {rng.choice([' ', ' ^ ']).join(targets)}"
+        prior, gap = rng.choice([0, 1, 0.5, 1e-9, 0.125]), rng.choice([" ", " ^ "])
+        error = f"error{tag}({prior}) {gap.join(targets)}"
         yield rng.choice(
             [
                 error,
@@ -62,9 +65,13 @@ def test_random_models_and_their_corruptions():
     assert 1000 < refused < 2700
 
 
-@pytest.mark.parametrize("task", ["repetition_code:memory", "surface_code:rotated_memory_x", "color_code:memory_xyz"])
+@pytest.mark.parametrize(
+    "task", ["repetition_code:memory", "surface_code:rotated_memory_x", "color_code:memory_xyz"]
+)
 def test_generated_circuits(task):
-    circuit = stim.Circuit.generated(task, distance=3, rounds=30, after_clifford_depolarization=0.01)
+    circuit = stim.Circuit.generated(
+        task, distance=3, rounds=30, after_clifford_depolarization=0.01
+    )
     dem = circuit.detector_error_model(decompose_errors=True, ignore_decomposition_failures=True)
     assert "repeat" in str(dem) and assert_same_model(str(dem))
 

@@ -63,7 +63,9 @@ def _run_shard(shard: _Shard) -> _Counts:
         syndromes, actual = sampler.sample(shots, separate_observables=True, bit_packed=True)
         predicted, converged = decoder._predict_packed(syndromes)
         failed = np.any(predicted != actual, axis=1) | ~converged
-        total += _Counts(shots, int(failed.sum()), int((~converged).sum()), time.monotonic() - start)
+        total += _Counts(
+            shots, int(failed.sum()), int((~converged).sum()), time.monotonic() - start
+        )
     return total
 
 
@@ -154,7 +156,9 @@ def collect(
     window = max_pending or 4 * max(workers, os.cpu_count() or 1)
     names = [decoders] if isinstance(decoders, str) else list(decoders)
     complete = [
-        _with_decoder(task, name) for task in tasks for name in ([task.decoder] if task.decoder else names)
+        _with_decoder(task, name)
+        for task in tasks
+        for name in ([task.decoder] if task.decoder else names)
     ]
 
     statistics = []

@@ -55,7 +55,7 @@ class Decoder:
             if name != "threads" and value is not None
         ]
         self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
-        self._native = _native.Decoder(self._problem, named, threads)
+        self._compiled = _native.Decoder(self._problem, named, threads)
         self._checks, self._errors, self._observables = self._problem.sizes()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -66,7 +66,9 @@ class Decoder:
         return f"<qgbp.Decoder: {sizes}, backend {self.backend}>"
 
     @classmethod
-    def from_detector_error_model(cls, dem: Any, preset: str | None = None, **options: Any) -> Decoder:
+    def from_detector_error_model(
+        cls, dem: Any, preset: str | None = None, **options: Any
+    ) -> Decoder:
         """From a `stim.DetectorErrorModel`, its text, or a `pathlib.Path` to it."""
         text = Path(dem).read_bytes() if isinstance(dem, os.PathLike) else str(dem).encode()
         return cls(("from_dem", text), {"preset": preset, **options})
@@ -87,13 +89,17 @@ class Decoder:
         return cls(source, {"preset": preset, **options})
 
     @classmethod
-    def from_css(cls, hx: Any, hz: Any, noise: str, preset: str | None = None, **options: Any) -> Decoder:
+    def from_css(
+        cls, hx: Any, hz: Any, noise: str, preset: str | None = None, **options: Any
+    ) -> Decoder:
         """From a CSS code and noise such as "depolarizing:0.05".
 
         A syndrome has the rows of hx and then those of hz. A correction has n X bits and then
         n Z bits. The observables are the code's 2k logical operators: see `observables_matrix`.
         """
-        return cls(("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise), {"preset": preset, **options})
+        return cls(
+            ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise), {"preset": preset, **options}
+        )
 
     @property
     def num_detectors(self) -> int:
@@ -113,7 +119,7 @@ class Decoder:
     @property
     def config(self) -> dict[str, str]:
         """Every setting, as text."""
-        return dict(self._native.options())
+        return dict(self._compiled.options())
 
     @property
     def backend(self) -> str:
@@ -157,9 +163,9 @@ class Decoder:
         bits = self._observables or self._errors
         answers = _rows(len(syndromes), bits)
         if self._observables:
-            self._native.decode(syndromes, own_priors, predictions=answers)
+            self._compiled.decode(syndromes, own_priors, predictions=answers)
         else:
-            self._native.decode(syndromes, own_priors, corrections=answers)
+            self._compiled.decode(syndromes, own_priors, corrections=answers)
         return answers if bit_packed_predictions else unpack(answers, bits)
 
     def decode_detailed(
@@ -168,7 +174,9 @@ class Decoder:
         """One shot's prediction, correction, convergence, work and posteriors."""
         shots = one_row(syndrome, self._checks)
         fields = vars(self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors))
-        first: dict[str, Any] = {name: None if rows is None else rows[0] for name, rows in fields.items()}
+        first: dict[str, Any] = {
+            name: None if rows is None else rows[0] for name, rows in fields.items()
+        }
         return Details(**first)
 
     def decode_batch_detailed(
@@ -186,8 +194,13 @@ class Decoder:
         predictions, corrections = _rows(count, self._observables), _rows(count, self._errors)
         llrs = np.zeros((count, self._errors), dtype=np.float32) if posteriors else None
         outcomes = np.zeros((count, 4), dtype=np.uint32)
-        self._native.decode(
-            syndromes, own_priors, corrections=corrections, predictions=predictions, posteriors=llrs, outcomes=outcomes
+        self._compiled.decode(
+            syndromes,
+            own_priors,
+            corrections=corrections,
+            predictions=predictions,
+            posteriors=llrs,
+            outcomes=outcomes,
         )
         if not bit_packed_predictions:
             predictions = unpack(predictions, self._observables)
@@ -199,14 +212,18 @@ class Decoder:
         """Bit-packed predictions, however few the observables, and which shots converged."""
         predictions = _rows(len(shots), self._observables)
         outcomes = np.zeros((len(shots), 4), dtype=np.uint32)
-        self._native.decode(pack_shots(shots, self._checks, True), None, predictions=predictions, outcomes=outcomes)
+        self._compiled.decode(
+            pack_shots(shots, self._checks, True), None, predictions=predictions, outcomes=outcomes
+        )
         return predictions, outcomes[:, 0] != 0
 
     def _inputs(
         self, shots: ArrayLike, is_packed: bool, priors: ArrayLike | None
     ) -> tuple[Bits, NDArray[np.float64] | None]:
         syndromes = pack_shots(shots, self._checks, is_packed)
-        return syndromes, None if priors is None else to_priors(priors, (len(syndromes), self._errors))
+        return syndromes, None if priors is None else to_priors(
+            priors, (len(syndromes), self._errors)
+        )
 
 
 def _rows(shots: int, bits: int) -> Bits:

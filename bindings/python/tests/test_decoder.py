@@ -14,7 +14,8 @@ STEANE = np.array([[1, 1, 1, 0, 1, 0, 0], [0, 1, 1, 1, 0, 1, 0], [0, 0, 1, 0, 1,
 
 
 @pytest.mark.parametrize(
-    "convert", [np.asfortranarray, np.ndarray.tolist, scipy.sparse.csc_matrix, scipy.sparse.coo_array]
+    "convert",
+    [np.asfortranarray, np.ndarray.tolist, scipy.sparse.csc_matrix, scipy.sparse.coo_array],
 )
 def test_corrections_without_observables_and_flips_with_them(convert):
     assert qgbp.Decoder.from_check_matrix(convert(H), 0.1).decode([1, 1]).tolist() == [0, 1, 0]
@@ -87,7 +88,9 @@ decoder = qgbp.Decoder.from_check_matrix([[1], [1]], 0.1, restarts=4_000_000_000
 threading.Timer(0.3, print, ["decoding"], dict(flush=True)).start()
 decoder.decode_batch([[0, 0]] * 50 + [[1, 0]] * 50)
 """
-    child = subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    child = subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    )
     try:
         assert child.stdout.readline() == b"decoding\n"
         child.send_signal(signal.SIGINT)

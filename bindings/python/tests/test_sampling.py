@@ -31,7 +31,13 @@ def repetition_codes(copies):
 def test_sinter_collect(copies):
     decoders = qgbp.sinter_decoders()
     tasks = [sinter.Task(circuit=repetition_codes(copies))]
-    statistics = sinter.collect(num_workers=2, tasks=tasks, decoders=list(decoders), custom_decoders=decoders, max_shots=4000)
+    statistics = sinter.collect(
+        num_workers=2,
+        tasks=tasks,
+        decoders=list(decoders),
+        custom_decoders=decoders,
+        max_shots=4000,
+    )
     assert {entry.decoder for entry in statistics} == {"qgbp-fast", "qgbp-accurate", "qgbp-paper"}
     # 1.2 failures are expected for each copy, and 40 if its observable were not decoded.
     assert all(entry.shots == 4000 and entry.errors < 12 + 2 * copies for entry in statistics)
@@ -43,13 +49,17 @@ def test_sinter_command_line(tmp_path):
         "collect --circuits c.stim --decoders qgbp-fast --max_shots 500 --processes 1 --quiet "
         "--custom_decoders_module_function qgbp:sinter_decoders --save_resume_filepath out.csv"
     )
-    subprocess.run([Path(sys.executable).with_name("sinter"), *flags.split()], cwd=tmp_path, check=True)
+    subprocess.run(
+        [Path(sys.executable).with_name("sinter"), *flags.split()], cwd=tmp_path, check=True
+    )
     assert sinter.read_stats_from_csv_files(tmp_path / "out.csv")[0].shots == 500
 
 
 def counts(executor, **options):
     tasks = [sinter.Task(circuit=repetition_codes(n), json_metadata={"n": n}) for n in (20, 40)]
-    statistics = qgbp.collect(tasks, executor=executor, max_shots=20_500, shard_shots=1000, **options)
+    statistics = qgbp.collect(
+        tasks, executor=executor, max_shots=20_500, shard_shots=1000, **options
+    )
     return [(entry.strong_id, entry.shots, entry.errors) for entry in statistics]
 
 
