@@ -67,6 +67,8 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
 struct TypicalError {
     checks: f64,
     cost: f64,
+    /// Whether any error flips more than two checks.
+    has_hyperedges: bool,
 }
 
 impl TypicalError {
@@ -78,7 +80,11 @@ impl TypicalError {
             checks += rate * row.len() as f64;
             cost += rate * f64::from(graph::cost(1.0 - rate, rate));
         }
-        Self { checks: checks / total, cost: cost / total }
+        Self {
+            checks: checks / total,
+            cost: cost / total,
+            has_hyperedges: problem.error_checks().max_row_weight() > 2,
+        }
     }
 
     /// Surface codes and their like have far more ties than graphs of higher degree, and want
@@ -94,13 +100,13 @@ fn fast(bp: Config, typical: &TypicalError) -> Config {
         schedule: Schedule::Layered,
         sectors: Sectors::Separate,
         iterations: 20,
-        legs: 14,
-        leg_iterations: 13,
+        legs: 13,
+        leg_iterations: 14,
         memory: 0.125,
         memory_min: -0.24,
         memory_max: 0.66,
         // Unlimited memory swamps the priors, and then finds heavier solutions.
-        memory_limit: (1.8 * typical.cost).round().max(6.0),
+        memory_limit: (2.4 * typical.cost).round().max(6.0),
         splits: 20,
         split_after: 30,
         restarts: 40,
@@ -128,12 +134,7 @@ fn accurate(bp: Config, typical: &TypicalError) -> Config {
     if !typical.is_graphlike() {
         return general;
     }
-    Config {
-        memory_max: 0.92,
-        memory_limit: 2.0 * general.memory_limit,
-        solutions: 24,
-        accept_within: 3,
-        split_after: 0,
-        ..general
-    }
+    // A joint graph with hyperedges is far larger, and its correlations decide more than ties do.
+    let solutions = if typical.has_hyperedges { 8 } else { 24 };
+    Config { memory_max: 0.92, solutions, accept_within: 3, split_after: 0, ..general }
 }
