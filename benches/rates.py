@@ -24,7 +24,7 @@ def sample(model: Model, shots: int) -> Bits:
 
 def edge_rates(title: str, model: Model, preset: str, method: str, ours: int, theirs: int) -> None:
     """Each turn gives qgbp `ours` shots and ldpc the first `theirs` of them."""
-    decoder = qgbp.Decoder.from_detector_error_model(model.dem, preset)
+    decoder = qgbp.Decoder.from_detector_error_model(model.dem, preset, threads=1)
     peer = ldpc.BpDecoder(
         model.checks, error_channel=list(model.priors), max_iter=40, bp_method=method
     )

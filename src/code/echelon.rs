@@ -73,8 +73,17 @@ pub fn quotient_basis(checks: &Matrix, trivial: &Matrix) -> Result<Matrix> {
         checks.num_columns(),
         checks.rows().map(|row| row.iter().copied().filter(|&c| !trivial.is_pivot(c as usize))),
     ))?;
-    let free = constraints.free_columns().filter(|&column| !trivial.is_pivot(column));
-    Matrix::from_rows(checks.num_columns(), free.map(|column| constraints.null_vector(column)))
+    let free: Vec<_> =
+        constraints.free_columns().filter(|&column| !trivial.is_pivot(column)).collect();
+    limits::check(
+        "bits in the logical operators",
+        free.len().saturating_mul(checks.num_columns()),
+        MAX_DENSE_BITS,
+    )?;
+    Matrix::from_rows(
+        checks.num_columns(),
+        free.into_iter().map(|column| constraints.null_vector(column)),
+    )
 }
 
 /// For each check, the columns to flip so that the sum over any possible syndrome's checks has

@@ -54,7 +54,7 @@ pub struct Config {
     pub splits: u32,
     /// How many chains must go by before chains may split.
     pub split_after: u32,
-    /// Whether a split rescales the error rate p to |p - weight / n|.
+    /// Whether a split rescales the error rate p to |p - weight / n|, by the last run's guess.
     pub rescale_prior: bool,
     /// Chains after the first.
     pub restarts: u32,

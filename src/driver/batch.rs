@@ -64,7 +64,8 @@ impl<'a> Batch<'a> {
         Self { priors: Some(priors), ..self }
     }
 
-    /// Each decoding thread calls this every few milliseconds. If it returns true, decoding ends
+    /// Each decoding thread, the caller's included, calls this every few milliseconds.
+    /// If it returns true, decoding ends
     /// with [`Error::Interrupted`](crate::Error::Interrupted).
     pub fn interrupt(self, callback: &'a (dyn Fn() -> bool + Sync)) -> Self {
         Self { interrupt: Some(callback), ..self }

@@ -86,14 +86,16 @@ impl Chain {
             return false;
         }
         self.splits += 1;
-        self.read_guess(lane.index, lane.masks, scratch);
+        lane.masks.read_guess(lane.index, scratch);
+        bits::xor_sorted(&self.committed, scratch, &mut self.guess);
         self.committed.clone_from(&self.guess);
         lane.masks.toggle(lane.index, &self.syndrome);
         self.syndrome.clear();
         self.syndrome.extend(lane.masks.residual(lane.index));
         let mut rate = self.rate;
         if config.rescale_prior {
-            let weight = lane.graph.values(&self.committed).count();
+            // The last run's guess, as in the authors' program: the total one lowers the threshold.
+            let weight = lane.graph.values(scratch).count();
             rate = (rate - weight as f64 / lane.graph.num_variables() as f64)
                 .abs()
                 .clamp(MIN_RATE, 0.499);

@@ -27,9 +27,13 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// The numbered, trimmed lines that hold more than a `#` comment.
+/// The numbered, trimmed lines that hold more than a comment. A `#` after a separator is a
+/// spreadsheet's error value, and stays.
 pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let content = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    let content = text.lines().map(|line| match line.split_once('#') {
+        Some((before, _)) if !before.ends_with([',', ';']) => before.trim(),
+        _ => line.trim(),
+    });
     (1..).zip(content).filter(|line| !line.1.is_empty())
 }
 

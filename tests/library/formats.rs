@@ -67,6 +67,7 @@ fn broken_matrices_say_where_and_why() {
         (&b""[..], "expected a matrix"),
         (b"1 0 1\n1 0\n", "line 2: expected 3 entries as above, found 2"),
         (b"1 0 1\n1 2 0\n", "line 2: expected 0 or 1, found '2'"),
+        (b"1,1,#N/A\n", "found '#N/A'"),
         (b"1,,1\n1,,0\n", "line 1: expected a number in every cell"),
         (b"2 3\n2 2\n2 2\n1 2 1\n1 2\n2 9\n", "line 6: expected an index from 1 to 3, found 9"),
         (b"2 3\n2 2\n2 2\n1 2 1\n1 2\n2 3\n2\n1 2\n2\n", "two halves"),

@@ -50,7 +50,7 @@ class _Counts:
 
 @functools.lru_cache(maxsize=4)
 def _compile(model: str, preset: str) -> Decoder:
-    return Decoder.from_detector_error_model(model, preset)
+    return Decoder.from_detector_error_model(model, preset, threads=1)
 
 
 def _run_shard(shard: _Shard) -> _Counts:

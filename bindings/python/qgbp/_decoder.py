@@ -41,12 +41,12 @@ class Decoder:
     """A compiled decoder. Threads may share it, and it pickles.
 
     Build one with a `from_…` method. Each takes a `preset` (fast by default, accurate, paper or
-    bp), `threads` for each batch (1 by default, 0 for all cores), and any config field by name.
+    bp), `threads` for each batch (0, the default, for all cores), and any config field by name.
     """
 
     def __init__(self, source: tuple[Any, ...], options: dict[str, Any]) -> None:
         self._recipe = (source, options)
-        threads = options.get("threads", 1)
+        threads = options.get("threads", 0)
         if threads < 0:
             raise ValueError(f"threads: expected 0 or more, found {threads}")
         named = [
