@@ -6,7 +6,8 @@ use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
 use crate::problem::Problem;
 use crate::problem::graph::{cost, pauli_costs};
-use crate::problem::layout::{Part, either};
+use crate::problem::layout::Part;
+use crate::problem::variables::either;
 
 fn log_odds(prior: f64) -> f32 {
     cost(1.0 - prior, prior)

@@ -1,14 +1,14 @@
 //! Reduces a problem to independent graphs, and keeps the maps back to the user's indices.
 
-use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::Problem;
-use super::graph::{self, Graph};
-use super::sectors::{self, Groups};
+use super::graph::Graph;
+use super::sectors::Groups;
+use super::variables::{self, Bit, Variables};
 use crate::bits;
 use crate::code::Matrix;
-use crate::config::{Config, Field, Sectors};
+use crate::config::{Config, Field};
 
 /// Components beyond the largest few share one part, since each part costs time in every shot.
 const MAX_PARTS: usize = 8;
@@ -47,46 +47,19 @@ pub struct Part {
     pub members: Matrix,
 }
 
-/// A bit of some part, in the problem's indices.
-#[derive(Default)]
-struct Bit {
-    checks: Vec<u32>,
-    errors: Vec<u32>,
-    members: Vec<u32>,
-}
-
-impl Bit {
-    fn of_error(problem: &Problem, error: usize) -> Self {
-        let checks = problem.error_checks().row(error).to_vec();
-        Self { checks, errors: vec![error as u32], members: vec![error as u32] }
-    }
-}
-
-/// The bits of all variables and the costs of their slots, laid out as in [`Graph`].
-#[derive(Default)]
-struct Variables {
-    bits: Vec<Bit>,
-    costs: Vec<f32>,
-}
-
-/// The probability that exactly one of two independent events happens.
-pub fn either(a: f64, b: f64) -> f64 {
-    a * (1.0 - b) + b * (1.0 - a)
-}
-
 impl Layout {
     /// The smallest graphs for the problem's own priors.
     pub fn reduced(problem: &Problem, config: &Config) -> Self {
         let mut flipped: Vec<bool> = problem.priors().iter().map(|&prior| prior > 0.5).collect();
         let variables = match config.field {
-            Field::Gf2 => merged_bits(problem, config.sectors),
+            Field::Gf2 => variables::merged_bits(problem, config.sectors),
             Field::Gf4 => {
                 let (weights, n) = (problem.channel().probabilities, problem.num_qubits());
                 let likeliest = (0..4).fold(0, |a, b| if weights[b] > weights[a] { b } else { a });
                 flipped[..n].fill(likeliest & 1 != 0);
                 flipped[n..2 * n].fill(likeliest & 2 != 0);
                 let channel = std::array::from_fn(|pauli| weights[pauli ^ likeliest]);
-                qubits(problem, channel, true)
+                variables::qubits(problem, channel, true)
             }
         };
         Self::assemble(problem, config.field, variables, &flipped)
@@ -95,11 +68,8 @@ impl Layout {
     /// One bit for each error that some check sees, for shots that bring their own priors.
     pub fn literal(problem: &Problem, field: Field) -> Self {
         let variables = match field {
-            Field::Gf2 => Variables {
-                bits: (0..problem.num_errors()).map(|e| Bit::of_error(problem, e)).collect(),
-                costs: problem.priors().iter().map(|&p| graph::cost(1.0 - p, p)).collect(),
-            },
-            Field::Gf4 => qubits(problem, problem.channel().probabilities, false),
+            Field::Gf2 => variables::plain_bits(problem),
+            Field::Gf4 => variables::qubits(problem, problem.channel().probabilities, false),
         };
         Self::assemble(problem, field, variables, &[])
     }
@@ -206,83 +176,4 @@ impl Part {
             members: Matrix::collect(width, bits.iter().map(|bit| bit.members.iter().copied())),
         }
     }
-}
-
-/// GF(4) variables. A lone error becomes a qubit whose Z bit is impossible and unchecked.
-/// `reduce` measures lone errors from the baseline and detaches the bits that cannot fire.
-fn qubits(problem: &Problem, channel: [f64; 4], reduce: bool) -> Variables {
-    let n = problem.num_qubits();
-    let mut variables = Variables::default();
-    let mut push = |errors: [Option<usize>; 2], weights: [f64; 4]| {
-        for (half, error) in errors.into_iter().enumerate() {
-            let error = error.filter(|_| !reduce || weights[1 + half] + weights[3] > 0.0);
-            variables.bits.push(error.map_or_else(Bit::default, |e| Bit::of_error(problem, e)));
-        }
-        variables.costs.extend(graph::pauli_costs(weights));
-    };
-    for qubit in 0..n {
-        push([Some(qubit), Some(n + qubit)], channel);
-    }
-    for (error, &prior) in problem.priors().iter().enumerate().skip(2 * n) {
-        let prior = if reduce { prior.min(1.0 - prior) } else { prior };
-        push([Some(error), None], [1.0 - prior, prior, 0.0, 0.0]);
-    }
-    variables
-}
-
-/// GF(2) variables: one for each distinct set of checks that the errors flip within a sector.
-fn merged_bits(problem: &Problem, mode: Sectors) -> Variables {
-    let (checks, observables) = (problem.error_checks(), problem.error_observables());
-    let rate =
-        |error: u32| problem.priors()[error as usize].min(1.0 - problem.priors()[error as usize]);
-    let errors: Vec<u32> = (0..problem.num_errors() as u32)
-        .filter(|&error| rate(error) > 0.0 && !checks.row(error as usize).is_empty())
-        .collect();
-    let split = (mode == Sectors::Separate).then(|| {
-        let atoms = sectors::atoms(problem, &errors);
-        (sectors::find(problem, &errors, &atoms), atoms)
-    });
-
-    // Each error gives a piece in every sector that it touches: (the error, its atoms there).
-    let mut index_of: HashMap<Vec<u32>, usize> = HashMap::new();
-    let mut pieces: Vec<Vec<(u32, Vec<u32>)>> = Vec::new();
-    for (position, &error) in errors.iter().enumerate() {
-        let mut by_sector: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-        if let Some((sectors, atoms)) = &split {
-            for &atom in atoms.row(position) {
-                by_sector.entry(sectors.root(checks.row(atom as usize)[0])).or_default().push(atom);
-            }
-        }
-        if by_sector.len() < 2 {
-            by_sector = BTreeMap::from([(0, vec![error])]);
-        }
-        for atoms in by_sector.into_values() {
-            let index = *index_of.entry(checks.sum_rows(&atoms)).or_insert(pieces.len());
-            pieces.resize_with(pieces.len().max(index + 1), Vec::new);
-            pieces[index].push((error, atoms));
-        }
-    }
-
-    let mut variables = Variables::default();
-    for pieces in pieces {
-        // The checks cannot tell these pieces apart. The likeliest effect on the observables is
-        // the prediction, and its likeliest whole error is the correction.
-        let mut effects: BTreeMap<Vec<u32>, (f64, &(u32, Vec<u32>))> = BTreeMap::new();
-        let merit = |(error, atoms): &(u32, Vec<u32>)| (atoms[..] == [*error], rate(*error));
-        for piece in &pieces {
-            let (total, best) =
-                effects.entry(observables.sum_rows(&piece.1)).or_insert((0.0, piece));
-            *total = either(*total, rate(piece.0));
-            if merit(piece) > merit(best) {
-                *best = piece;
-            }
-        }
-        let total = effects.values().map(|effect| effect.0).fold(0.0, either);
-        let likeliest = effects.into_values().reduce(|a, b| if b.0 > a.0 { b } else { a });
-        let errors = likeliest.map(|(_, piece)| piece.1.clone()).unwrap_or_default();
-        let members = pieces.iter().map(|piece| piece.0).collect();
-        variables.bits.push(Bit { checks: checks.sum_rows(&errors), errors, members });
-        variables.costs.push(graph::cost(1.0 - total, total));
-    }
-    variables
 }

@@ -3,6 +3,7 @@
 pub(crate) mod graph;
 pub(crate) mod layout;
 mod sectors;
+pub(crate) mod variables;
 
 use std::sync::Arc;
 

@@ -17,6 +17,7 @@ pub fn exp_negative<F: Floats>(x: F) -> F {
     let rest = power.sub(biased.sub(rounder));
     // A minimax fit of 2^rest on [-1/2, 1/2], with terms paired to shorten the dependency chain.
     let square = rest.mul(rest);
+    #[expect(clippy::approx_constant, reason = "a fitted coefficient, close to ln 2 but not it")]
     let low = F::splat(1.0).add(rest.mul(F::splat(0.693_147)));
     let middle = F::splat(0.240_222_42).add(rest.mul(F::splat(0.055_507_336)));
     let high = F::splat(0.009_671_513).add(rest.mul(F::splat(0.001_326_472_7)));

@@ -57,8 +57,8 @@ impl QgbpMatrix {
 /// `options` is null or a C string.
 unsafe fn compile(problem: &Problem, options: *const c_char) -> Result<*mut QgbpDecoder> {
     // SAFETY: not null, so a C string.
-    let text =
-        if options.is_null() { c"" } else { unsafe { CStr::from_ptr(options) } }.to_string_lossy();
+    let text = if options.is_null() { c"" } else { unsafe { CStr::from_ptr(options) } };
+    let text = text.to_string_lossy();
     let pairs =
         text.split_whitespace().map(|word| word.split_once('=').unwrap_or(("preset", word)));
     let config = Config::from_options(problem, &pairs.collect::<Vec<_>>())?;
