@@ -107,7 +107,7 @@ fn trace_panel(area: &Area<'_>, steps: &[TraceStep], unit: &str, curves: &[Curve
 fn ticks(range: &Range<f64>) -> Vec<f64> {
     let decades = range.start.log10().floor() as i32..=range.end.log10().ceil() as i32;
     let ratio = range.end / range.start;
-    let candidates: Vec<f64> = if ratio < 4.0 {
+    let candidates: Vec<f64> = if ratio < 8.0 {
         let rough = (range.end - range.start) / 8.0;
         let unit = 10f64.powf(rough.log10().floor());
         let step = unit * [1.0, 2.0, 5.0].into_iter().find(|m| m * unit >= rough).unwrap_or(10.0);
