@@ -1,5 +1,6 @@
 """Checks of qgbp's formats against Stim, SciPy, NumPy and sinter themselves."""
 
+import os
 import subprocess
 from pathlib import Path
 
@@ -10,6 +11,8 @@ ROOT = Path(__file__).parents[2]
 
 @pytest.fixture(scope="session")
 def program():
+    if "QGBP" in os.environ:
+        return os.environ["QGBP"]
     subprocess.run(["cargo", "build", "--quiet", "--bin", "qgbp"], cwd=ROOT, check=True)
     return ROOT / "target/debug/qgbp"
 

@@ -56,7 +56,10 @@ class Decoder:
         ]
         self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
         self._compiled = _native.Decoder(self._problem, named, threads)
-        self._checks, self._errors, self._observables = self._problem.sizes()
+        sizes = self._problem.sizes()
+        self._checks: int = sizes[0]
+        self._errors: int = sizes[1]
+        self._observables: int = sizes[2]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._recipe
