@@ -45,7 +45,7 @@ choice! {
         Bp = "bp",
         /// The decoder of Old and Rispler: region decisions, split-and-repeat and restarts.
         Paper = "paper",
-        /// Layered min-sum with disordered memory. The first solution wins.
+        /// Layered min-sum with disordered memory. A solution that comes quickly wins.
         Fast = "fast",
         /// `Fast` with correlations between sectors, and several solutions merged.
         Accurate = "accurate",

@@ -95,6 +95,8 @@ impl TypicalError {
 }
 
 fn fast(bp: Config, typical: &TypicalError) -> Config {
+    // Unlimited memory swamps the priors, and then finds heavier solutions.
+    let memory_limit = |priors: f64| (priors * typical.cost).round().max(6.0);
     let general = Config {
         rule: Rule::MinSum,
         schedule: Schedule::Layered,
@@ -105,8 +107,10 @@ fn fast(bp: Config, typical: &TypicalError) -> Config {
         memory: 0.125,
         memory_min: -0.24,
         memory_max: 0.66,
-        // Unlimited memory swamps the priors, and then finds heavier solutions.
-        memory_limit: (2.4 * typical.cost).round().max(6.0),
+        memory_limit: memory_limit(2.0),
+        // Most failures are late first solutions, and few shots have one.
+        solutions: 2,
+        accept_within: 60,
         splits: 20,
         split_after: 30,
         restarts: 40,
@@ -121,7 +125,10 @@ fn fast(bp: Config, typical: &TypicalError) -> Config {
         leg_iterations: 15,
         memory_min: -0.28,
         memory_max: 0.82,
+        memory_limit: memory_limit(2.4),
         jitter: 0.08,
+        solutions: 1,
+        accept_within: 0,
         split_after: 1,
         restarts: 60,
         ..general
