@@ -43,7 +43,7 @@ fn ceiling(per_edge_update: f64) -> LibraryBenchmarkConfig {
 #[bench::min_sum_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "fast")]), config = ceiling(8.0))]
 #[bench::sum_product(args = ("surface:13", "xz:0.04", &[("preset", "paper")]), config = ceiling(20.0))]
 #[bench::sum_product_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "paper")]), config = ceiling(70.0))]
-#[bench::tables(args = ("surface:13", "xz:0.04", &[("regions", "cluster:1")]), config = ceiling(120.0))]
+#[bench::tables(args = ("surface:13", "xz:0.04", &[("regions", "cluster:1")]), config = ceiling(95.0))]
 fn sweeps((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
     workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
     workspace
