@@ -5,7 +5,7 @@ use rand_pcg::rand_core::Rng;
 
 /// Hashes `value` into `seed` with the SplitMix64 finaliser.
 #[inline]
-pub fn mix(seed: u64, value: u64) -> u64 {
+pub const fn mix(seed: u64, value: u64) -> u64 {
     let mut z = (seed.rotate_left(23) ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
     z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);

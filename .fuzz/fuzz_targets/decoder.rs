@@ -4,10 +4,11 @@
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use qgbp::Config;
 
-const OPTIONS: [(&str, &[&str]); 10] = [
+const OPTIONS: [(&str, &[&str]); 11] = [
     ("preset", &["fast", "accurate", "paper", "bp"]),
     ("field", &["gf2", "gf4"]),
     ("rule", &["min-sum", "sum-product"]),
+    ("narrow", &["true", "false"]),
     ("schedule", &["layered", "flooding"]),
     ("decision", &["qubit", "union", "confident"]),
     ("damping", &["0", "0.4"]),

@@ -20,6 +20,9 @@ pub struct Config {
     pub field: Field,
     /// The check update, and with it the number type.
     pub rule: Rule,
+    /// Whether layered min-sum in GF(2) may use 8-bit numbers, which doubles its lanes. It keeps
+    /// 16 bits where errors flip many checks, or priors are very uneven or vary by shot or run.
+    pub narrow: bool,
     /// The order of updates within an iteration.
     pub schedule: Schedule,
     /// How beliefs become a guess.
@@ -40,7 +43,7 @@ pub struct Config {
     pub legs: u32,
     /// Iterations in each later leg.
     pub leg_iterations: u32,
-    /// The memory strength γ in the first leg of the first chain .
+    /// The memory strength γ in the first leg of the first chain.
     pub memory: f64,
     /// In all other legs each variable draws its own γ, from this value up.
     pub memory_min: f64,
@@ -77,6 +80,11 @@ pub struct Config {
 impl Config {
     pub(crate) fn has_memory(&self) -> bool {
         [self.memory, self.memory_min, self.memory_max] != [0.0; 3]
+    }
+
+    /// Bytes are scaled to the priors, and so need them to stay put.
+    pub(crate) fn may_narrow(&self) -> bool {
+        self.narrow && !self.rescale_prior && self.restart_width == 0.0
     }
 
     pub(crate) fn validate(&self) -> Result<()> {

@@ -18,6 +18,7 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
     let bp = Config {
         field,
         rule: Rule::SumProduct,
+        narrow: false,
         schedule: Schedule::Flooding,
         decision: Decision::Qubit,
         sectors: Sectors::Joint,
@@ -99,6 +100,7 @@ fn fast(bp: Config, typical: &TypicalError) -> Config {
     let memory_limit = |priors: f64| (priors * typical.cost).round().max(6.0);
     let general = Config {
         rule: Rule::MinSum,
+        narrow: true,
         schedule: Schedule::Layered,
         sectors: Sectors::Separate,
         iterations: 20,

@@ -74,7 +74,7 @@ impl Chain {
     }
 
     /// Moves on from a leg that failed. Returns false if the chain has nothing left to try.
-    pub fn advance(&mut self, lane: &mut Lane<'_>, scratch: &mut Vec<u32>) -> bool {
+    pub fn advance(&mut self, lane: &mut Lane<'_>) -> bool {
         let config = lane.config;
         // A run after a split has one leg: what is left is small, and a new split serves it better.
         if self.splits == 0 && self.leg + 1 < config.legs {
@@ -86,8 +86,7 @@ impl Chain {
             return false;
         }
         self.splits += 1;
-        lane.masks.read_guess(lane.index, scratch);
-        bits::xor_sorted(&self.committed, scratch, &mut self.guess);
+        self.read_guess(lane.index, lane.masks);
         self.committed.clone_from(&self.guess);
         lane.masks.toggle(lane.index, &self.syndrome);
         self.syndrome.clear();
@@ -95,7 +94,7 @@ impl Chain {
         let mut rate = self.rate;
         if config.rescale_prior {
             // The last run's guess, as in the authors' program: the total one lowers the threshold.
-            let weight = lane.graph.values(scratch).count();
+            let weight = lane.graph.values(lane.masks.listed_guess(lane.index)).count();
             rate = (rate - weight as f64 / lane.graph.num_variables() as f64)
                 .abs()
                 .clamp(MIN_RATE, 0.499);
@@ -104,13 +103,8 @@ impl Chain {
         true
     }
 
-    pub fn read_guess(&mut self, lane: usize, masks: &Masks, scratch: &mut Vec<u32>) {
-        if self.committed.is_empty() {
-            masks.read_guess(lane, &mut self.guess);
-        } else {
-            masks.read_guess(lane, scratch);
-            bits::xor_sorted(&self.committed, scratch, &mut self.guess);
-        }
+    pub fn read_guess(&mut self, lane: usize, masks: &Masks) {
+        bits::xor_sorted(&self.committed, masks.listed_guess(lane), &mut self.guess);
     }
 
     /// The iterations allowed in the current leg.

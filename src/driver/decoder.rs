@@ -9,7 +9,7 @@ use crate::limits::MAX_WORKSPACE_BYTES;
 use crate::problem::Problem;
 use crate::problem::layout::Layout;
 use crate::region::{self, Tables};
-use crate::simd::{self, LANES};
+use crate::simd;
 
 /// A problem compiled to immutable index tables. Clone it cheaply, share it between threads, and
 /// give each a [`Workspace`].
@@ -47,7 +47,8 @@ impl Plan {
             let number = if config.rule == Rule::MinSum { 2 } else { 4 };
             let lane = number * (vectors + 4 * graph.costs.len()) as u64
                 + 4 * (3 * graph.num_bits() + 2 * graph.num_checks()) as u64;
-            bytes += LANES as u64 * lane;
+            // Bytes have twice these lanes, at half the size.
+            bytes += 16 * lane;
             tables.push(compiled.map(Arc::new));
         }
         ensure!(

@@ -8,7 +8,7 @@ use super::masks::Masks;
 use super::search::Search;
 use super::soft::{self, Posteriors};
 use super::solutions::Merger;
-use super::{Batch, Outcome, TraceStep};
+use super::{Batch, Counters, Outcome, TraceStep};
 use crate::bits;
 use crate::config::{Config, Decision, Field};
 use crate::error::{Error, Result};
@@ -18,7 +18,7 @@ use crate::problem::graph::Graph;
 use crate::problem::layout::{Layout, Part};
 use crate::random::mix;
 use crate::region::Tables;
-use crate::simd::{LANES, Mask};
+use crate::simd::{MAX_LANES, Mask};
 
 /// Vector operations between calls of the interrupt callback: some milliseconds.
 const POLL_INTERVAL: u64 = 1 << 20;
@@ -81,9 +81,9 @@ impl<'b> Task<'_, 'b> {
 /// When each lane's events fall, in the engine's count of sweeps.
 #[derive(Default)]
 struct Clocks {
-    chain_start: [u64; LANES],
-    leg_end: [u64; LANES],
-    last_change: [u64; LANES],
+    chain_start: [u64; MAX_LANES],
+    leg_end: [u64; MAX_LANES],
+    last_change: [u64; MAX_LANES],
 }
 
 pub struct Engine {
@@ -92,9 +92,10 @@ pub struct Engine {
     masks: Masks,
     clocks: Clocks,
     /// One for each lane.
-    chains: [Chain; LANES],
+    chains: Vec<Chain>,
     /// Slots for shots in flight. Each open one holds at least one lane.
-    searches: [Search; LANES],
+    searches: Vec<Search>,
+    all_lanes: Mask,
     open: Mask,
     running: Mask,
     /// Lanes whose chain has ended before an earlier one of the same shot.
@@ -102,35 +103,45 @@ pub struct Engine {
     /// The lanes that started a leg in the sweep before the last.
     last_new_leg: Mask,
     merger: Merger,
-    scratch: Vec<u32>,
+
     sweeps_between_polls: u64,
-    pub edges: u64,
-    pub sweeps: u64,
+    edges: u64,
+    sweeps: u64,
     /// Lane-sweeps of the chains that counted.
-    pub useful_sweeps: u64,
+    useful_sweeps: u64,
 }
 
 impl Engine {
     pub fn new(graph: &Arc<Graph>, tables: Option<&Arc<Tables>>, config: &Config) -> Self {
         let edges = graph.edges.num_entries() as u64;
         let work = tables.map_or(edges, |tables| tables.state_terms.num_entries() as u64);
+        let kernel = kernel::build(graph, tables, config);
+        let lanes = kernel.lanes();
         Self {
-            kernel: kernel::build(graph, tables, config),
+            kernel,
             controls: Controls::default(),
-            masks: Masks::new(graph),
+            masks: Masks::new(graph, lanes),
             clocks: Clocks::default(),
-            chains: std::array::from_fn(|_| Chain::new(graph)),
-            searches: std::array::from_fn(|_| Search::new(graph)),
+            chains: (0..lanes).map(|_| Chain::new(graph)).collect(),
+            searches: (0..lanes).map(|_| Search::new(graph)).collect(),
+            all_lanes: Mask::MAX >> (MAX_LANES - lanes),
             open: 0,
             running: 0,
             waiting: 0,
             last_new_leg: 0,
             merger: Merger::new(graph),
-            scratch: Vec::with_capacity(graph.num_bits()),
+
             sweeps_between_polls: (POLL_INTERVAL / (work + 256) + 1).next_power_of_two(),
             edges,
             sweeps: 0,
             useful_sweeps: 0,
+        }
+    }
+
+    pub fn counters(&self) -> Counters {
+        Counters {
+            edge_updates: self.useful_sweeps * self.edges,
+            lane_edge_updates: self.sweeps * self.edges * self.chains.len() as u64,
         }
     }
 
@@ -157,7 +168,7 @@ impl Engine {
     fn refill(&mut self, task: &mut Task<'_, '_>, queue: &mut std::ops::Range<usize>) {
         // Only shots that have outlasted a sweep are worth the cost of more chains.
         let hard = if task.may_run_ahead() { self.open } else { 0 };
-        for lane in bits::ones(!(self.running | self.waiting)) {
+        for lane in bits::ones(self.all_lanes & !(self.running | self.waiting)) {
             let slot = queue.find_map(|shot| self.open_search(shot, task)).or_else(|| {
                 let unfinished =
                     |&slot: &usize| self.searches[slot].launched <= task.config.restarts;
@@ -238,8 +249,8 @@ impl Engine {
     /// The lanes whose leg has run out of iterations or of patience.
     fn expired(&mut self, patience: u32) -> Mask {
         let now = self.sweeps;
-        let reached = |times: &[u64; LANES], delay: u32| {
-            (0..LANES).fold(0, |mask, lane| {
+        let reached = |times: &[u64; MAX_LANES], delay: u32| {
+            (0..MAX_LANES).fold(0, |mask, lane| {
                 mask | Mask::from(times[lane] + u64::from(delay) <= now) << lane
             })
         };
@@ -262,6 +273,10 @@ impl Engine {
         (self.controls.new_leg, self.controls.new_run) = (0, 0);
         let due = self.expired(config.patience)
             | if config.stop_early { satisfied & !is_premature } else { 0 };
+        if due == 0 {
+            return;
+        }
+        self.masks.list_guesses(due);
         for index in bits::ones(due) {
             if self.running >> index & 1 == 0 {
                 continue; // An earlier chain has just settled its shot.
@@ -270,17 +285,17 @@ impl Engine {
             let may_go_on = !solved && self.sweeps < self.budget_end(index);
             let chain = &mut self.chains[index];
             if may_go_on && config.max_work > 0 {
-                chain.read_guess(index, &self.masks, &mut self.scratch);
+                chain.read_guess(index, &self.masks);
                 self.searches[chain.search]
                     .consider(&chain.guess, self.masks.residual(index).count());
             }
             let mut lane =
                 Lane { index, config, graph, controls: &mut self.controls, masks: &mut self.masks };
-            if may_go_on && chain.advance(&mut lane, &mut self.scratch) {
+            if may_go_on && chain.advance(&mut lane) {
                 self.time_leg(index, config);
                 continue;
             }
-            chain.read_guess(index, &self.masks, &mut self.scratch);
+            chain.read_guess(index, &self.masks);
             chain.unmet = if solved { 0 } else { self.masks.residual(index).count() };
             chain.iterations = (self.sweeps - self.clocks.chain_start[index]) as u32;
             self.running ^= 1 << index;
@@ -334,8 +349,9 @@ impl Engine {
     fn trace_step(&mut self, graph: &Graph, part: usize) -> TraceStep {
         let lane = self.running.trailing_zeros() as usize;
         let state = self.kernel.thermodynamics(lane, &self.controls, &self.masks.syndrome);
+        self.masks.list_guesses(1 << lane);
         let chain = &mut self.chains[lane];
-        chain.read_guess(lane, &self.masks, &mut self.scratch);
+        chain.read_guess(lane, &self.masks);
         TraceStep {
             part,
             start: (self.controls.new_leg >> lane & 1 == 1).then(|| chain.leg_start()),

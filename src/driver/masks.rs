@@ -1,11 +1,11 @@
 //! Syndromes and guesses, with one bit for each lane.
 
 use bytemuck::cast;
-use wide::i16x16;
+use wide::u32x16;
 
 use crate::bits;
 use crate::problem::graph::Graph;
-use crate::simd::{Lanes, Mask};
+use crate::simd::Mask;
 
 /// Padding points at spare entries; at several, or its writes would queue up behind each other.
 const SPARES: usize = 64;
@@ -24,10 +24,14 @@ pub struct Masks {
     /// The bits that some running lane guesses. Few at useful error rates, so the work that
     /// follows a sweep is driven by this list.
     guessed: Vec<u32>,
+    /// Scratch: the lanes that still have to be told of a guessed bit.
+    pending: Vec<(u32, Mask)>,
+    /// For each lane, its guess as of the last [`Masks::list_guesses`] that named it.
+    listed: Vec<Vec<u32>>,
 }
 
 impl Masks {
-    pub fn new(graph: &Graph) -> Self {
+    pub fn new(graph: &Graph, lanes: usize) -> Self {
         let padded = graph.num_bits().next_multiple_of(64);
         let (width, spare) = (graph.bit_checks.max_row_weight(), graph.num_checks() as u32);
         let padded_checks =
@@ -45,6 +49,8 @@ impl Masks {
             residual: vec![0; graph.num_checks() + SPARES],
             padded_checks,
             guessed: Vec::with_capacity(padded),
+            pending: vec![(0, 0); padded],
+            listed: (0..lanes).map(|_| Vec::with_capacity(graph.num_bits())).collect(),
         }
     }
 
@@ -58,11 +64,11 @@ impl Masks {
     /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome.
     pub fn satisfied(&mut self, graph: &Graph, running: Mask) -> Mask {
         self.guessed.clear();
-        let wanted = i16x16::splat(running as i16);
+        let wanted = u32x16::splat(running);
         for (block, masks) in self.guess.as_chunks::<64>().0.iter().enumerate() {
             let unset = masks.as_chunks::<16>().0.iter().rev().fold(0, |word, &masks| {
-                let unset = Lanes::eq(cast::<_, i16x16>(masks) & wanted, i16x16::splat(0));
-                word << 16 | u64::from(unset.sign_mask())
+                let unset = (cast::<_, u32x16>(masks) & wanted).simd_eq(u32x16::splat(0));
+                word << 16 | u64::from(unset.to_bitmask())
             });
             self.guessed.extend(bits::ones(!unset).map(|bit| (block * 64 + bit) as u32));
         }
@@ -92,15 +98,26 @@ impl Masks {
         pairs.fold(0, |changed, (old, &new)| changed | std::mem::replace(old, new) ^ new)
     }
 
-    pub fn read_guess(&self, lane: usize, bits: &mut Vec<u32>) {
-        // Written without a branch, which would be unpredictable.
-        bits.resize(self.guessed.len(), 0);
-        let (found, guess, mut length) = (&mut bits[..], &self.guess[..], 0);
+    /// Lists the guesses of all `lanes` in one pass, without branches, which would be unpredictable.
+    pub fn list_guesses(&mut self, lanes: Mask) {
+        bits::ones(lanes).for_each(|lane| self.listed[lane].clear());
+        let (pending, listed, mut length) = (&mut self.pending[..], &mut self.listed[..], 0);
         for &bit in &self.guessed {
-            found[length] = bit;
-            length += usize::from(guess[bit as usize] >> lane & 1);
+            pending[length] = (bit, self.guess[bit as usize] & lanes);
+            length += usize::from(pending[length].1 != 0);
         }
-        bits.truncate(length);
+        let (pending, mut position, mut told) = (&pending[..length], 0, 0);
+        while let Some(&(bit, lanes)) = pending.get(position) {
+            let rest = lanes & !told;
+            let lane = rest & rest.wrapping_neg();
+            listed[rest.trailing_zeros() as usize].push(bit);
+            told = std::hint::select_unpredictable(rest == lane, 0, told | lane);
+            position += usize::from(rest == lane);
+        }
+    }
+
+    pub fn listed_guess(&self, lane: usize) -> &[u32] {
+        &self.listed[lane]
     }
 
     /// The checks that one lane's guess leaves unmet.

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 
 use super::decision::{self, Choice, Votes};
-use super::rules::{Block, CheckRule, value_costs, with_known_degree};
+use super::rules::{Block, CheckRule, with_known_degree};
 use super::slots::{Slots, anticommuting};
 use super::{Controls, Kernel, Thermodynamics, energy, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
@@ -165,7 +165,8 @@ impl<R: CheckRule> Bethe<R> {
             (&mut self.messages[edges.clone()], &mut self.scratch.outputs[..edges.len()]);
         if self.damping != 0 {
             for (new, old) in outputs.iter_mut().zip(&*messages) {
-                *new = new.add(R::scale(old.and_not(stale).sub(*new), Lanes::splat(self.damping)));
+                *new = new
+                    .add(R::scale(old.and_not(stale).sub(*new), [Lanes::splat(self.damping); 2]));
             }
         }
         let is_layered = self.next.is_empty();
@@ -245,6 +246,10 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
 }
 
 impl<R: CheckRule> Kernel for Bethe<R> {
+    fn lanes(&self) -> usize {
+        R::Llr::COUNT
+    }
+
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]) {
         let graph = Arc::clone(&self.graph);
         match graph.field {
@@ -260,7 +265,7 @@ impl<R: CheckRule> Kernel for Bethe<R> {
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
-        value_costs::<R>(self.graph.field, &self.slots.posteriors, lane, variable)
+        self.slots.posterior(self.graph.field, lane, variable)
     }
 
     fn thermodynamics(

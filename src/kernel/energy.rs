@@ -1,11 +1,11 @@
 //! The Bethe energy and entropy of one lane, in closed form. Only tracing runs this.
 
-use super::rules::{CheckRule, value_costs};
+use super::rules::Number;
 use super::slots::Slots;
 use super::{Controls, Thermodynamics, soft_minimum};
 use crate::config::Field;
 use crate::problem::graph::Graph;
-use crate::simd::{Lanes, Mask};
+use crate::simd::Mask;
 
 fn normalised(costs: [f64; 4]) -> [f64; 4] {
     let total = soft_minimum(&costs);
@@ -23,7 +23,7 @@ fn combine(a: [f64; 2], b: [f64; 2]) -> [f64; 2] {
     [soft_minimum(&[a[0] + b[0], a[1] + b[1]]), soft_minimum(&[a[0] + b[1], a[1] + b[0]])]
 }
 
-pub fn of_lane<R: CheckRule>(
+pub fn of_lane<R: Number>(
     graph: &Graph,
     slots: &Slots<R>,
     messages: &[R::Llr],
@@ -31,11 +31,11 @@ pub fn of_lane<R: CheckRule>(
     controls: &Controls,
     syndrome: &[Mask],
 ) -> Thermodynamics {
-    let in_lane = |value: R::Llr| f64::from(R::to_nats(value.to_array()[lane]));
+    let in_lane = |value: R::Llr| slots.to_nats(value, lane);
     let priors = slots.priors.under(controls);
     let priors: Vec<_> = (0..graph.costs.len()).map(|slot| in_lane(priors.get(slot))).collect();
     let messages: Vec<_> = messages.iter().copied().map(in_lane).collect();
-    let belief = |variable| value_costs::<R>(graph.field, &slots.posteriors, lane, variable);
+    let belief = |variable| slots.posterior(graph.field, lane, variable);
     let beliefs: Vec<_> = (0..graph.num_variables()).map(belief).collect();
     bethe(graph, &priors, &beliefs, &messages, |check| syndrome[check] >> lane & 1 == 1)
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
-use super::min_sum::{MinSum, Minima};
-use super::rules::value_costs;
+use super::min_sum::{Integer, Minima};
+use super::rules::Scalar;
 use super::slots::{Slots, anticommuting};
 use super::{Controls, Kernel, Thermodynamics, decision, energy};
 use crate::config::{Config, Decision, Field, Rule, Schedule};
@@ -14,14 +14,15 @@ use crate::problem::graph::Graph;
 use crate::simd::gather::{Gathered, IndexTable};
 use crate::simd::{Ints, Job, Lanes, Mask, Simd};
 
-pub struct Layered<S: Simd> {
+pub struct Layered<R: Integer> {
     graph: Arc<Graph>,
-    slots: Slots<MinSum<S>>,
-    edge_slots: IndexTable<S::Ints>,
+    slots: Slots<R>,
+    edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
-    messages: Vec<S::Ints>,
+    messages: Vec<R::Llr>,
     /// Scratch for the inputs of one GF(4) check.
-    inputs: Vec<S::Ints>,
+    inputs: Vec<R::Llr>,
+    max_message: Scalar<R>,
 }
 
 pub fn suits(config: &Config) -> bool {
@@ -29,7 +30,7 @@ pub fn suits(config: &Config) -> bool {
         == (Rule::MinSum, Schedule::Layered, Decision::Qubit, 0.0)
 }
 
-impl<S: Simd> Layered<S> {
+impl<R: Integer> Layered<R> {
     pub fn new(graph: &Arc<Graph>, config: &Config) -> Self {
         Self {
             graph: Arc::clone(graph),
@@ -37,6 +38,7 @@ impl<S: Simd> Layered<S> {
             edge_slots: IndexTable::new(graph.edges.entries()),
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
             inputs: vec![Zeroable::zeroed(); graph.edges.max_row_weight()],
+            max_message: R::max_message(graph),
         }
     }
 }
@@ -44,28 +46,31 @@ impl<S: Simd> Layered<S> {
 /// One check of small, known degree, whose inputs stay in registers. Lanes in the condition
 /// `stale` read their messages as zero.
 #[inline(always)]
-fn update_small<I: Ints, const DEGREE: usize>(
-    messages: &mut [I],
-    mut posteriors: Gathered<'_, I>,
-    odd: I,
-    stale: I,
+fn update_small<R: Integer, const DEGREE: usize>(
+    messages: &mut [R::Llr],
+    mut posteriors: Gathered<'_, R::Llr>,
+    mut minima: Minima<R::Llr>,
+    stale: R::Llr,
 ) {
-    let mut minima = Minima::new(odd);
-    let mut inputs = [I::zeroed(); DEGREE];
+    let mut inputs = [R::Llr::zeroed(); DEGREE];
     for edge in 0..DEGREE {
         inputs[edge] = posteriors.at(edge).sub(messages[edge].and_not(stale));
         minima.absorb(inputs[edge]);
     }
     for edge in 0..DEGREE {
-        messages[edge] = minima.reply_to(inputs[edge]);
-        *posteriors.at(edge) = inputs[edge].add(messages[edge]);
+        (*posteriors.at(edge), messages[edge]) =
+            R::accumulate(inputs[edge], minima.reply_to(inputs[edge]));
     }
 }
 
 /// One check of any degree. Between the passes a message's place holds the input on its edge.
 #[inline(always)]
-fn update_large<I: Ints>(messages: &mut [I], mut posteriors: Gathered<'_, I>, odd: I, stale: I) {
-    let mut minima = Minima::new(odd);
+fn update_large<R: Integer>(
+    messages: &mut [R::Llr],
+    mut posteriors: Gathered<'_, R::Llr>,
+    mut minima: Minima<R::Llr>,
+    stale: R::Llr,
+) {
     posteriors.zip(
         messages,
         #[inline(always)]
@@ -78,9 +83,7 @@ fn update_large<I: Ints>(messages: &mut [I], mut posteriors: Gathered<'_, I>, od
         messages,
         #[inline(always)]
         |posterior, message| {
-            let input = *message;
-            *message = minima.reply_to(input);
-            *posterior = input.add(*message);
+            (*posterior, *message) = R::accumulate(*message, minima.reply_to(*message));
         },
     );
 }
@@ -91,10 +94,9 @@ fn update_quaternary<I: Ints>(
     messages: &mut [I],
     inputs: &mut [I],
     posteriors: &mut [I],
-    odd: I,
+    mut minima: Minima<I>,
     stale: I,
 ) {
-    let mut minima = Minima::new(odd);
     for ((message, &slot), input) in messages.iter().zip(slots).zip(inputs.iter_mut()) {
         let [a, b] = anticommuting(slot as usize);
         let flipping = posteriors[a].min(posteriors[b]).sub(message.and_not(stale));
@@ -110,21 +112,26 @@ fn update_quaternary<I: Ints>(
     }
 }
 
-struct Sweep<'a, S: Simd, const GF4: bool>(
-    &'a mut Layered<S>,
+struct Sweep<'a, R: Integer, const GF4: bool>(
+    &'a mut Layered<R>,
     &'a Controls,
     &'a [Mask],
     &'a mut [Mask],
 );
 
-impl<S: Simd, const GF4: bool> Job for Sweep<'_, S, GF4> {
+impl<R: Integer, const GF4: bool> Job for Sweep<'_, R, GF4> {
     #[inline(always)]
     fn run(self) {
-        let Self(Layered { graph, slots, edge_slots, messages, inputs }, controls, syndrome, guess) =
-            self;
+        let Self(
+            Layered { graph, slots, edge_slots, messages, inputs, max_message },
+            controls,
+            syndrome,
+            guess,
+        ) = self;
         slots.prepare(controls, &mut []);
-        let stale = S::Ints::from_mask(controls.new_leg);
+        let stale = R::Llr::from_mask(controls.new_leg);
         let (posteriors, mut rest) = (&mut slots.posteriors[..], &mut messages[..]);
+        let max_message = R::Llr::splat(*max_message);
         if GF4 {
             for (slots, &fired) in graph.edges.rows().zip(syndrome) {
                 let messages;
@@ -134,23 +141,24 @@ impl<S: Simd, const GF4: bool> Job for Sweep<'_, S, GF4> {
                     messages,
                     inputs,
                     posteriors,
-                    S::Ints::from_mask(fired),
+                    Minima::new(R::Llr::from_mask(fired), max_message),
                     stale,
                 );
             }
         } else {
             let mut gathered = edge_slots.over(0..rest.len(), posteriors);
             for (ends, &fired) in graph.edges.offsets().windows(2).zip(syndrome) {
-                let (degree, odd) = ((ends[1] - ends[0]) as usize, S::Ints::from_mask(fired));
+                let degree = (ends[1] - ends[0]) as usize;
+                let minima = Minima::new(R::Llr::from_mask(fired), max_message);
                 let messages;
                 (messages, rest) = rest.split_at_mut(degree);
                 let posteriors = gathered.take_front(degree);
                 match degree {
-                    4 => update_small::<_, 4>(messages, posteriors, odd, stale),
-                    3 => update_small::<_, 3>(messages, posteriors, odd, stale),
-                    6 => update_small::<_, 6>(messages, posteriors, odd, stale),
-                    7 => update_small::<_, 7>(messages, posteriors, odd, stale),
-                    _ => update_large(messages, posteriors, odd, stale),
+                    4 => update_small::<R, 4>(messages, posteriors, minima, stale),
+                    3 => update_small::<R, 3>(messages, posteriors, minima, stale),
+                    6 => update_small::<R, 6>(messages, posteriors, minima, stale),
+                    7 => update_small::<R, 7>(messages, posteriors, minima, stale),
+                    _ => update_large::<R>(messages, posteriors, minima, stale),
                 }
             }
         }
@@ -158,11 +166,15 @@ impl<S: Simd, const GF4: bool> Job for Sweep<'_, S, GF4> {
     }
 }
 
-impl<S: Simd> Kernel for Layered<S> {
+impl<R: Integer> Kernel for Layered<R> {
+    fn lanes(&self) -> usize {
+        R::Llr::COUNT
+    }
+
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]) {
         match self.graph.field {
-            Field::Gf2 => S::enter(Sweep::<S, false>(self, controls, syndrome, guess)),
-            Field::Gf4 => S::enter(Sweep::<S, true>(self, controls, syndrome, guess)),
+            Field::Gf2 => R::Simd::enter(Sweep::<R, false>(self, controls, syndrome, guess)),
+            Field::Gf4 => R::Simd::enter(Sweep::<R, true>(self, controls, syndrome, guess)),
         }
     }
 
@@ -171,7 +183,7 @@ impl<S: Simd> Kernel for Layered<S> {
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
-        value_costs::<MinSum<S>>(self.graph.field, &self.slots.posteriors, lane, variable)
+        self.slots.posterior(self.graph.field, lane, variable)
     }
 
     fn thermodynamics(

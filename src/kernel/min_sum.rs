@@ -1,15 +1,21 @@
-//! The min-sum rule in 16-bit integers.
+//! The min-sum rule, in 16-bit integers.
 
 use std::marker::PhantomData;
 
-use super::rules::{Block, CheckRule};
-use crate::simd::{Ints, Lanes, Simd};
+use super::rules::{Block, CheckRule, Number, Scalar};
+
+use crate::problem::graph::Graph;
+use crate::simd::{Ints, Lanes, Simd, Words};
 
 pub struct MinSum<S>(PhantomData<S>);
 
-/// Integer units in one nat.
-const SCALE: f32 = 64.0;
-const MAX_MESSAGE: i16 = 48 * SCALE as i16;
+const UNITS: f32 = 64.0;
+const MAX_MESSAGE: i16 = 48 * UNITS as i16;
+
+/// A number type for min-sum.
+pub trait Integer: Number<Llr: Ints> {
+    fn max_message(graph: &Graph) -> Scalar<Self>;
+}
 
 /// The two smallest magnitudes and the parity of the signs among a check's inputs.
 #[derive(Clone, Copy)]
@@ -22,13 +28,13 @@ pub struct Minima<I> {
 impl<I: Ints> Minima<I> {
     /// `odd` is the condition that the check's syndrome bit is set.
     #[inline(always)]
-    pub fn new(odd: I) -> Self {
-        Self { least: I::splat(MAX_MESSAGE), second: I::splat(MAX_MESSAGE), signs: odd }
+    pub fn new(odd: I, max_message: I) -> Self {
+        Self { least: max_message, second: max_message, signs: odd }
     }
 
     #[inline(always)]
     pub fn absorb(&mut self, input: I) {
-        // Unsigned, because the magnitude of i16::MIN is itself.
+        // Unsigned, because the magnitude of the least integer is itself.
         let size = input.abs();
         self.second = self.second.min_unsigned(self.least.max_unsigned(size));
         self.least = self.least.min_unsigned(size);
@@ -39,46 +45,56 @@ impl<I: Ints> Minima<I> {
     pub fn reply_to(&self, input: I) -> I {
         // Capped at `second`, the input's size is one of the two minima; XOR leaves the other.
         let size = self.least.xor(self.second).xor(input.abs().min_unsigned(self.second));
-        size.negate_by(self.signs.xor(input).or(I::splat(1)))
+        size.negate_by(self.signs.xor(input).or(I::splat(1.into())))
+    }
+}
+
+impl<S: Simd> Number for MinSum<S> {
+    type Simd = S;
+    type Llr = S::Words;
+
+    fn units(_: &Graph) -> f32 {
+        UNITS
+    }
+    #[inline(always)]
+    fn round(units: f32) -> i16 {
+        (units + 0.5f32.copysign(units)) as i16
+    }
+    /// Costs near zero are lifted. Among erasures every message would otherwise be zero, and jitter
+    /// and memory, which only scale, could break no tie.
+    fn prior(nats: f32) -> f32 {
+        nats.abs().max(0.2 + nats.abs() / 2.0).copysign(nats)
+    }
+    #[inline(always)]
+    fn scale(value: S::Words, [by, _]: [S::Words; 2]) -> S::Words {
+        value.mul_fraction(by)
+    }
+}
+
+impl<S: Simd> Integer for MinSum<S> {
+    fn max_message(_: &Graph) -> i16 {
+        MAX_MESSAGE
     }
 }
 
 impl<S: Simd> CheckRule for MinSum<S> {
-    type Simd = S;
-    type Llr = S::Ints;
     const IS_EXACT: bool = false;
 
     #[inline(always)]
-    fn quantise(nats: f32) -> i16 {
-        (nats * SCALE + 0.5f32.copysign(nats)) as i16
-    }
-    /// Costs near zero are lifted. Among erasures every message would otherwise be zero, and jitter
-    /// and memory, which only scale, could break no tie.
-    fn prior(nats: f32) -> i16 {
-        Self::quantise(nats.abs().max(0.2 + nats.abs() / 2.0).copysign(nats))
-    }
-    fn to_nats(value: i16) -> f32 {
-        f32::from(value) / SCALE
-    }
-    #[inline(always)]
-    fn scale(value: S::Ints, by: S::Ints) -> S::Ints {
-        value.mul_fraction(by)
-    }
-    #[inline(always)]
-    fn soft_min(a: S::Ints, b: S::Ints) -> S::Ints {
+    fn soft_min(a: S::Words, b: S::Words) -> S::Words {
         a.min(b)
     }
 
     #[inline(always)]
     fn update_checks(
         block: Block<'_>,
-        inputs: &[S::Ints],
-        outputs: &mut [S::Ints],
-        _: &mut [[S::Ints; 2]],
+        inputs: &[S::Words],
+        outputs: &mut [S::Words],
+        _: &mut [[S::Words; 2]],
     ) {
         for (first, degree, fired) in block.checks() {
             let inputs = &inputs[first..][..degree];
-            let mut minima = Minima::new(S::Ints::from_mask(fired));
+            let mut minima = Minima::new(S::Words::from_mask(fired), Lanes::splat(MAX_MESSAGE));
             for &input in inputs {
                 minima.absorb(input);
             }

@@ -2,9 +2,11 @@
 
 mod bethe;
 mod decision;
+mod draws;
 mod energy;
 mod layered;
 mod min_sum;
+mod narrow;
 #[cfg(test)]
 mod oracle;
 mod priors;
@@ -17,10 +19,16 @@ mod tests;
 
 use std::sync::Arc;
 
+use self::bethe::Bethe;
+use self::layered::Layered;
+use self::min_sum::MinSum;
+use self::narrow::NarrowMinSum;
+use self::sum_product::SumProduct;
+use self::table::Table;
 use crate::config::{Config, Rule};
 use crate::problem::graph::Graph;
 use crate::region::Tables;
-use crate::simd::{self, LANES, Mask, Simd, WithSimd};
+use crate::simd::{self, MAX_LANES, Mask, Simd, WithSimd};
 
 /// What the driver tells each lane. The masks apply to the next sweep alone.
 #[derive(Clone, Debug, Default)]
@@ -30,19 +38,19 @@ pub struct Controls {
     /// Lanes that start a run, and so forget their posteriors too. A subset of `new_leg`.
     pub new_run: Mask,
     /// Added to every cost, which changes the error rate.
-    pub cost_shift: [f32; LANES],
+    pub cost_shift: [f32; MAX_LANES],
     pub jitter_seed: Seeds,
     pub memory_seed: Seeds,
     /// The middle and the half-width of the range of γ, as [`fraction`]s.
-    pub memory_middle: [i16; LANES],
-    pub memory_spread: [i16; LANES],
+    pub memory_middle: [i16; MAX_LANES],
+    pub memory_spread: [i16; MAX_LANES],
 }
 
 /// For each lane, the two constants of a hash from slots to fractions.
 #[derive(Clone, Debug, Default)]
 pub struct Seeds {
-    offset: [i16; LANES],
-    odd_factor: [i16; LANES],
+    offset: [i16; MAX_LANES],
+    odd_factor: [i16; MAX_LANES],
 }
 
 impl Seeds {
@@ -66,6 +74,8 @@ pub struct Thermodynamics {
 
 /// The messages of all lanes on one graph.
 pub trait Kernel: Send {
+    fn lanes(&self) -> usize;
+
     /// Updates every message once. `syndrome` has a mask for each check, `guess` for each bit.
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]);
 
@@ -89,15 +99,16 @@ pub fn build(graph: &Arc<Graph>, tables: Option<&Arc<Tables>>, config: &Config) 
 
         fn with<S: Simd>(self) -> Box<dyn Kernel> {
             let Self(graph, tables, config) = self;
-            match (tables, config.rule) {
-                (Some(tables), _) => Box::new(table::Table::<S>::new(graph, tables, config)),
-                _ if layered::suits(config) => Box::new(layered::Layered::<S>::new(graph, config)),
-                (None, Rule::MinSum) => {
-                    Box::new(bethe::Bethe::<min_sum::MinSum<S>>::new(graph, config))
+            if let Some(tables) = tables {
+                return Box::new(Table::<S>::new(graph, tables, config));
+            }
+            match (layered::suits(config), config.rule) {
+                (true, _) if config.may_narrow() && NarrowMinSum::<S>::holds(graph) => {
+                    Box::new(Layered::<NarrowMinSum<S>>::new(graph, config))
                 }
-                (None, Rule::SumProduct) => {
-                    Box::new(bethe::Bethe::<sum_product::SumProduct<S>>::new(graph, config))
-                }
+                (true, _) => Box::new(Layered::<MinSum<S>>::new(graph, config)),
+                (false, Rule::MinSum) => Box::new(Bethe::<MinSum<S>>::new(graph, config)),
+                (false, Rule::SumProduct) => Box::new(Bethe::<SumProduct<S>>::new(graph, config)),
             }
         }
     }

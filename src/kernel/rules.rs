@@ -1,10 +1,13 @@
 //! What a check rule provides. A message is ln(P(even) / P(odd)).
 
 use crate::config::Field;
-use crate::simd::{Lanes, Mask, Simd};
+use crate::problem::graph::Graph;
+use crate::simd::{Lanes, MAX_LANES, Mask, Simd};
 
-pub type Fractions<R> = <<R as CheckRule>::Simd as Simd>::Ints;
-pub type Scalar<R> = <<R as CheckRule>::Llr as Lanes>::Scalar;
+/// A [`fraction`](super::fraction) for each lane. Only bytes have lanes in the second vector; for
+/// other numbers the compiler drops all work on it.
+pub type Fractions<R> = [<<R as Number>::Simd as Simd>::Words; 2];
+pub type Scalar<R> = <<R as Number>::Llr as Lanes>::Scalar;
 
 /// Runs `$body` with `$degree` as a constant where it is small, so that loops over it unroll.
 macro_rules! with_known_degree {
@@ -43,20 +46,36 @@ impl Block<'_> {
     }
 }
 
-/// A check update with its number type.
-pub trait CheckRule: Send + 'static {
+/// How log-likelihood ratios are held.
+pub trait Number: Send + 'static {
     type Simd: Simd;
-    type Llr: Lanes;
+    type Llr: Lanes<Scalar: Into<f32>>;
+
+    /// The units in one nat.
+    fn units(graph: &Graph) -> f32;
+    /// The nearest number to so many units.
+    fn round(units: f32) -> Scalar<Self>;
+    /// The cost, in nats, that stands in for a prior's.
+    fn prior(nats: f32) -> f32 {
+        nats
+    }
+    #[inline(always)]
+    fn fractions(values: &[i16; MAX_LANES]) -> Fractions<Self> {
+        [Lanes::load(values); 2]
+    }
+    fn scale(value: Self::Llr, by: Fractions<Self>) -> Self::Llr;
+    /// The sum, and the part of `term` that went into it.
+    #[inline(always)]
+    fn accumulate(total: Self::Llr, term: Self::Llr) -> (Self::Llr, Self::Llr) {
+        (total.add(term), term)
+    }
+}
+
+/// A check update.
+pub trait CheckRule: Number {
     /// Whether [`Self::soft_min`] sums probabilities.
     const IS_EXACT: bool;
 
-    fn quantise(nats: f32) -> Scalar<Self>;
-    /// [`Self::quantise`] for a prior cost.
-    fn prior(nats: f32) -> Scalar<Self> {
-        Self::quantise(nats)
-    }
-    fn to_nats(value: Scalar<Self>) -> f32;
-    fn scale(value: Self::Llr, by: Fractions<Self>) -> Self::Llr;
     /// The cost of either of two exclusive states.
     fn soft_min(a: Self::Llr, b: Self::Llr) -> Self::Llr;
 
@@ -69,17 +88,17 @@ pub trait CheckRule: Send + 'static {
     );
 }
 
-/// One lane's cost for each value of a variable, from a buffer of slots.
-pub fn value_costs<R: CheckRule>(
+/// One lane's cost for each value of a variable, in the units of a buffer of slots.
+pub fn value_costs<V: Lanes<Scalar: Into<f32>>>(
     field: Field,
-    slots: &[R::Llr],
+    slots: &[V],
     lane: usize,
     variable: usize,
 ) -> [f64; 4] {
     let mut costs = [0.0, f64::INFINITY, f64::INFINITY, f64::INFINITY];
     for (cost, slot) in costs[1..=field.slots()].iter_mut().zip(&slots[variable * field.slots()..])
     {
-        *cost = R::to_nats(slot.to_array()[lane]).into();
+        *cost = f64::from(slot.lanes()[lane].into());
     }
     costs
 }

@@ -3,13 +3,14 @@
 use bytemuck::Zeroable;
 
 use super::Controls;
-use super::priors::{Hash, Priors};
-use super::rules::{CheckRule, Fractions, Scalar};
-use crate::config::{Config, Schedule};
+use super::draws::Draws;
+use super::priors::Priors;
+use super::rules::{Number, Scalar, value_costs};
+use crate::config::{Config, Field, Schedule};
 use crate::problem::graph::Graph;
 use crate::simd::Lanes;
 
-pub struct Slots<R: CheckRule> {
+pub struct Slots<R: Number> {
     pub priors: Priors<R>,
     /// For each slot, its bias plus the messages of the checks that it would flip.
     pub posteriors: Vec<R::Llr>,
@@ -26,25 +27,31 @@ pub fn anticommuting(slot: usize) -> [usize; 2] {
     [first + usize::from(own == 0), first + 2 - usize::from(own == 2)]
 }
 
-impl<R: CheckRule> Slots<R> {
+impl<R: Number> Slots<R> {
     pub fn new(graph: &Graph, config: &Config) -> Self {
         let zeros = vec![R::Llr::zeroed(); graph.costs.len()];
         let needs_biases = config.has_memory() || config.schedule == Schedule::Layered;
         let biases = if needs_biases { zeros.clone() } else { Vec::new() };
-        Self {
-            priors: Priors::new(graph, config.jitter),
-            posteriors: zeros,
-            biases,
-            memory_limit: R::quantise(config.memory_limit as f32),
-        }
+        let priors = Priors::new(graph, config.jitter);
+        let memory_limit = R::round(config.memory_limit as f32 * priors.units);
+        Self { priors, posteriors: zeros, biases, memory_limit }
+    }
+
+    pub fn to_nats(&self, value: R::Llr, lane: usize) -> f64 {
+        f64::from(value.lanes()[lane].into()) / f64::from(self.priors.units)
+    }
+
+    /// The cost of each value of `variable`, in nats.
+    pub fn posterior(&self, field: Field, lane: usize, variable: usize) -> [f64; 4] {
+        let units = f64::from(self.priors.units);
+        value_costs(field, &self.posteriors, lane, variable).map(|cost| cost / units)
     }
 
     /// Starts the new runs and legs, and applies memory. `sums`, unless empty, gets the biases.
     #[inline(always)]
     pub fn prepare(&mut self, controls: &Controls, sums: &mut [R::Llr]) {
-        let priors = self.priors.under(controls);
         // Each arm is compiled with the priors' optional steps known to be on or off.
-        match (priors.is_shared(), priors.has_jitter()) {
+        match (self.priors.is_shared(), self.priors.has_jitter()) {
             (true, true) => self.prepare_with::<true, true>(controls, sums),
             (true, false) => self.prepare_with::<true, false>(controls, sums),
             (false, _) => self.prepare_with::<false, true>(controls, sums),
@@ -66,9 +73,11 @@ impl<R: CheckRule> Slots<R> {
             }
             return;
         }
-        let hash = Hash::new(&controls.memory_seed);
-        let middle = Fractions::<R>::from_array(controls.memory_middle);
-        let spread = Fractions::<R>::from_array(controls.memory_spread);
+        let strengths = Draws::<R>::new(
+            &controls.memory_seed,
+            &controls.memory_middle,
+            &controls.memory_spread,
+        );
         // A bound of zero makes a new run forget its posteriors.
         let upper = R::Llr::splat(self.memory_limit).and_not(R::Llr::from_mask(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
@@ -76,8 +85,8 @@ impl<R: CheckRule> Slots<R> {
             let prior = priors.evaluate(slot, entry, SHARED, JITTER);
             let remembered = posterior.sub(prior).min(upper).max(lower);
             let from_checks = posterior.sub(*bias).and_not(new_leg);
-            *bias = prior.add(R::scale(remembered, middle.add(hash.draw(entry.key, spread))));
-            *posterior = bias.add(from_checks);
+            let memory = R::scale(remembered, strengths.of(entry.key));
+            (*posterior, *bias) = R::accumulate(from_checks, prior.add(memory));
         }
         if !sums.is_empty() {
             sums.copy_from_slice(&self.biases);

@@ -2,7 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::rules::{Block, CheckRule, with_known_degree};
+use super::rules::{Block, CheckRule, Number, with_known_degree};
+use crate::problem::graph::Graph;
 use crate::simd::{Floats, Lanes, Simd, math};
 
 pub struct SumProduct<S>(PhantomData<S>);
@@ -64,22 +65,26 @@ fn combine<F: Floats>(inputs: &[F], odds: &mut [F], weights: &mut [[F; 2]], odd:
     }
 }
 
-impl<S: Simd> CheckRule for SumProduct<S> {
+impl<S: Simd> Number for SumProduct<S> {
     type Simd = S;
     type Llr = S::Floats;
+
+    fn units(_: &Graph) -> f32 {
+        1.0
+    }
+    #[inline(always)]
+    fn round(units: f32) -> f32 {
+        units
+    }
+    #[inline(always)]
+    fn scale(value: S::Floats, [by, _]: [S::Words; 2]) -> S::Floats {
+        value.mul(S::Floats::from_words(by).mul(S::Floats::splat(1.0 / 32768.0)))
+    }
+}
+
+impl<S: Simd> CheckRule for SumProduct<S> {
     const IS_EXACT: bool = true;
 
-    #[inline(always)]
-    fn quantise(nats: f32) -> f32 {
-        nats
-    }
-    fn to_nats(value: f32) -> f32 {
-        value
-    }
-    #[inline(always)]
-    fn scale(value: S::Floats, by: S::Ints) -> S::Floats {
-        value.mul(S::Floats::from_ints(by).mul(S::Floats::splat(1.0 / 32768.0)))
-    }
     #[inline(always)]
     fn soft_min(a: S::Floats, b: S::Floats) -> S::Floats {
         a.min(b).sub(math::ln(S::Floats::splat(1.0).add(odds(a.sub(b)))))

@@ -235,6 +235,10 @@ impl<S: Simd> Job for Sweep<'_, S> {
 }
 
 impl<S: Simd> Kernel for Table<S> {
+    fn lanes(&self) -> usize {
+        S::Floats::COUNT
+    }
+
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]) {
         S::enter(Sweep(self, controls, syndrome, guess));
     }
@@ -244,12 +248,12 @@ impl<S: Simd> Kernel for Table<S> {
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
-        value_costs::<SumProduct<S>>(self.graph.field, &self.posteriors, lane, variable)
+        value_costs(self.graph.field, &self.posteriors, lane, variable)
     }
 
     fn thermodynamics(&self, lane: usize, _: &Controls, _: &[Mask]) -> Thermodynamics {
         let normalised = |costs: &[S::Floats]| {
-            let costs: Vec<f64> = costs.iter().map(|cost| cost.to_array()[lane].into()).collect();
+            let costs: Vec<f64> = costs.iter().map(|cost| cost.lanes()[lane].into()).collect();
             let total = soft_minimum(&costs);
             costs.into_iter().map(move |cost| cost - total)
         };

@@ -1,8 +1,4 @@
-use super::bethe::Bethe;
-use super::layered::Layered;
-use super::min_sum::MinSum;
 use super::oracle::Oracle;
-use super::sum_product::SumProduct;
 use super::*;
 use crate::problem::layout::Layout;
 use crate::random::Stream;
@@ -58,7 +54,7 @@ impl WithSimd for AgainstOracle {
             let oracle = |lane| {
                 Oracle::new(&graph, syndrome.iter().map(|mask| mask >> lane & 1 == 1).collect())
             };
-            let mut oracles: Vec<_> = (0..LANES).map(oracle).collect();
+            let mut oracles: Vec<_> = (0..kernel.lanes()).map(oracle).collect();
             let (mut guess, mut compared) = (vec![0; graph.num_bits()], 0);
             for sweep in 0..4 {
                 kernel.sweep(&controls(sweep), &syndrome, &mut guess);
@@ -68,7 +64,7 @@ impl WithSimd for AgainstOracle {
                         let found = bits
                             .iter()
                             .rev()
-                            .fold(0, |value, mask| 2 * value + usize::from(mask >> lane & 1));
+                            .fold(0, |value, mask| 2 * value + (mask >> lane & 1) as usize);
                         assert!(
                             expected.is_none_or(|value| value == found),
                             "{name} {field} {decision}"
@@ -78,7 +74,7 @@ impl WithSimd for AgainstOracle {
                     oracle.iterate(damping);
                     for (found, expected) in kernel.messages.iter().zip(oracle.log_messages()) {
                         assert!(
-                            (f64::from(found.to_array()[lane]) - expected).abs() < 1e-4,
+                            (f64::from(found.lanes()[lane]) - expected).abs() < 1e-4,
                             "{name} {field}"
                         );
                     }
@@ -91,7 +87,10 @@ impl WithSimd for AgainstOracle {
                     }
                 }
             }
-            assert!(compared > 3 * LANES * graph.num_variables(), "{name}: too many near ties");
+            assert!(
+                compared > 3 * kernel.lanes() * graph.num_variables(),
+                "{name}: too many near ties"
+            );
         }
     }
 }
@@ -113,12 +112,12 @@ impl WithSimd for FusedAgainstGeneral {
         for (name, field) in CODES {
             let (graph, config, syndrome) = setup(name, field, Preset::Fast);
             let mut kernels: [Box<dyn Kernel>; 2] = [
-                Box::new(Layered::<S>::new(&graph, &config)),
+                Box::new(Layered::<MinSum<S>>::new(&graph, &config)),
                 Box::new(Bethe::<MinSum<S>>::new(&graph, &config)),
             ];
             for sweep in 0..6 {
                 let mut controls =
-                    Controls { memory_middle: [fraction(0.3); LANES], ..controls(sweep) };
+                    Controls { memory_middle: [fraction(0.3); MAX_LANES], ..controls(sweep) };
                 controls.new_leg |= 1 << sweep;
                 let [fused, general] = kernels.each_mut().map(|kernel| {
                     let mut guess = vec![0; graph.num_bits()];
@@ -140,5 +139,53 @@ impl WithSimd for FusedAgainstGeneral {
 fn the_fused_kernel_matches_the_general_one() {
     for backend in [Backend::Portable, Backend::Avx2] {
         simd::dispatch(backend, FusedAgainstGeneral);
+    }
+}
+
+struct NarrowAgainstWide;
+
+impl WithSimd for NarrowAgainstWide {
+    type Output = ();
+
+    fn with<S: Simd>(self) {
+        // Even costs are whole units of both types, so without memory the two agree exactly.
+        let (graph, config, syndrome) = setup("surface:5", Field::Gf2, Preset::Fast);
+        let costs = vec![2.75; graph.costs.len()];
+        let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
+        let config = Config { jitter: 0.0, ..config };
+        let [mut narrow, mut low, mut high] = [true, false, false]
+            .map(|narrow| build(&graph, None, &Config { narrow, ..config.clone() }));
+        assert_eq!([narrow.lanes(), low.lanes()], [32, 16]);
+        let shifted: Vec<_> = syndrome.iter().map(|mask| mask >> 16).collect();
+        let mut guesses = [(); 3].map(|()| vec![0; graph.num_bits()]);
+        for sweep in 0..2 {
+            narrow.sweep(&controls(sweep), &syndrome, &mut guesses[0]);
+            low.sweep(&controls(sweep), &syndrome, &mut guesses[1]);
+            high.sweep(&controls(sweep), &shifted, &mut guesses[2]);
+            for variable in 0..graph.num_variables() {
+                let [both, first, second] = guesses.each_ref().map(|guess| guess[variable]);
+                assert_eq!(both, first | second << 16);
+                assert_eq!(narrow.posterior(21, variable), high.posterior(5, variable));
+            }
+        }
+        assert!(guesses[0].iter().any(|&mask| mask != 0));
+    }
+}
+
+#[test]
+fn bytes_match_words_until_they_round_or_saturate() {
+    for backend in [Backend::Portable, Backend::Avx2] {
+        simd::dispatch(backend, NarrowAgainstWide);
+    }
+}
+
+#[test]
+fn uneven_costs_keep_words() {
+    let (graph, config, _) = setup("surface:5", Field::Gf2, Preset::Fast);
+    for (odd_one, lanes) in [(4.0, 32), (0.5, 16), (30.0, 16), (-3.0, 16)] {
+        let mut costs = vec![3.0; graph.costs.len()];
+        costs[0] = odd_one;
+        let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
+        assert_eq!(build(&graph, None, &config).lanes(), lanes, "{odd_one}");
     }
 }

@@ -53,6 +53,15 @@ impl Graph {
         self.bit_checks.num_rows()
     }
 
+    /// The mean of `value` over the slots, each weighted by how often it fires. For GF(2).
+    pub fn typical(&self, value: impl Fn(usize) -> f32) -> f32 {
+        let rates = self.costs.iter().map(|&cost| 1.0 / (1.0 + libm::exp(cost.into())));
+        let (sum, total) = rates.enumerate().fold((0.0, 0.0), |(sum, total), (slot, rate)| {
+            (sum + rate * f64::from(value(slot)), total + rate)
+        });
+        (sum / total) as f32
+    }
+
     /// The variable and the value of each nonzero variable in a sorted set of bits.
     pub fn values<'a>(&self, bits: &'a [u32]) -> impl Iterator<Item = (usize, usize)> + use<'a> {
         let shift = self.field.bits() as u32 - 1;

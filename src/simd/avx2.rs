@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{Pod, Zeroable, cast};
 
-use super::{Floats, Ints, Job, LANES, Lanes, Mask, Simd};
+use super::{Bytes, Floats, Ints, Job, Lanes, MAX_LANES, Mask, Simd, Words};
 
 /// Runs intrinsics that work on registers alone.
 macro_rules! avx2 {
@@ -19,7 +19,8 @@ macro_rules! avx2 {
 pub struct Avx2;
 
 impl Simd for Avx2 {
-    type Ints = I16;
+    type Words = I16;
+    type Bytes = I8;
     type Floats = F32;
 
     fn enter(job: impl Job) {
@@ -36,25 +37,14 @@ impl Simd for Avx2 {
 #[repr(transparent)]
 pub struct I16(__m256i);
 
-/// Two registers, so that both number types have the same lanes and long dependency chains overlap.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub struct I8(__m256i);
+
+/// Two registers, so that floats have the lanes of words and long dependency chains overlap.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct F32(__m256, __m256);
-
-macro_rules! array_methods {
-    ($scalar:ty) => {
-        type Scalar = $scalar;
-
-        #[inline(always)]
-        fn from_array(values: [$scalar; LANES]) -> Self {
-            cast(values)
-        }
-        #[inline(always)]
-        fn to_array(self) -> [$scalar; LANES] {
-            cast(self)
-        }
-    };
-}
 
 macro_rules! int_methods {
     ($($name:ident: $intrinsic:expr;)*) => {$(
@@ -75,11 +65,12 @@ macro_rules! float_methods {
 }
 
 impl Lanes for I16 {
-    array_methods!(i16);
+    type Scalar = i16;
+
     int_methods! {
         add: _mm256_adds_epi16;
         sub: _mm256_subs_epi16;
-        mul: _mm256_mullo_epi16;
+
         min: _mm256_min_epi16;
         max: _mm256_max_epi16;
         eq: _mm256_cmpeq_epi16;
@@ -94,7 +85,7 @@ impl Lanes for I16 {
     }
     #[inline(always)]
     fn from_mask(mask: Mask) -> Self {
-        let lane_bits: Self = cast(std::array::from_fn::<u16, LANES, _>(|lane| 1 << lane));
+        let lane_bits: Self = cast(std::array::from_fn::<u16, 16, _>(|lane| 1 << lane));
         Self::splat(mask as i16).and(lane_bits).eq(lane_bits)
     }
     #[inline(always)]
@@ -120,19 +111,97 @@ impl Lanes for I16 {
 
 impl Ints for I16 {
     int_methods! {
-        mul_fraction: _mm256_mulhrs_epi16;
+
         negate_by: _mm256_sign_epi16;
         min_unsigned: _mm256_min_epu16;
         max_unsigned: _mm256_max_epu16;
     }
 }
 
+impl Words for I16 {
+    int_methods! {
+        mul: _mm256_mullo_epi16;
+        mul_fraction: _mm256_mulhrs_epi16;
+    }
+}
+
+impl Lanes for I8 {
+    type Scalar = i8;
+
+    int_methods! {
+        add: _mm256_adds_epi8;
+        sub: _mm256_subs_epi8;
+        min: _mm256_min_epi8;
+        max: _mm256_max_epi8;
+        eq: _mm256_cmpeq_epi8;
+        and: _mm256_and_si256;
+        or: _mm256_or_si256;
+        xor: _mm256_xor_si256;
+    }
+
+    #[inline(always)]
+    fn splat(value: i8) -> Self {
+        Self(avx2!(_mm256_set1_epi8(value)))
+    }
+    #[inline(always)]
+    fn from_mask(mask: Mask) -> Self {
+        let own_byte = cast([0u64, 1, 2, 3].map(|byte| byte * 0x0101_0101_0101_0101));
+        let lane_bits: Self = cast([0x8040_2010_0804_0201u64; 4]);
+        let bytes = avx2!(_mm256_shuffle_epi8(_mm256_set1_epi32(mask as i32), own_byte));
+        Self(bytes).and(lane_bits).eq(lane_bits)
+    }
+    #[inline(always)]
+    fn sign_mask(self) -> Mask {
+        avx2!(_mm256_movemask_epi8(self.0)) as Mask
+    }
+    #[inline(always)]
+    fn abs(self) -> Self {
+        Self(avx2!(_mm256_abs_epi8(self.0)))
+    }
+    #[inline(always)]
+    fn lt(self, other: Self) -> Self {
+        Self(avx2!(_mm256_cmpgt_epi8(other.0, self.0)))
+    }
+    #[inline(always)]
+    fn and_not(self, other: Self) -> Self {
+        Self(avx2!(_mm256_andnot_si256(other.0, self.0)))
+    }
+}
+
+impl Ints for I8 {
+    int_methods! {
+        negate_by: _mm256_sign_epi8;
+        min_unsigned: _mm256_min_epu8;
+        max_unsigned: _mm256_max_epu8;
+    }
+}
+
+impl Bytes for I8 {
+    type Words = I16;
+
+    /// Unpacking and packing work within each half of a register.
+    #[inline(always)]
+    fn arrange(values: &[i16; MAX_LANES]) -> [I16; 2] {
+        let [a, b, c, d]: [[i16; 8]; 4] = cast(*values);
+        cast([a, c, b, d])
+    }
+    #[inline(always)]
+    fn mul_fractions(self, [low, high]: [I16; 2]) -> Self {
+        let signs = self.lt(Self::zeroed());
+        Self(avx2!(_mm256_packs_epi16(
+            _mm256_mulhrs_epi16(_mm256_unpacklo_epi8(self.0, signs.0), low.0),
+            _mm256_mulhrs_epi16(_mm256_unpackhi_epi8(self.0, signs.0), high.0),
+        )))
+    }
+}
+
 impl Lanes for F32 {
-    array_methods!(f32);
+    type Scalar = f32;
+
     float_methods! {
         add: _mm256_add_ps;
         sub: _mm256_sub_ps;
-        mul: _mm256_mul_ps;
+
         min: _mm256_min_ps;
         max: _mm256_max_ps;
         lt: _mm256_cmp_ps::<_CMP_LT_OQ>;
@@ -171,14 +240,15 @@ fn widen(values: I16) -> [__m256i; 2] {
 }
 
 impl Floats for F32 {
-    type Ints = I16;
+    type Words = I16;
 
     float_methods! {
+        mul: _mm256_mul_ps;
         div: _mm256_div_ps;
     }
 
     #[inline(always)]
-    fn from_ints(values: I16) -> Self {
+    fn from_words(values: I16) -> Self {
         let [low, high] = widen(values);
         avx2!(Self(_mm256_cvtepi32_ps(low), _mm256_cvtepi32_ps(high)))
     }

@@ -11,22 +11,34 @@ mod portable;
 #[cfg(test)]
 mod tests;
 
+use bytemuck::Pod;
+
 use crate::config::Backend;
 use crate::error::{Error, Result};
 
-/// Shots in flight in one workspace.
-pub const LANES: usize = 16;
+/// The lanes of the widest vector, and so the most shots in flight in one workspace.
+pub const MAX_LANES: usize = 32;
 
 /// One bit for each lane.
-pub type Mask = u16;
+pub type Mask = u32;
 
 /// What integer and float vectors share. A *condition* is a vector with every bit of a lane equal.
-pub trait Lanes: bytemuck::Pod + Send + Sync {
-    type Scalar: Copy + Default + Send + Sync;
+pub trait Lanes: Pod + Send + Sync {
+    type Scalar: Pod + Send + Sync;
+    const COUNT: usize = size_of::<Self>() / size_of::<Self::Scalar>();
 
     fn splat(value: Self::Scalar) -> Self;
-    fn from_array(values: [Self::Scalar; LANES]) -> Self;
-    fn to_array(self) -> [Self::Scalar; LANES];
+    /// Reads the front of `values`.
+    #[inline(always)]
+    fn load(values: &[Self::Scalar]) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::COUNT]))
+    }
+    fn lanes(&self) -> &[Self::Scalar] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+    fn lanes_mut(&mut self) -> &mut [Self::Scalar] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    }
     /// The condition that holds in the lanes of `mask`.
     fn from_mask(mask: Mask) -> Self;
     /// The lanes whose sign bit is set.
@@ -35,11 +47,10 @@ pub trait Lanes: bytemuck::Pod + Send + Sync {
     /// Saturates for integers, as does `sub`.
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
-    /// The low half of the product for integers.
-    fn mul(self, other: Self) -> Self;
+
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
-    /// Wraps for `i16::MIN`.
+    /// Wraps for the least integer.
     fn abs(self) -> Self;
     fn lt(self, other: Self) -> Self;
     fn eq(self, other: Self) -> Self;
@@ -56,9 +67,7 @@ pub trait Lanes: bytemuck::Pod + Send + Sync {
     }
 }
 
-pub trait Ints: Lanes<Scalar = i16> {
-    /// `self * fraction / 2^15`, rounded. `fraction` is never `i16::MIN`.
-    fn mul_fraction(self, fraction: Self) -> Self;
+pub trait Ints: Lanes<Scalar: From<i8>> {
     /// Negates the lanes in which `sign` is negative. `sign` is never zero.
     fn negate_by(self, sign: Self) -> Self;
     /// The smaller of two lanes read as unsigned.
@@ -67,10 +76,30 @@ pub trait Ints: Lanes<Scalar = i16> {
     fn max_unsigned(self, other: Self) -> Self;
 }
 
-pub trait Floats: Lanes<Scalar = f32> {
-    type Ints: Ints;
+/// 16 lanes of 16 bits.
+pub trait Words: Ints<Scalar = i16> {
+    /// The low half of the product.
+    fn mul(self, other: Self) -> Self;
+    /// `self * fraction / 2^15`, rounded. `fraction` is never `i16::MIN`.
+    fn mul_fraction(self, fraction: Self) -> Self;
+}
 
-    fn from_ints(values: Self::Ints) -> Self;
+/// 32 lanes of 8 bits.
+pub trait Bytes: Ints<Scalar = i8> {
+    type Words: Words;
+
+    /// A word for each lane, in whichever order [`Bytes::mul_fractions`] finds cheapest.
+    fn arrange(values: &[i16; MAX_LANES]) -> [Self::Words; 2];
+    /// [`Words::mul_fraction`], saturating.
+    fn mul_fractions(self, fractions: [Self::Words; 2]) -> Self;
+}
+
+/// 16 lanes of 32 bits.
+pub trait Floats: Lanes<Scalar = f32> {
+    type Words: Words;
+
+    fn from_words(values: Self::Words) -> Self;
+    fn mul(self, other: Self) -> Self;
     fn div(self, other: Self) -> Self;
     /// Shifts each lane's bits left by the width of the mantissa.
     fn mantissa_to_exponent(self) -> Self;
@@ -89,8 +118,9 @@ pub trait Job {
 
 /// An instruction set.
 pub trait Simd: Send + 'static {
-    type Ints: Ints;
-    type Floats: Floats<Ints = Self::Ints>;
+    type Words: Words;
+    type Bytes: Bytes<Words = Self::Words>;
+    type Floats: Floats<Words = Self::Words>;
 
     fn enter(job: impl Job);
 }

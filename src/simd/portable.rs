@@ -1,14 +1,15 @@
 //! The backend for every CPU: `wide` picks SSE2, NEON or scalar code at compile time.
 
 use bytemuck::cast;
-use wide::{f32x16, i16x16, u16x16, u32x16};
+use wide::{f32x16, i8x16, i8x32, i16x16, u8x32, u16x16, u32x16};
 
-use super::{Floats, Ints, Job, LANES, Lanes, Mask, Simd};
+use super::{Bytes, Floats, Ints, Job, Lanes, MAX_LANES, Mask, Simd, Words};
 
 pub struct Portable;
 
 impl Simd for Portable {
-    type Ints = i16x16;
+    type Words = i16x16;
+    type Bytes = i8x32;
     type Floats = f32x16;
 
     fn enter(job: impl Job) {
@@ -27,7 +28,7 @@ macro_rules! binary {
 }
 
 macro_rules! shared_methods {
-    ($vector:ident, $scalar:ty, $unsigned:ident) => {
+    ($vector:ident, $scalar:ty) => {
         type Scalar = $scalar;
 
         #[inline(always)]
@@ -35,28 +36,14 @@ macro_rules! shared_methods {
             $vector::splat(value)
         }
         #[inline(always)]
-        fn from_array(values: [$scalar; LANES]) -> Self {
-            cast(values)
-        }
-        #[inline(always)]
-        fn to_array(self) -> [$scalar; LANES] {
-            cast(self)
-        }
-        #[inline(always)]
-        fn from_mask(mask: Mask) -> Self {
-            let lane_bits = $unsigned::from_array(std::array::from_fn(|lane| 1 << lane));
-            cast(($unsigned::splat(mask.into()) & lane_bits).simd_eq(lane_bits))
-        }
-        #[inline(always)]
         fn sign_mask(self) -> Mask {
-            self.to_bitmask() as Mask
+            self.to_bitmask()
         }
         #[inline(always)]
         fn abs(self) -> Self {
             $vector::abs(self)
         }
         binary! {
-            mul: |a, b| a * b;
             lt: |a, b| a.simd_lt(b);
             eq: |a, b| a.simd_eq(b);
             and: |a, b| a & b;
@@ -67,27 +54,75 @@ macro_rules! shared_methods {
     };
 }
 
-impl Lanes for i16x16 {
-    shared_methods!(i16x16, i16, u16x16);
+macro_rules! integer_vector {
+    ($vector:ident, $scalar:ty, $unsigned:ident, |$mask:ident| $copies:expr) => {
+        impl Lanes for $vector {
+            shared_methods!($vector, $scalar);
+            binary! {
+                add: |a, b| a.saturating_add(b);
+                sub: |a, b| a.saturating_sub(b);
+                min: |a, b| $vector::min(a, b);
+                max: |a, b| $vector::max(a, b);
+            }
+
+            #[inline(always)]
+            fn from_mask($mask: Mask) -> Self {
+                let bit = |lane: usize| 1 << (lane % <$scalar>::BITS as usize);
+                let lane_bits = $unsigned::from_array(std::array::from_fn(bit));
+                cast(($copies & lane_bits).simd_eq(lane_bits))
+            }
+        }
+
+        impl Ints for $vector {
+            binary! {
+                negate_by: |a, sign| {
+                    let negative = sign.simd_lt($vector::splat(0));
+                    (a ^ negative) - negative
+                };
+                min_unsigned: |a, b| cast($unsigned::min(cast(a), cast(b)));
+                max_unsigned: |a, b| cast($unsigned::max(cast(a), cast(b)));
+            }
+        }
+    };
+}
+
+integer_vector!(i16x16, i16, u16x16, |mask| u16x16::splat(mask as u16));
+integer_vector!(i8x32, i8, u8x32, |mask| cast::<_, u8x32>(
+    mask.to_le_bytes().map(|byte| [byte; 8])
+));
+
+impl Words for i16x16 {
     binary! {
-        add: |a, b| a.saturating_add(b);
-        sub: |a, b| a.saturating_sub(b);
-        min: |a, b| i16x16::min(a, b);
-        max: |a, b| i16x16::max(a, b);
+        mul: |a, b| a * b;
+        mul_fraction: |a, b| a.mul_scale_round(b);
     }
 }
 
-impl Ints for i16x16 {
-    binary! {
-        mul_fraction: |a, b| a.mul_scale_round(b);
-        negate_by: |a, sign| (a ^ (sign >> 15)) - (sign >> 15);
-        min_unsigned: |a, b| cast(u16x16::min(cast(a), cast(b)));
-        max_unsigned: |a, b| cast(u16x16::max(cast(a), cast(b)));
+impl Bytes for i8x32 {
+    type Words = i16x16;
+
+    #[inline(always)]
+    fn arrange(values: &[i16; MAX_LANES]) -> [i16x16; 2] {
+        cast(*values)
+    }
+    #[inline(always)]
+    fn mul_fractions(self, fractions: [i16x16; 2]) -> Self {
+        let halves: [i8x16; 2] = cast(self);
+        cast([0, 1].map(|half| {
+            let product = i16x16::from_i8x16(halves[half]).mul_fraction(fractions[half]);
+            i8x16::from_i16x16_saturate(product)
+        }))
     }
 }
 
 impl Lanes for f32x16 {
-    shared_methods!(f32x16, f32, u32x16);
+    shared_methods!(f32x16, f32);
+
+    #[inline(always)]
+    fn from_mask(mask: Mask) -> Self {
+        let lane_bits = u32x16::from_array(std::array::from_fn(|lane| 1 << lane));
+        cast((u32x16::splat(mask) & lane_bits).simd_eq(lane_bits))
+    }
     // Spelled as selections: CPUs disagree on the minimum of 0.0 and -0.0.
     binary! {
         add: |a, b| a + b;
@@ -98,10 +133,10 @@ impl Lanes for f32x16 {
 }
 
 impl Floats for f32x16 {
-    type Ints = i16x16;
+    type Words = i16x16;
 
     #[inline(always)]
-    fn from_ints(values: i16x16) -> Self {
+    fn from_words(values: i16x16) -> Self {
         cast(values.to_array().map(f32::from))
     }
     #[inline(always)]
@@ -113,6 +148,7 @@ impl Floats for f32x16 {
         f32x16::from_i32x16(cast(self))
     }
     binary! {
+        mul: |a, b| a * b;
         div: |a, b| a / b;
         add_bits: |a, b| cast(cast::<_, u32x16>(a) + cast::<_, u32x16>(b));
         sub_bits: |a, b| cast(cast::<_, u32x16>(a) - cast::<_, u32x16>(b));

@@ -1,6 +1,55 @@
 use super::*;
 use crate::random::Stream;
 
+/// Two vectors with values of all sizes. The second has no zero and no least integer.
+fn draw<I: Ints>(random: &mut Stream, narrow: fn(i64) -> I::Scalar) -> [I; 2] {
+    let bits = 8 * size_of::<I::Scalar>();
+    [0, 1].map(|odd| {
+        let value = |_| narrow(random.word() as i64 >> (64 - bits + random.below(bits)) | odd);
+        I::load(&std::array::from_fn::<_, MAX_LANES, _>(value))
+    })
+}
+
+fn values<I: Ints<Scalar: Into<i32>>>(vector: I) -> Vec<i32> {
+    vector.lanes().iter().map(|&lane| lane.into()).collect()
+}
+
+fn expect<I: Ints<Scalar: Into<i32>>>([x, y]: [I; 2], found: I, scalar: impl Fn(i32, i32) -> i32) {
+    let expected = values(x).into_iter().zip(values(y)).map(|(a, b)| scalar(a, b));
+    assert_eq!(values(found), expected.collect::<Vec<_>>());
+}
+
+fn check_integers<I: Ints<Scalar: Into<i32>>>(pair @ [x, y]: [I; 2]) {
+    let least = -1 << (8 * size_of::<I::Scalar>() - 1);
+    let wrap = |value: i32| if value == -least { least } else { value };
+    expect(pair, x.add(y), |a, b| (a + b).clamp(least, !least));
+    expect(pair, x.sub(y), |a, b| (a - b).clamp(least, !least));
+    expect(pair, x.abs(), |a, _| wrap(a.abs()));
+    expect(pair, x.min(y), Ord::min);
+    expect(pair, x.max(y), Ord::max);
+    expect(pair, x.lt(y).select(x, y), Ord::min);
+    expect(pair, x.and_not(y), |a, b| a & !b);
+    expect(pair, x.negate_by(y), |a, b| wrap(a * b.signum()));
+    expect(pair, x.min_unsigned(y), |a, b| (a as u32).min(b as u32) as i32);
+    expect(pair, x.max_unsigned(y), |a, b| (a as u32).max(b as u32) as i32);
+    expect(pair, I::from_mask(x.sign_mask()), |a, _| a >> 31);
+    let signs = values(x).into_iter().rev().fold(0, |mask, a| mask << 1 | Mask::from(a < 0));
+    assert_eq!(x.sign_mask(), signs);
+}
+
+fn check_floats<F: Floats>(words: F::Words) {
+    let floats = F::from_words(words);
+    assert_eq!(F::from_mask(floats.sign_mask()).sign_mask(), words.sign_mask());
+    let input = floats.abs().mul(F::splat(80.0 / 32768.0));
+    let power = math::exp_negative(input);
+    for lane in 0..F::COUNT {
+        let [input, power, log] =
+            [input, power, math::ln(power)].map(|v| f64::from(v.lanes()[lane]));
+        assert!((power / (-input).exp() - 1.0).abs() < 1e-5);
+        assert!((log - power.ln()).abs() < 2e-7 * (1.0 + input));
+    }
+}
+
 struct AgainstScalar;
 
 impl WithSimd for AgainstScalar {
@@ -8,35 +57,21 @@ impl WithSimd for AgainstScalar {
 
     fn with<S: Simd>(self) {
         let mut random = Stream::new(1, 0);
+        let scaled = |value: i32, fraction: i32| (value * fraction + 0x4000) >> 15;
         for _ in 0..2000 {
-            let mut draw = || -> [i16; LANES] {
-                std::array::from_fn(|_| (random.word() as i16 >> random.below(16)).max(-i16::MAX))
-            };
-            let (a, b) = (draw(), draw().map(|value| value | 1));
-            let (x, y) = (S::Ints::from_array(a), S::Ints::from_array(b));
-            let expect = |found: S::Ints, scalar: fn(i16, i16) -> i16| {
-                assert_eq!(found.to_array(), std::array::from_fn(|i| scalar(a[i], b[i])));
-            };
-            expect(x.add(y), i16::saturating_add);
-            expect(x.sub(y), i16::saturating_sub);
-            expect(x.mul(y), i16::wrapping_mul);
-            expect(x.lt(y).select(x, y), Ord::min);
-            expect(x.and_not(y), |a, b| a & !b);
-            expect(x.negate_by(y), |a, b| a * b.signum());
-            expect(x.min_unsigned(y), |a, b| (a as u16).min(b as u16) as i16);
-            expect(x.mul_fraction(y), |a, b| ((a as i32 * b as i32 + 0x4000) >> 15) as i16);
-            expect(S::Ints::from_mask(x.sign_mask()), |a, _| a >> 15);
+            let words @ [x, y] = draw::<S::Words>(&mut random, |value| value as i16);
+            check_integers(words);
+            expect(words, x.mul(y), |a, b| ((a * b) as i16).into());
+            expect(words, x.mul_fraction(y), scaled);
+            check_floats::<S::Floats>(x);
 
-            let floats = S::Floats::from_ints(x);
-            assert_eq!(S::Floats::from_mask(floats.sign_mask()).sign_mask(), x.sign_mask());
-            let input = floats.abs().mul(S::Floats::splat(80.0 / 32768.0));
-            let power = math::exp_negative(input);
-            for lane in 0..LANES {
-                let [input, power, log] =
-                    [input, power, math::ln(power)].map(|v| f64::from(v.to_array()[lane]));
-                assert!((power / (-input).exp() - 1.0).abs() < 1e-5);
-                assert!((log - power.ln()).abs() < 2e-7 * (1.0 + input));
-            }
+            let bytes = draw::<S::Bytes>(&mut random, |value| value as i8);
+            check_integers(bytes);
+            let fractions = std::array::from_fn(|_| random.word() as i16 | 1);
+            let found = bytes[0].mul_fractions(S::Bytes::arrange(&fractions));
+            let pairs = values(bytes[0]).into_iter().zip(fractions);
+            let expected = pairs.map(|(a, b)| scaled(a, b.into()).min(127));
+            assert_eq!(values(found), expected.collect::<Vec<_>>());
         }
     }
 }

@@ -39,3 +39,23 @@ fn another_config_gets_its_own_rows() {
     folder.refuses(&format!("{SWEEP} --out notes.csv"), "", "header");
     assert_eq!(folder.read("notes.csv"), "a,b\n1,2");
 }
+
+#[test]
+fn rows_from_before_narrow_are_continued_by_their_own_decoder() {
+    let rows = include_str!("sweep_without_narrow.csv");
+    let folder = Folder::with(&[("runs.csv", rows)]);
+    // The totals that the release which wrote those rows reaches.
+    for (flags, totals) in [
+        ("--code surface --sizes 5", "1024 55 5.371e-2 0 5.1 0.00 0.00"),
+        ("--code bb --sizes 72 --preset accurate", "1024 320 3.125e-1 0 15.9 0.00 0.93"),
+        ("--code surface --sizes 5 --preset paper", "1024 64 6.250e-2 0 8.3 0.16 0.00"),
+    ] {
+        let command = format!("sweep {flags} --noise xz --rates 0.1 --max-shots 1024");
+        let report = folder.ok(&format!("{command} --out runs.csv"), "").0;
+        let words: Vec<_> = report.lines().nth(1).unwrap().split_whitespace().collect();
+        assert_eq!(words[2..].join(" "), totals);
+    }
+    let all = folder.read("runs.csv");
+    assert!(all.starts_with(rows));
+    assert!(all.lines().all(|row| rows.contains(row.split(',').nth(5).unwrap())));
+}

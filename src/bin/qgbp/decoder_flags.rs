@@ -12,7 +12,7 @@ use crate::files;
 #[derive(Clone)]
 pub struct DecoderFlags {
     options: Vec<(&'static str, String)>,
-    threads: usize,
+    pub threads: usize,
 }
 
 const PRESET: (&str, &str) =

@@ -6,8 +6,8 @@ mod parallel;
 use super::batch::Widths;
 use super::engine::{Engine, Task};
 use super::{Batch, Decoder, Outcome, TraceStep, soft};
+use crate::config::Config;
 use crate::error::Result;
-use crate::simd::LANES;
 
 /// Buffers for decoding with one [`Decoder`]. They are allocated by the first batch and reused.
 pub struct Workspace {
@@ -74,7 +74,9 @@ impl Worker {
                 break;
             }
             if index == engines.len() {
-                engines.push(Engine::new(&part.graph, plan.tables[index].as_ref(), config));
+                let narrow = config.narrow && batch.priors.is_none();
+                let config = Config { narrow, ..config.clone() };
+                engines.push(Engine::new(&part.graph, plan.tables[index].as_ref(), &config));
             }
             let (batch, outcomes, trace) = (&mut batch, &mut *outcomes, trace.as_deref_mut());
             engines[index].run(&mut Task {
@@ -126,7 +128,7 @@ impl Workspace {
     pub fn decode_batch(&mut self, batch: Batch<'_>) -> Result<&[Outcome]> {
         self.prepare(&batch)?;
         #[cfg(feature = "threads")]
-        if self.pool.is_some() && batch.shots > 2 * LANES {
+        if self.pool.is_some() && batch.shots > crate::simd::MAX_LANES {
             self.decode_in_parallel(batch)?;
             return Ok(&self.outcomes);
         }
@@ -146,8 +148,9 @@ impl Workspace {
     pub fn counters(&self) -> Counters {
         let mut total = Counters::default();
         for engine in self.workers.iter().flat_map(|worker| &worker.engines).flatten() {
-            total.edge_updates += engine.useful_sweeps * engine.edges;
-            total.lane_edge_updates += engine.sweeps * engine.edges * LANES as u64;
+            let own = engine.counters();
+            total.edge_updates += own.edge_updates;
+            total.lane_edge_updates += own.lane_edge_updates;
         }
         total
     }

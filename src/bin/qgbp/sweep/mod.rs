@@ -2,6 +2,7 @@
 
 mod grid;
 mod ledger;
+mod task;
 
 use std::fmt::Write;
 use std::num::{NonZeroU64, NonZeroUsize};
@@ -9,12 +10,12 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use qgbp::sim::{self, Point, Simulation, Tally};
-use qgbp::{Code, Noise, Problem};
+use qgbp::{Code, Decoder, Noise, Problem};
 use serde_json::json;
-use sha2::{Digest, Sha256};
 
 use self::grid::{Rates, Rounds, Shard};
-use self::ledger::{Counts, Identity, Ledger};
+use self::ledger::{Counts, Ledger};
+use self::task::Task;
 use crate::decoder_flags::DecoderFlags;
 use crate::files::{self, Output};
 use crate::{note, plot, progress};
@@ -62,16 +63,6 @@ pub struct Flags {
     decoder: DecoderFlags,
 }
 
-/// One point of the grid.
-struct Task {
-    size: u32,
-    rate: f64,
-    problem: Problem,
-    identity: Identity,
-    /// Points sample independently of each other, and alike for every decoder.
-    seed: u64,
-}
-
 impl Flags {
     fn tasks(&self) -> Result<Vec<Task>> {
         let mut tasks = Vec::new();
@@ -99,15 +90,9 @@ impl Flags {
             problem = problem.with_rounds(rounds, misreading)?;
             (metadata["r"], metadata["q"]) = (rounds.into(), misreading.into());
         }
-        let (metadata, decoder) = (metadata.to_string(), self.decoder.label());
-        let mut options = self.decoder.config(&problem)?.options();
-        options.retain(|option| option.0 != "backend");
-        let strong_id =
-            format!("{:x}", Sha256::digest(json!([metadata, decoder, options]).to_string()));
-        let seed = Sha256::digest(&metadata)[..8]
-            .iter()
-            .fold(0, |seed, &byte| seed << 8 | u64::from(byte));
-        Ok(Task { size, rate, problem, identity: Identity { strong_id, decoder, metadata }, seed })
+        let config = self.decoder.config(&problem)?;
+        let identity = task::identify(metadata.to_string(), self.decoder.label(), &config);
+        Ok(Task { size, rate, problem, config, identity })
     }
 
     /// This shard's shots and failures so far. `None` if the rows come from a different split,
@@ -167,7 +152,9 @@ impl Flags {
                 continue;
             };
             bar.set_message(format!("({point})"));
-            let mut simulation = Simulation::new(self.decoder.workspace(&task.problem)?, task.seed);
+            let decoder = Decoder::new(&task.problem, &task.config)?;
+            let workspace = decoder.parallel_workspace(self.decoder.threads)?;
+            let mut simulation = Simulation::new(workspace, task.seed());
             while shots < max_shots && errors < max_errors {
                 // Steps depend on the count alone, so a resumed sweep stops where a whole one would.
                 let end =
@@ -184,8 +171,9 @@ impl Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let tasks = flags.tasks()?;
+    let mut tasks = flags.tasks()?;
     let mut ledger = flags.out.as_deref().map(Ledger::open).transpose()?.unwrap_or_default();
+    tasks.iter_mut().for_each(|task| task.follow_earlier_rows(&ledger));
     flags.collect(&tasks, &mut ledger)?;
 
     let mut report = "    d         p      shots  failures       rate  unconverged  iterations  splits  restarts\n".to_owned();

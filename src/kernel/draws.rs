@@ -1,0 +1,71 @@
+//! Random fractions for each slot, different in each lane, hashed on the fly.
+
+use bytemuck::Zeroable;
+
+use super::Seeds;
+use super::rules::{Fractions, Number};
+use crate::random::mix;
+use crate::simd::{Lanes, MAX_LANES, Words};
+
+/// With 32 lanes, hashing for every slot took a tenth of a sweep. So slots fall into this many
+/// random classes that share their draws.
+const CLASSES: usize = 64;
+
+const CLASS_KEYS: [i16; CLASSES] = {
+    let (mut keys, mut class) = ([0; CLASSES], 0);
+    while class < CLASSES {
+        keys[class] = key(class);
+        class += 1;
+    }
+    keys
+};
+
+/// What [`Draws::of`] knows a variable by.
+pub const fn key(variable: usize) -> i16 {
+    mix(0, variable as u64) as i16
+}
+
+/// In each lane, a value within `middle ± spread` for each key.
+pub struct Draws<R: Number> {
+    offset: Fractions<R>,
+    odd_factor: Fractions<R>,
+    middle: Fractions<R>,
+    spread: Fractions<R>,
+    classes: [Fractions<R>; CLASSES],
+}
+
+impl<R: Number> Draws<R> {
+    const HAS_CLASSES: bool = R::Llr::COUNT == MAX_LANES;
+
+    #[inline(always)]
+    pub fn new(seeds: &Seeds, middle: &[i16; MAX_LANES], spread: &[i16; MAX_LANES]) -> Self {
+        let mut draws = Self {
+            offset: R::fractions(&seeds.offset),
+            odd_factor: R::fractions(&seeds.odd_factor),
+            middle: R::fractions(middle),
+            spread: R::fractions(spread),
+            classes: [Zeroable::zeroed(); CLASSES],
+        };
+        if Self::HAS_CLASSES {
+            for (class, &key) in CLASS_KEYS.iter().enumerate() {
+                draws.classes[class] = draws.hash(key);
+            }
+        }
+        draws
+    }
+
+    #[inline(always)]
+    fn hash(&self, key: i16) -> Fractions<R> {
+        let mut values = self.offset;
+        for (half, value) in values.iter_mut().enumerate() {
+            let uniform = value.xor(Lanes::splat(key)).mul(self.odd_factor[half]);
+            *value = uniform.mul_fraction(self.spread[half]).add(self.middle[half]);
+        }
+        values
+    }
+
+    #[inline(always)]
+    pub fn of(&self, key: i16) -> Fractions<R> {
+        if Self::HAS_CLASSES { self.classes[key as usize % CLASSES] } else { self.hash(key) }
+    }
+}
