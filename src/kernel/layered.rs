@@ -17,6 +17,7 @@ use crate::simd::{Ints, Job, Lanes, Mask, Simd};
 pub struct Layered<R: Integer> {
     graph: Arc<Graph>,
     slots: Slots<R>,
+    /// For each edge its slot or, in GF(4), those of the Paulis that flip the check and then the third.
     edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
     messages: Vec<R::Llr>,
@@ -32,10 +33,19 @@ pub fn suits(config: &Config) -> bool {
 
 impl<R: Integer> Layered<R> {
     pub fn new(graph: &Arc<Graph>, config: &Config) -> Self {
+        let paulis = |&slot: &u32| {
+            anticommuting(slot as usize).map(|other| other as u32).into_iter().chain([slot])
+        };
+        let edge_slots = match graph.field {
+            Field::Gf2 => IndexTable::new(graph.edges.entries()),
+            Field::Gf4 => {
+                IndexTable::new(&Vec::from_iter(graph.edges.entries().iter().flat_map(paulis)))
+            }
+        };
         Self {
             graph: Arc::clone(graph),
             slots: Slots::new(graph, config),
-            edge_slots: IndexTable::new(graph.edges.entries()),
+            edge_slots,
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
             inputs: vec![Zeroable::zeroed(); graph.edges.max_row_weight()],
             max_message: R::max_message(graph),
@@ -88,27 +98,29 @@ fn update_large<R: Integer>(
     );
 }
 
+/// One GF(4) check. `inputs` is scratch of its degree.
 #[inline(always)]
 fn update_quaternary<I: Ints>(
-    slots: &[u32],
     messages: &mut [I],
     inputs: &mut [I],
-    posteriors: &mut [I],
+    mut posteriors: Gathered<'_, I>,
     mut minima: Minima<I>,
     stale: I,
 ) {
-    for ((message, &slot), input) in messages.iter().zip(slots).zip(inputs.iter_mut()) {
-        let [a, b] = anticommuting(slot as usize);
-        let flipping = posteriors[a].min(posteriors[b]).sub(message.and_not(stale));
-        *input = flipping.sub(posteriors[slot as usize].min(I::zeroed()));
-        minima.absorb(*input);
+    // Cut to the length of `inputs`, which unrolls the loops where that is a constant.
+    let (messages, mut posteriors) =
+        (&mut messages[..inputs.len()], posteriors.take_front(3 * inputs.len()));
+    for edge in 0..inputs.len() {
+        let flipping = (*posteriors.at(3 * edge)).min(*posteriors.at(3 * edge + 1));
+        let other = (*posteriors.at(3 * edge + 2)).min(I::zeroed());
+        inputs[edge] = flipping.sub(messages[edge].and_not(stale)).sub(other);
+        minima.absorb(inputs[edge]);
     }
-    for ((message, &slot), &input) in messages.iter_mut().zip(slots).zip(&*inputs) {
-        let old = std::mem::replace(message, minima.reply_to(input));
-        let change = message.sub(old.and_not(stale));
-        for target in anticommuting(slot as usize) {
-            posteriors[target] = posteriors[target].add(change);
-        }
+    for edge in 0..inputs.len() {
+        let old = std::mem::replace(&mut messages[edge], minima.reply_to(inputs[edge]));
+        let change = messages[edge].sub(old.and_not(stale));
+        *posteriors.at(3 * edge) = posteriors.at(3 * edge).add(change);
+        *posteriors.at(3 * edge + 1) = posteriors.at(3 * edge + 1).add(change);
     }
 }
 
@@ -132,33 +144,25 @@ impl<R: Integer, const GF4: bool> Job for Sweep<'_, R, GF4> {
         let stale = R::Llr::from_mask(controls.new_leg);
         let (posteriors, mut rest) = (&mut slots.posteriors[..], &mut messages[..]);
         let max_message = R::Llr::splat(*max_message);
-        if GF4 {
-            for (slots, &fired) in graph.edges.rows().zip(syndrome) {
-                let messages;
-                (messages, rest) = rest.split_at_mut(slots.len());
-                update_quaternary(
-                    slots,
-                    messages,
-                    inputs,
-                    posteriors,
-                    Minima::new(R::Llr::from_mask(fired), max_message),
-                    stale,
-                );
-            }
-        } else {
-            let mut gathered = edge_slots.over(0..rest.len(), posteriors);
-            for (ends, &fired) in graph.edges.offsets().windows(2).zip(syndrome) {
-                let degree = (ends[1] - ends[0]) as usize;
-                let minima = Minima::new(R::Llr::from_mask(fired), max_message);
-                let messages;
-                (messages, rest) = rest.split_at_mut(degree);
-                let posteriors = gathered.take_front(degree);
-                match degree {
-                    4 => update_small::<R, 4>(messages, posteriors, minima, stale),
-                    3 => update_small::<R, 3>(messages, posteriors, minima, stale),
-                    6 => update_small::<R, 6>(messages, posteriors, minima, stale),
-                    7 => update_small::<R, 7>(messages, posteriors, minima, stale),
-                    _ => update_large::<R>(messages, posteriors, minima, stale),
+        let slots_per_edge = if GF4 { 3 } else { 1 };
+        let mut gathered = edge_slots.over(0..slots_per_edge * rest.len(), posteriors);
+        for (ends, &fired) in graph.edges.offsets().windows(2).zip(syndrome) {
+            let degree = (ends[1] - ends[0]) as usize;
+            let minima = Minima::new(R::Llr::from_mask(fired), max_message);
+            let messages;
+            (messages, rest) = rest.split_at_mut(degree);
+            let posteriors = gathered.take_front(slots_per_edge * degree);
+            let zero = R::Llr::zeroed();
+            match (GF4, degree) {
+                (false, 4) => update_small::<R, 4>(messages, posteriors, minima, stale),
+                (false, 3) => update_small::<R, 3>(messages, posteriors, minima, stale),
+                (false, 6) => update_small::<R, 6>(messages, posteriors, minima, stale),
+                (false, 7) => update_small::<R, 7>(messages, posteriors, minima, stale),
+                (false, _) => update_large::<R>(messages, posteriors, minima, stale),
+                (true, 4) => update_quaternary(messages, &mut [zero; 4], posteriors, minima, stale),
+                (true, 6) => update_quaternary(messages, &mut [zero; 6], posteriors, minima, stale),
+                (true, _) => {
+                    update_quaternary(messages, &mut inputs[..degree], posteriors, minima, stale)
                 }
             }
         }
