@@ -348,7 +348,7 @@ impl Engine {
     #[cold]
     fn trace_step(&mut self, graph: &Graph, part: usize) -> TraceStep {
         let lane = self.running.trailing_zeros() as usize;
-        let state = self.kernel.thermodynamics(lane, &self.controls, &self.masks.syndrome);
+        let state = self.kernel.thermodynamics(lane, &self.masks.syndrome);
         self.masks.list_guesses(1 << lane);
         let chain = &mut self.chains[lane];
         chain.read_guess(lane, &self.masks);

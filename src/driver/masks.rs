@@ -5,7 +5,7 @@ use wide::u32x16;
 
 use crate::bits;
 use crate::problem::graph::Graph;
-use crate::simd::Mask;
+use crate::simd::{Mask, prefetch};
 
 /// Padding points at spare entries; at several, or its writes would queue up behind each other.
 const SPARES: usize = 64;
@@ -78,6 +78,10 @@ impl Masks {
             let lanes = self.guess[bit as usize];
             checks.iter().for_each(|&check| residual[check as usize] ^= lanes);
         };
+        if let Some((width @ 3.., rows)) = &self.padded_checks {
+            // The sweep has pushed this table out of the caches.
+            self.guessed.iter().for_each(|&bit| prefetch(rows, bit as usize * width));
+        }
         let guessed = self.guessed.iter();
         match &self.padded_checks {
             Some((2, rows)) => {

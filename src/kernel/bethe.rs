@@ -268,12 +268,7 @@ impl<R: CheckRule> Kernel for Bethe<R> {
         self.slots.posterior(self.graph.field, lane, variable)
     }
 
-    fn thermodynamics(
-        &self,
-        lane: usize,
-        controls: &Controls,
-        syndrome: &[Mask],
-    ) -> Thermodynamics {
-        energy::of_lane(&self.graph, &self.slots, &self.messages, lane, controls, syndrome)
+    fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {
+        energy::of_lane(&self.graph, &self.slots, &self.messages, lane, syndrome)
     }
 }

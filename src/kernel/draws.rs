@@ -37,21 +37,27 @@ pub struct Draws<R: Number> {
 impl<R: Number> Draws<R> {
     const HAS_CLASSES: bool = R::Llr::COUNT == MAX_LANES;
 
+    pub fn new() -> Self {
+        let zero: Fractions<R> = Zeroable::zeroed();
+        Self {
+            offset: zero,
+            odd_factor: zero,
+            middle: zero,
+            spread: zero,
+            classes: [zero; CLASSES],
+        }
+    }
+
     #[inline(always)]
-    pub fn new(seeds: &Seeds, middle: &[i16; MAX_LANES], spread: &[i16; MAX_LANES]) -> Self {
-        let mut draws = Self {
-            offset: R::fractions(&seeds.offset),
-            odd_factor: R::fractions(&seeds.odd_factor),
-            middle: R::fractions(middle),
-            spread: R::fractions(spread),
-            classes: [Zeroable::zeroed(); CLASSES],
-        };
+    pub fn redraw(&mut self, seeds: &Seeds, middle: &[i16; MAX_LANES], spread: &[i16; MAX_LANES]) {
+        (self.offset, self.odd_factor) =
+            (R::fractions(&seeds.offset), R::fractions(&seeds.odd_factor));
+        (self.middle, self.spread) = (R::fractions(middle), R::fractions(spread));
         if Self::HAS_CLASSES {
             for (class, &key) in CLASS_KEYS.iter().enumerate() {
-                draws.classes[class] = draws.hash(key);
+                self.classes[class] = self.hash(key);
             }
         }
-        draws
     }
 
     #[inline(always)]

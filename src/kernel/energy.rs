@@ -2,7 +2,7 @@
 
 use super::rules::Number;
 use super::slots::Slots;
-use super::{Controls, Thermodynamics, soft_minimum};
+use super::{Thermodynamics, soft_minimum};
 use crate::config::Field;
 use crate::problem::graph::Graph;
 use crate::simd::Mask;
@@ -28,12 +28,13 @@ pub fn of_lane<R: Number>(
     slots: &Slots<R>,
     messages: &[R::Llr],
     lane: usize,
-    controls: &Controls,
+
     syndrome: &[Mask],
 ) -> Thermodynamics {
     let in_lane = |value: R::Llr| slots.to_nats(value, lane);
-    let priors = slots.priors.under(controls);
-    let priors: Vec<_> = (0..graph.costs.len()).map(|slot| in_lane(priors.get(slot))).collect();
+
+    let priors: Vec<_> =
+        (0..graph.costs.len()).map(|slot| in_lane(slots.priors.get(slot))).collect();
     let messages: Vec<_> = messages.iter().copied().map(in_lane).collect();
     let belief = |variable| slots.posterior(graph.field, lane, variable);
     let beliefs: Vec<_> = (0..graph.num_variables()).map(belief).collect();

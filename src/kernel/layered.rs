@@ -1,5 +1,5 @@
 //! The kernel of `fast` and `accurate`: layered min-sum with per-qubit decisions and no damping,
-//! fused into two passes over each check. It computes what the general Bethe kernel does.
+//! fused into two passes over each check. In 16 bits it computes what the general Bethe kernel does.
 
 use std::sync::Arc;
 
@@ -8,14 +8,19 @@ use bytemuck::Zeroable;
 use super::min_sum::{Integer, Minima};
 use super::rules::Scalar;
 use super::slots::{Slots, anticommuting};
+
 use super::{Controls, Kernel, Thermodynamics, decision, energy};
 use crate::config::{Config, Decision, Field, Rule, Schedule};
 use crate::problem::graph::Graph;
 use crate::simd::gather::{Gathered, IndexTable};
-use crate::simd::{Ints, Job, Lanes, Mask, Simd};
+use crate::simd::{Ints, Job, Lanes, Mask, Simd, prefetch};
+
+/// The hardware's own prefetching stalls during each check's second pass, which reads nothing new.
+const MESSAGES_AHEAD: usize = 128;
 
 pub struct Layered<R: Integer> {
     graph: Arc<Graph>,
+
     slots: Slots<R>,
     /// For each edge its slot or, in GF(4), those of the Paulis that flip the check and then the third.
     edge_slots: IndexTable<R::Llr>,
@@ -44,6 +49,7 @@ impl<R: Integer> Layered<R> {
         };
         Self {
             graph: Arc::clone(graph),
+
             slots: Slots::new(graph, config),
             edge_slots,
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
@@ -83,6 +89,7 @@ fn update_large<R: Integer>(
 ) {
     posteriors.zip(
         messages,
+        |_| {},
         #[inline(always)]
         |posterior, message| {
             *message = posterior.sub(message.and_not(stale));
@@ -91,6 +98,11 @@ fn update_large<R: Integer>(
     );
     posteriors.zip(
         messages,
+        #[inline(always)]
+        |group| {
+            prefetch(group, MESSAGES_AHEAD);
+            prefetch(group, MESSAGES_AHEAD + 2);
+        },
         #[inline(always)]
         |posterior, message| {
             (*posterior, *message) = R::accumulate(*message, minima.reply_to(*message));
@@ -124,6 +136,38 @@ fn update_quaternary<I: Ints>(
     }
 }
 
+impl<R: Integer> Layered<R> {
+    #[inline(always)]
+    fn update_checks<const GF4: bool>(&mut self, syndrome: &[Mask], stale: R::Llr) {
+        let (max_message, zero) = (R::Llr::splat(self.max_message), R::Llr::zeroed());
+        let (mut rest, width) = (&mut self.messages[..], if GF4 { 3 } else { 1 });
+        let mut gathered = self.edge_slots.over(0..width * rest.len(), &mut self.slots.posteriors);
+        for (ends, &fired) in self.graph.edges.offsets().windows(2).zip(syndrome) {
+            let degree = (ends[1] - ends[0]) as usize;
+            let minima = Minima::new(R::Llr::from_mask(fired), max_message);
+            let messages;
+            (messages, rest) = rest.split_at_mut(degree);
+            let posteriors = gathered.take_front(width * degree);
+            match (GF4, degree) {
+                (false, 4) => update_small::<R, 4>(messages, posteriors, minima, stale),
+                (false, 3) => update_small::<R, 3>(messages, posteriors, minima, stale),
+                (false, 6) => update_small::<R, 6>(messages, posteriors, minima, stale),
+                (false, 7) => update_small::<R, 7>(messages, posteriors, minima, stale),
+                (false, _) => update_large::<R>(messages, posteriors, minima, stale),
+                (true, 4) => update_quaternary(messages, &mut [zero; 4], posteriors, minima, stale),
+                (true, 6) => update_quaternary(messages, &mut [zero; 6], posteriors, minima, stale),
+                (true, _) => update_quaternary(
+                    messages,
+                    &mut self.inputs[..degree],
+                    posteriors,
+                    minima,
+                    stale,
+                ),
+            }
+        }
+    }
+}
+
 struct Sweep<'a, R: Integer, const GF4: bool>(
     &'a mut Layered<R>,
     &'a Controls,
@@ -134,39 +178,14 @@ struct Sweep<'a, R: Integer, const GF4: bool>(
 impl<R: Integer, const GF4: bool> Job for Sweep<'_, R, GF4> {
     #[inline(always)]
     fn run(self) {
-        let Self(
-            Layered { graph, slots, edge_slots, messages, inputs, max_message },
-            controls,
-            syndrome,
+        let Self(kernel, controls, syndrome, guess) = self;
+        kernel.slots.prepare(controls, &mut []);
+        kernel.update_checks::<GF4>(syndrome, R::Llr::from_mask(controls.new_leg));
+        decision::by_qubit(
+            if GF4 { Field::Gf4 } else { Field::Gf2 },
+            &kernel.slots.posteriors,
             guess,
-        ) = self;
-        slots.prepare(controls, &mut []);
-        let stale = R::Llr::from_mask(controls.new_leg);
-        let (posteriors, mut rest) = (&mut slots.posteriors[..], &mut messages[..]);
-        let max_message = R::Llr::splat(*max_message);
-        let slots_per_edge = if GF4 { 3 } else { 1 };
-        let mut gathered = edge_slots.over(0..slots_per_edge * rest.len(), posteriors);
-        for (ends, &fired) in graph.edges.offsets().windows(2).zip(syndrome) {
-            let degree = (ends[1] - ends[0]) as usize;
-            let minima = Minima::new(R::Llr::from_mask(fired), max_message);
-            let messages;
-            (messages, rest) = rest.split_at_mut(degree);
-            let posteriors = gathered.take_front(slots_per_edge * degree);
-            let zero = R::Llr::zeroed();
-            match (GF4, degree) {
-                (false, 4) => update_small::<R, 4>(messages, posteriors, minima, stale),
-                (false, 3) => update_small::<R, 3>(messages, posteriors, minima, stale),
-                (false, 6) => update_small::<R, 6>(messages, posteriors, minima, stale),
-                (false, 7) => update_small::<R, 7>(messages, posteriors, minima, stale),
-                (false, _) => update_large::<R>(messages, posteriors, minima, stale),
-                (true, 4) => update_quaternary(messages, &mut [zero; 4], posteriors, minima, stale),
-                (true, 6) => update_quaternary(messages, &mut [zero; 6], posteriors, minima, stale),
-                (true, _) => {
-                    update_quaternary(messages, &mut inputs[..degree], posteriors, minima, stale)
-                }
-            }
-        }
-        decision::by_qubit(graph.field, posteriors, guess);
+        );
     }
 }
 
@@ -190,12 +209,7 @@ impl<R: Integer> Kernel for Layered<R> {
         self.slots.posterior(self.graph.field, lane, variable)
     }
 
-    fn thermodynamics(
-        &self,
-        lane: usize,
-        controls: &Controls,
-        syndrome: &[Mask],
-    ) -> Thermodynamics {
-        energy::of_lane(&self.graph, &self.slots, &self.messages, lane, controls, syndrome)
+    fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {
+        energy::of_lane(&self.graph, &self.slots, &self.messages, lane, syndrome)
     }
 }

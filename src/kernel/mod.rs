@@ -12,6 +12,7 @@ mod oracle;
 mod priors;
 mod rules;
 mod slots;
+
 mod sum_product;
 mod table;
 #[cfg(test)]
@@ -85,9 +86,8 @@ pub trait Kernel: Send {
     /// The posterior cost of each value of `variable` in one lane, up to a constant.
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4];
 
-    /// Of one lane's beliefs, for the arguments of the last sweep.
-    fn thermodynamics(&self, lane: usize, controls: &Controls, syndrome: &[Mask])
-    -> Thermodynamics;
+    /// Of one lane's beliefs, for the syndrome of the last sweep.
+    fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics;
 }
 
 /// Allocates the kernel that `config` asks for.

@@ -18,6 +18,7 @@ pub struct Slots<R: Number> {
     /// without memory, where the bias is the prior.
     biases: Vec<R::Llr>,
     memory_limit: Scalar<R>,
+    strengths: Draws<R>,
 }
 
 /// The slots of the two Paulis that flip a check, given that of the one that does not.
@@ -34,7 +35,7 @@ impl<R: Number> Slots<R> {
         let biases = if needs_biases { zeros.clone() } else { Vec::new() };
         let priors = Priors::new(graph, config.jitter);
         let memory_limit = R::round(config.memory_limit as f32 * priors.units);
-        Self { priors, posteriors: zeros, biases, memory_limit }
+        Self { priors, posteriors: zeros, biases, memory_limit, strengths: Draws::new() }
     }
 
     pub fn to_nats(&self, value: R::Llr, lane: usize) -> f64 {
@@ -50,6 +51,11 @@ impl<R: Number> Slots<R> {
     /// Starts the new runs and legs, and applies memory. `sums`, unless empty, gets the biases.
     #[inline(always)]
     pub fn prepare(&mut self, controls: &Controls, sums: &mut [R::Llr]) {
+        self.priors.start_runs(controls);
+        if controls.new_leg != 0 {
+            let Controls { memory_seed, memory_middle, memory_spread, .. } = controls;
+            self.strengths.redraw(memory_seed, memory_middle, memory_spread);
+        }
         // Each arm is compiled with the priors' optional steps known to be on or off.
         match (self.priors.is_shared(), self.priors.has_jitter()) {
             (true, true) => self.prepare_with::<true, true>(controls, sums),
@@ -62,30 +68,27 @@ impl<R: Number> Slots<R> {
     fn prepare_with<const SHARED: bool, const JITTER: bool>(
         &mut self,
         controls: &Controls,
+
         sums: &mut [R::Llr],
     ) {
-        let (priors, new_leg) = (self.priors.under(controls), R::Llr::from_mask(controls.new_leg));
-        let slots = self.posteriors.iter_mut().zip(priors.entries).enumerate();
-        if self.biases.is_empty() && !sums.is_empty() {
-            for ((slot, (posterior, entry)), sum) in slots.zip(sums) {
+        let (priors, new_leg) = (&self.priors, R::Llr::from_mask(controls.new_leg));
+        let slots = priors.entries.iter().enumerate().zip(&mut self.posteriors);
+        if self.biases.is_empty() {
+            for (((slot, entry), posterior), sum) in slots.zip(sums) {
                 *sum = priors.evaluate(slot, entry, SHARED, JITTER);
                 *posterior = new_leg.select(*sum, *posterior);
             }
             return;
         }
-        let strengths = Draws::<R>::new(
-            &controls.memory_seed,
-            &controls.memory_middle,
-            &controls.memory_spread,
-        );
         // A bound of zero makes a new run forget its posteriors.
         let upper = R::Llr::splat(self.memory_limit).and_not(R::Llr::from_mask(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
-        for ((slot, (posterior, entry)), bias) in slots.zip(&mut self.biases) {
+
+        for (((slot, entry), posterior), bias) in slots.zip(&mut self.biases) {
             let prior = priors.evaluate(slot, entry, SHARED, JITTER);
             let remembered = posterior.sub(prior).min(upper).max(lower);
             let from_checks = posterior.sub(*bias).and_not(new_leg);
-            let memory = R::scale(remembered, strengths.of(entry.key));
+            let memory = R::scale(remembered, self.strengths.of(entry.key));
             (*posterior, *bias) = R::accumulate(from_checks, prior.add(memory));
         }
         if !sums.is_empty() {

@@ -101,12 +101,12 @@ impl<S: Simd> Table<S> {
             }
         }
         let (slots, bits) = (self.graph.field.slots(), self.graph.field.bits());
-        let priors = self.priors.under(controls);
+        self.priors.start_runs(controls);
         let (costs, messages) = self.terms.split_at_mut(self.graph.num_variables() << bits);
         for (variable, costs) in costs.chunks_mut(1 << bits).enumerate() {
             costs[0] = S::Floats::zeroed();
             for (cost, slot) in costs[1..].iter_mut().zip(variable * slots..) {
-                *cost = priors.get(slot);
+                *cost = self.priors.get(slot);
             }
             translate(costs, &self.reference[variable * bits..][..bits]);
         }
@@ -251,7 +251,7 @@ impl<S: Simd> Kernel for Table<S> {
         value_costs(self.graph.field, &self.posteriors, lane, variable)
     }
 
-    fn thermodynamics(&self, lane: usize, _: &Controls, _: &[Mask]) -> Thermodynamics {
+    fn thermodynamics(&self, lane: usize, _: &[Mask]) -> Thermodynamics {
         let normalised = |costs: &[S::Floats]| {
             let costs: Vec<f64> = costs.iter().map(|cost| cost.lanes()[lane].into()).collect();
             let total = soft_minimum(&costs);

@@ -48,12 +48,19 @@ impl<V: Pod> Gathered<'_, V> {
         Gathered { word_offsets: front, values: self.values }
     }
 
-    /// Visits each entry with its partner in `others`, four to a turn of the loop.
+    /// Visits each entry with its partner in `others`, four to a turn of the loop. `each_turn`
+    /// sees the four partners first.
     #[inline(always)]
-    pub fn zip(&mut self, others: &mut [V], mut visit: impl FnMut(&mut V, &mut V)) {
+    pub fn zip(
+        &mut self,
+        others: &mut [V],
+        mut each_turn: impl FnMut(&[V; 4]),
+        mut visit: impl FnMut(&mut V, &mut V),
+    ) {
         let (offset_groups, last_offsets) = self.word_offsets.as_chunks::<4>();
         let (other_groups, last_others) = others[..self.word_offsets.len()].as_chunks_mut::<4>();
         for (word_offsets, others) in offset_groups.iter().zip(other_groups) {
+            each_turn(others);
             let mut group = Gathered { word_offsets, values: self.values };
             for (position, other) in others.iter_mut().enumerate() {
                 visit(group.at(position), other);

@@ -8,11 +8,13 @@ mod avx2;
 pub mod gather;
 pub mod math;
 mod portable;
+mod prefetch;
 #[cfg(test)]
 mod tests;
 
 use bytemuck::Pod;
 
+pub use self::prefetch::prefetch;
 use crate::config::Backend;
 use crate::error::{Error, Result};
 
