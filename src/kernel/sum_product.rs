@@ -13,10 +13,10 @@ pub const MAX_MESSAGE: f32 = 40.0;
 /// e^-MAX_MESSAGE.
 const MIN_ODDS: f32 = 4.248_354e-18;
 
-/// The odds of the less likely value.
+/// -ln of the odds of the less likely value.
 #[inline(always)]
-fn odds<F: Floats>(llr: F) -> F {
-    math::exp_negative(llr.abs().min(F::splat(MAX_MESSAGE)))
+fn certainty<F: Floats>(llr: F) -> F {
+    llr.abs().min(F::splat(MAX_MESSAGE))
 }
 
 /// Takes one more input into the weights of an even and of an odd number of flips. The weights
@@ -87,11 +87,11 @@ impl<S: Simd> CheckRule for SumProduct<S> {
 
     #[inline(always)]
     fn soft_min(a: S::Floats, b: S::Floats) -> S::Floats {
-        a.min(b).sub(math::ln(S::Floats::splat(1.0).add(odds(a.sub(b)))))
+        a.min(b).sub(math::ln(S::Floats::splat(1.0).add(math::exp_negative(certainty(a.sub(b))))))
     }
 
-    /// Three passes, because `exp` and `ln` are long dependency chains that overlap only in loops
-    /// of their own.
+    /// Five passes, because `exp` and `ln` are long dependency chains. Their halves overlap only in
+    /// short loops of their own.
     #[inline(always)]
     fn update_checks(
         block: Block<'_>,
@@ -99,8 +99,11 @@ impl<S: Simd> CheckRule for SumProduct<S> {
         outputs: &mut [S::Floats],
         weights: &mut [[S::Floats; 2]],
     ) {
-        for (output, &input) in outputs.iter_mut().zip(inputs) {
-            *output = odds(input);
+        for (halfway, &input) in weights.iter_mut().zip(inputs) {
+            *halfway = math::reduce_exp(certainty(input));
+        }
+        for (output, &halfway) in outputs.iter_mut().zip(&*weights) {
+            *output = math::finish_exp(halfway);
         }
         for (first, degree, fired) in block.checks() {
             let (inputs, odds, weights) =
@@ -113,8 +116,11 @@ impl<S: Simd> CheckRule for SumProduct<S> {
                 odd
             ));
         }
-        for (output, &[even, odd]) in outputs.iter_mut().zip(&*weights) {
-            *output = math::ln_ratio(even, odd).xor(*output);
+        for pair in &mut *weights {
+            *pair = math::reduce_ln(pair[0], pair[1]);
+        }
+        for (output, &halfway) in outputs.iter_mut().zip(&*weights) {
+            *output = math::finish_ln(halfway).xor(*output);
         }
     }
 }
