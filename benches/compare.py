@@ -70,6 +70,10 @@ def run(workload: Workload, options: argparse.Namespace) -> list[Score]:
     return scores
 
 
+def three_digits(value: float) -> str:
+    return np.format_float_positional(value, precision=3, fractional=False, trim="-")
+
+
 def print_rows(name: str, scores: list[Score]) -> None:
     for score in scores:
         low, high = score.interval()
@@ -78,9 +82,9 @@ def print_rows(name: str, scores: list[Score]) -> None:
             score.name,
             f"{score.failures} / {score.shots}",
             str(score.unconverged),
-            f"{score.failures / score.shots:.2g} ({low:.2g} to {high:.2g})",
-            f"{float(f'{score.time * 1e6:.3g}'):.7g}",
-            f"{scores[0].time / score.time:.3g}",
+            f"{score.failures / score.shots:.3g} ({low:.3g} to {high:.3g})",
+            three_digits(score.time * 1e6),
+            three_digits(scores[0].time / score.time),
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
 

@@ -39,9 +39,9 @@ fn ceiling(per_edge_update: f64) -> LibraryBenchmarkConfig {
 
 #[library_benchmark(setup = prepare)]
 #[bench::bytes_degree_4(args = ("surface:13", "bitflip:0.02", &[("preset", "fast")]), config = ceiling(2.1))]
-#[bench::bytes_degree_9(args = ("hgp-random:20,4,5,1", "bitflip:0.01", &[("preset", "fast")]), config = ceiling(1.6))]
+#[bench::bytes_degree_9(args = ("hgp-random:10,4,5,1", "bitflip:0.01", &[("preset", "fast")]), config = ceiling(1.6))]
 #[bench::words_degree_4(args = ("surface:13", "bitflip:0.02", &[("narrow", "false")]), config = ceiling(3.5))]
-#[bench::words_degree_9(args = ("hgp-random:20,4,5,1", "bitflip:0.01", &[("narrow", "false")]), config = ceiling(3.0))]
+#[bench::words_degree_9(args = ("hgp-random:10,4,5,1", "bitflip:0.01", &[("narrow", "false")]), config = ceiling(3.0))]
 #[bench::words_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "fast")]), config = ceiling(5.2))]
 #[bench::sum_product(args = ("surface:13", "xz:0.04", &[("preset", "paper")]), config = ceiling(20.0))]
 #[bench::sum_product_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "paper")]), config = ceiling(70.0))]
