@@ -2,81 +2,26 @@
 
 use std::sync::Arc;
 
-use super::batch::Widths;
 use super::chain::{Chain, Lane};
 use super::masks::Masks;
+use super::queue::Queue;
 use super::search::Search;
 use super::soft::{self, Posteriors};
 use super::solutions::Merger;
-use super::{Batch, Counters, Outcome, TraceStep};
+use super::task::Task;
+use super::{Counters, TraceStep};
 use crate::bits;
 use crate::config::{Config, Decision, Field};
 use crate::error::{Error, Result};
 use crate::kernel::{self, Controls, Kernel};
-use crate::problem::Problem;
 use crate::problem::graph::Graph;
-use crate::problem::layout::{Layout, Part};
-use crate::random::mix;
 use crate::region::Tables;
 use crate::simd::{MAX_LANES, Mask};
 
+/// On smaller graphs, a sweep of one lane costs little more than sorting its shot.
+const EDGES_WORTH_SORTING: u64 = 2000;
 /// Vector operations between calls of the interrupt callback: some milliseconds.
 const POLL_INTERVAL: u64 = 1 << 20;
-
-/// One part of one batch.
-pub struct Task<'a, 'b> {
-    pub problem: &'a Problem,
-    pub config: &'a Config,
-    pub layout: &'a Layout,
-    pub part: &'a Part,
-    pub index: usize,
-    pub widths: Widths,
-    pub batch: &'a mut Batch<'b>,
-    pub outcomes: &'a mut [Outcome],
-    pub trace: Option<&'a mut Vec<TraceStep>>,
-}
-
-impl<'b> Task<'_, 'b> {
-    /// Lists the part's checks on which a shot differs from the baseline, and hashes them.
-    fn read_syndrome(&self, shot: usize, fired: &mut Vec<u32>) -> u64 {
-        let row = &self.batch.syndromes[shot * self.widths.syndrome..][..self.widths.syndrome];
-        let words = row.chunks(8).zip(self.layout.baseline.syndrome.chunks(8));
-        let mut seed = self.config.seed;
-        fired.clear();
-        for (index, ((bytes, baseline), mask)) in words.zip(&self.part.check_words).enumerate() {
-            let word = (bits::word(bytes) ^ bits::word(baseline)) & mask;
-            seed = mix(seed, word);
-            fired.extend(bits::ones(word).map(|bit| self.layout.local_check[index * 64 + bit]));
-        }
-        seed
-    }
-
-    fn own_priors(&self, shot: usize) -> Option<&'b [f64]> {
-        Some(&self.batch.priors?[shot * self.widths.errors..][..self.widths.errors])
-    }
-
-    fn write_answer(&mut self, search: &Search) {
-        for (rows, width, effects) in [
-            (&mut self.batch.corrections, self.widths.correction, &self.part.errors),
-            (&mut self.batch.predictions, self.widths.prediction, &self.part.observables),
-        ] {
-            if let Some(rows) = rows {
-                let row = &mut rows[search.shot * width..];
-                search.best.iter().for_each(|&bit| effects.add_row_to(bit as usize, row));
-            }
-        }
-        let (total, part) = (&mut self.outcomes[search.shot], search.outcome);
-        total.converged &= part.converged;
-        total.iterations = total.iterations.saturating_add(part.iterations);
-        total.splits = total.splits.saturating_add(part.splits);
-        total.restarts = total.restarts.saturating_add(part.restarts);
-    }
-
-    /// Chains run ahead only where nothing depends on their running in order.
-    fn may_run_ahead(&self) -> bool {
-        self.config.max_work == 0 && self.batch.posteriors.is_none() && self.trace.is_none()
-    }
-}
 
 /// When each lane's events fall, in the engine's count of sweeps.
 #[derive(Default)]
@@ -91,6 +36,7 @@ pub struct Engine {
     controls: Controls,
     masks: Masks,
     clocks: Clocks,
+    queue: Queue,
     /// One for each lane.
     chains: Vec<Chain>,
     /// Slots for shots in flight. Each open one holds at least one lane.
@@ -122,6 +68,7 @@ impl Engine {
             controls: Controls::default(),
             masks: Masks::new(graph, lanes),
             clocks: Clocks::default(),
+            queue: Queue::new(),
             chains: (0..lanes).map(|_| Chain::new(graph)).collect(),
             searches: (0..lanes).map(|_| Search::new(graph)).collect(),
             all_lanes: Mask::MAX >> (MAX_LANES - lanes),
@@ -147,9 +94,11 @@ impl Engine {
 
     pub fn run(&mut self, task: &mut Task<'_, '_>) -> Result<()> {
         (self.open, self.running, self.waiting) = (0, 0, 0);
-        let mut queue = 0..task.batch.shots;
+        let is_worth_sorting = self.edges >= EDGES_WORTH_SORTING;
+        self.queue
+            .reset(task.batch.shots, is_worth_sorting.then_some(|shot| task.syndrome_weight(shot)));
         loop {
-            self.refill(task, &mut queue);
+            self.refill(task);
             if self.running == 0 {
                 return Ok(());
             }
@@ -165,11 +114,11 @@ impl Engine {
     }
 
     /// Gives each idle lane a new shot or, once there are none, a later chain of an open one.
-    fn refill(&mut self, task: &mut Task<'_, '_>, queue: &mut std::ops::Range<usize>) {
+    fn refill(&mut self, task: &mut Task<'_, '_>) {
         // Only shots that have outlasted a sweep are worth the cost of more chains.
         let hard = if task.may_run_ahead() { self.open } else { 0 };
         for lane in bits::ones(self.all_lanes & !(self.running | self.waiting)) {
-            let slot = queue.find_map(|shot| self.open_search(shot, task)).or_else(|| {
+            let slot = self.open_next(task).or_else(|| {
                 let unfinished =
                     |&slot: &usize| self.searches[slot].launched <= task.config.restarts;
                 bits::ones(hard)
@@ -178,6 +127,16 @@ impl Engine {
             });
             let Some(slot) = slot else { return };
             self.launch(lane, slot, task);
+        }
+    }
+
+    /// Returns the slot of the next shot that needs a lane.
+    fn open_next(&mut self, task: &mut Task<'_, '_>) -> Option<usize> {
+        loop {
+            let shot = self.queue.pop()?;
+            if let Some(slot) = self.open_search(shot, task) {
+                return Some(slot);
+            }
         }
     }
 
@@ -203,6 +162,7 @@ impl Engine {
         }
         search.open(shot, seed, cap - outcome.iterations);
         self.open |= 1 << slot;
+
         Some(slot)
     }
 

@@ -5,9 +5,11 @@ mod chain;
 mod decoder;
 mod engine;
 mod masks;
+mod queue;
 mod search;
 mod soft;
 mod solutions;
+mod task;
 mod trace;
 mod workspace;
 

@@ -63,6 +63,8 @@ fn varied_cases() -> Vec<(Problem, &'static str)> {
             "preset=paper field=gf2 decision=confident",
             "preset=paper rule=min-sum jitter=0.05",
             "preset=fast",
+            "preset=fast field=gf2",
+            "preset=fast field=gf2 narrow=false",
             "preset=fast field=gf2 max_work=25",
             "preset=fast rule=sum-product",
             "preset=accurate",
@@ -111,6 +113,44 @@ fn backend_batching_and_threads_change_nothing() {
         assert_eq!(workspace.trace(&syndromes[0]).unwrap().0, expected[0].outcome);
         #[cfg(feature = "threads")]
         assert_eq!(decode_all(&mut decoder.parallel_workspace(3).unwrap(), &syndromes), expected);
+    }
+}
+
+#[test]
+fn the_order_of_a_large_batch_changes_nothing() {
+    // Enough edges and shots that the end of the batch is sorted, and its start is not.
+    let problem = problem("bb:144", "bitflip:0.01").with_rounds(4, 0.01).unwrap();
+    let (syndromes, mut workspace) = (sample(&problem, 2500), decoder(&problem, "").workspace());
+    let pieces: Vec<_> =
+        syndromes.chunks(9).flat_map(|piece| decode_all(&mut workspace, piece)).collect();
+    assert_eq!(decode_all(&mut workspace, &syndromes), pieces);
+    assert!(pieces.iter().all(|answer| answer.outcome.converged));
+}
+
+#[test]
+fn bytes_fail_no_more_often_than_words() {
+    for (code, noise) in [
+        ("surface:9", "bitflip:0.07"),
+        ("bb:144", "bitflip:0.05"),
+        ("hgp-random:16,3,4,1", "bitflip:0.04"),
+    ] {
+        let [bytes, words] =
+            ["narrow=true", "narrow=false"].map(|options| tally(code, noise, options, 20_000));
+        assert_ne!(bytes.iterations, words.iterations, "{code} does not use bytes");
+        assert!(bytes.failures() < words.failures() * 11 / 10, "{code} {bytes:?} {words:?}");
+    }
+}
+
+#[test]
+fn strings_of_up_to_six_errors_converge() {
+    let problem = problem("surface:21", "bitflip:0.001");
+    for row in 0..6 {
+        let error: Vec<_> = (0..=row).map(|step| 21 * step + 10).collect();
+        let syndrome = effect(problem.error_checks(), &error);
+        assert_eq!(ones(&syndrome).len(), 1);
+        let answer = decode_all(&mut decoder(&problem, "").workspace(), &[syndrome]).remove(0);
+        assert!(answer.outcome.converged, "{row}");
+        assert_eq!(answer.prediction, effect(problem.error_observables(), &error), "{row}");
     }
 }
 

@@ -4,7 +4,8 @@
 mod parallel;
 
 use super::batch::Widths;
-use super::engine::{Engine, Task};
+use super::engine::Engine;
+use super::task::Task;
 use super::{Batch, Decoder, Outcome, TraceStep, soft};
 use crate::config::Config;
 use crate::error::Result;
