@@ -10,12 +10,14 @@ import argparse
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import scipy.stats
 import stim
 from bicycle import Bits
+from matplotlib import ticker
 from peers import CONTENDERS, Contender, Model
 from workloads import WORKLOADS, Workload
 
@@ -89,10 +91,20 @@ def print_rows(name: str, scores: list[Score]) -> None:
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
+def label_plainly(axis: Any, low: float, high: float) -> None:
+    """Ticks that suit a logarithmic axis however few decades it spans."""
+    if high < 6 * low:
+        axis.set_major_locator(ticker.MaxNLocator(5))
+    elif high < 60 * low:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter(lambda value, _: f"{value:g}")
+    axis.set_minor_locator(ticker.NullLocator())
+
+
 def plot(results: dict[str, list[Score]], path: Path) -> None:
     plt.rcParams["svg.fonttype"] = "none"
-    height = (len(results) + 3) // 3
-    figure, grid = plt.subplots(height, 3, figsize=(11, 2.9 * height), layout="constrained")
+    height = (len(results) + 2) // 3
+    figure, grid = plt.subplots(height, 3, figsize=(11, 2.7 * height + 0.8), layout="constrained")
     handles = {}
     for axes, (name, scores) in zip(grid.flat, results.items(), strict=False):
         for score in scores:
@@ -106,12 +118,13 @@ def plot(results: dict[str, list[Score]], path: Path) -> None:
                 axes.plot(x, high, color=colour, marker="v")
         axes.set(title=name, xscale="log", yscale="log", xlabel="µs a shot", ylabel="failure rate")
         axes.margins(0.15)
+        label_plainly(axes.xaxis, *axes.get_xlim())
+        label_plainly(axes.yaxis, *axes.get_ylim())
     for axes in grid.flat[len(results) :]:
         axes.axis("off")
-    grid.flat[-1].legend(
-        handles.values(), handles.keys(), title="▼: no failure; the 95% bound", loc="center"
-    )
-    figure.savefig(path)
+    title = "Lower and further left is better. Bars are 95% intervals; ▼ bounds a rate of zero."
+    figure.legend(handles.values(), handles, title=title, loc="outside upper center", ncols=5)
+    figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
 def main() -> None:

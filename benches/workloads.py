@@ -80,6 +80,9 @@ WORKLOADS = {
         lambda: bicycle_memory(12, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
     ),
     "gross-z-0.001": Workload(lambda: bicycle_memory(12, 0.001), ("relay-bp", *OURS)),
+    "bb72-z-0.003": Workload(
+        lambda: bicycle_memory(6, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
+    ),
     "bb72-full-0.003": Workload(
         lambda: bicycle_memory(6, 0.003, both_bases=True), ("relay-bp", "Tesseract", *OURS)
     ),
