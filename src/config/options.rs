@@ -37,7 +37,7 @@ macro_rules! options {
 
 options! {
     field: "gf2 or gf4; by default gf4 if the noise correlates X and Z or the code is not CSS",
-    rule: "sum-product (f32) or min-sum (int16)",
+    rule: "sum-product (f32) or min-sum (int16, or int8 under narrow)",
     narrow: "true or false: let layered min-sum use int8, for twice the lanes",
     schedule: "flooding or layered",
     decision: "qubit, union (of the regions' best states) or confident (region)",

@@ -52,7 +52,8 @@ impl<'a> Batch<'a> {
     }
 
     /// Asks for ln(P(no error) / P(error)) of each error in each shot, as of the first solution.
-    /// Where no iteration was needed they are the priors.
+    /// Where no iteration was needed they are the priors. [`Config::narrow`](crate::Config::narrow)
+    /// makes them coarse.
     pub fn posteriors(self, buffer: &'a mut [f32]) -> Self {
         Self { posteriors: Some(buffer), ..self }
     }

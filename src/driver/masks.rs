@@ -102,7 +102,7 @@ impl Masks {
         pairs.fold(0, |changed, (old, &new)| changed | std::mem::replace(old, new) ^ new)
     }
 
-    /// Lists the guesses of all `lanes` in one pass, without branches, which would be unpredictable.
+    /// Lists the guesses of all `lanes` in one pass, without unpredictable branches.
     pub fn list_guesses(&mut self, lanes: Mask) {
         bits::ones(lanes).for_each(|lane| self.listed[lane].clear());
         let (pending, listed, mut length) = (&mut self.pending[..], &mut self.listed[..], 0);

@@ -7,7 +7,7 @@ use super::rules::{Fractions, Number};
 use crate::random::mix;
 use crate::simd::{Lanes, MAX_LANES, Words};
 
-/// With 32 lanes, hashing for every slot took a tenth of a sweep. So slots fall into this many
+/// With 32 lanes, hashing for every slot would take a tenth of a sweep. So slots fall into this many
 /// random classes that share their draws.
 const CLASSES: usize = 64;
 

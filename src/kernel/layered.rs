@@ -1,5 +1,5 @@
 //! The kernel of `fast` and `accurate`: layered min-sum with per-qubit decisions and no damping,
-//! fused into two passes over each check. In 16 bits it computes what the general Bethe kernel does.
+//! fused into two passes over each check. On words it computes what the Bethe kernel does.
 
 use std::sync::Arc;
 
@@ -8,7 +8,6 @@ use bytemuck::Zeroable;
 use super::min_sum::{Integer, Minima};
 use super::rules::Scalar;
 use super::slots::{Slots, anticommuting};
-
 use super::{Controls, Kernel, Thermodynamics, decision, energy};
 use crate::config::{Config, Decision, Field, Rule, Schedule};
 use crate::problem::graph::Graph;
@@ -20,9 +19,8 @@ const MESSAGES_AHEAD: usize = 128;
 
 pub struct Layered<R: Integer> {
     graph: Arc<Graph>,
-
     slots: Slots<R>,
-    /// For each edge its slot or, in GF(4), those of the Paulis that flip the check and then the third.
+    /// For each edge its slot. In GF(4), those of the two Paulis that flip the check come first.
     edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
     messages: Vec<R::Llr>,
@@ -49,7 +47,6 @@ impl<R: Integer> Layered<R> {
         };
         Self {
             graph: Arc::clone(graph),
-
             slots: Slots::new(graph, config),
             edge_slots,
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
@@ -181,11 +178,8 @@ impl<R: Integer, const GF4: bool> Job for Sweep<'_, R, GF4> {
         let Self(kernel, controls, syndrome, guess) = self;
         kernel.slots.prepare(controls, &mut []);
         kernel.update_checks::<GF4>(syndrome, R::Llr::from_mask(controls.new_leg));
-        decision::by_qubit(
-            if GF4 { Field::Gf4 } else { Field::Gf2 },
-            &kernel.slots.posteriors,
-            guess,
-        );
+        let field = if GF4 { Field::Gf4 } else { Field::Gf2 };
+        decision::by_qubit(field, &kernel.slots.posteriors, guess);
     }
 }
 

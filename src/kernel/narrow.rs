@@ -15,7 +15,7 @@ pub struct NarrowMinSum<S>(PhantomData<S>);
 const TYPICAL_UNITS: f32 = 11.0;
 /// Below this many units, jitter and memory round to nothing and break no ties.
 const LEAST_UNITS: f32 = 4.0;
-/// Of a typical error. With 6 to 8 checks, saturation cost a sixth more failures.
+/// Of a typical error. With 6 to 8 checks, saturation costs a sixth more failures.
 const MAX_DEGREE: f32 = 5.5;
 
 impl<S: Simd> NarrowMinSum<S> {

@@ -1,5 +1,5 @@
 //! Vectors that a fixed index table reads and writes without a bounds check on each access.
-//! The checks and the scaling of indices were a quarter of the min-sum loop.
+//! The checks and the scaling of indices would be a quarter of the min-sum loop.
 #![allow(unsafe_code)]
 
 use std::ops::Range;
