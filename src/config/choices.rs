@@ -82,7 +82,7 @@ choice! {
     Rule {
         /// Exact marginalisation, in 32-bit floats.
         SumProduct = "sum-product",
-        /// The likeliest configuration alone, in 16-bit integers.
+        /// The likeliest configuration alone, in integers.
         MinSum = "min-sum",
     }
 }

@@ -49,7 +49,6 @@ pub struct Engine {
     /// The lanes that started a leg in the sweep before the last.
     last_new_leg: Mask,
     merger: Merger,
-
     sweeps_between_polls: u64,
     edges: u64,
     sweeps: u64,
@@ -77,7 +76,6 @@ impl Engine {
             waiting: 0,
             last_new_leg: 0,
             merger: Merger::new(graph),
-
             sweeps_between_polls: (POLL_INTERVAL / (work + 256) + 1).next_power_of_two(),
             edges,
             sweeps: 0,

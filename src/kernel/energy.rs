@@ -28,7 +28,6 @@ pub fn of_lane<R: Number>(
     slots: &Slots<R>,
     messages: &[R::Llr],
     lane: usize,
-
     syndrome: &[Mask],
 ) -> Thermodynamics {
     let in_lane = |value: R::Llr| slots.to_nats(value, lane);

@@ -68,7 +68,6 @@ impl<R: Number> Slots<R> {
     fn prepare_with<const SHARED: bool, const JITTER: bool>(
         &mut self,
         controls: &Controls,
-
         sums: &mut [R::Llr],
     ) {
         let (priors, new_leg) = (&self.priors, R::Llr::from_mask(controls.new_leg));
