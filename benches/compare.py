@@ -19,7 +19,7 @@ import stim
 from bicycle import Bits
 from matplotlib import ticker
 from peers import CONTENDERS, Contender, Model
-from workloads import WORKLOADS, Workload
+from workloads import LOW_NOISE, WORKLOADS, Workload
 
 TURNS = 8
 
@@ -129,7 +129,8 @@ def plot(results: dict[str, list[Score]], path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workloads", nargs="*", help=f"{', '.join(WORKLOADS)}, or .dem files")
+    named = WORKLOADS | LOW_NOISE
+    parser.add_argument("workloads", nargs="*", help=f"{', '.join(named)}, or .dem files")
     parser.add_argument("--decoder", action="append", choices=CONTENDERS, help="repeatable")
     parser.add_argument("--shots", type=int, default=200_000, help="the most for any decoder")
     parser.add_argument("--seconds", type=float, default=10, help="for each decoder and workload")
@@ -147,7 +148,7 @@ def main() -> None:
     results = {}
     for name in options.workloads or WORKLOADS:
         title = Path(name).name
-        results[title] = run(WORKLOADS.get(name) or from_file(name), options)
+        results[title] = run(named.get(name) or from_file(name), options)
         print_rows(title, results[title])
     if options.plot:
         plot(results, options.plot)

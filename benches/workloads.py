@@ -99,3 +99,9 @@ WORKLOADS = {
     "rotated5-0.005": Workload(lambda: rotated_memory(5, 0.005), (*MATCHING, "Tesseract", *OURS)),
     "rotated9-0.005": Workload(lambda: rotated_memory(9, 0.005), (*MATCHING, *OURS)),
 }
+
+#: Run only by name, since their failures take millions of shots to count.
+LOW_NOISE = {
+    "surface13-0.02": Workload(lambda: surface(13, 0.02), ("PyMatching", *OURS)),
+    "rotated9-0.002": Workload(lambda: rotated_memory(9, 0.002), (*MATCHING, "qgbp fast")),
+}
