@@ -6,7 +6,6 @@ import argparse
 import time
 from collections.abc import Callable
 
-import bicycle
 import ldpc
 import numpy as np
 import qgbp
@@ -114,8 +113,7 @@ def main() -> None:
     scaling("surface:13 and 41", workloads.surface(13, 0.02), workloads.surface(41, 0.02))
     for name, width in (("bb72", 6), ("gross", 12)):
         small, large = (
-            bicycle.memory_circuit(width, rounds, 0.001, x_detectors=False).detector_error_model()
-            for rounds in (width, 10 * width)
+            workloads.bicycle_memory(width, 0.001, rounds=rounds) for rounds in (width, 10 * width)
         )
         scaling(f"{name}, {width} and {10 * width} rounds", small, large)
 

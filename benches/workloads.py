@@ -18,8 +18,10 @@ class Workload:
     decoders: tuple[str, ...]
 
 
-def bicycle_memory(width: int, p: float, *, both_bases: bool = False) -> stim.DetectorErrorModel:
-    circuit = bicycle.memory_circuit(width, width, p, x_detectors=both_bases)
+def bicycle_memory(
+    width: int, p: float, *, rounds: int | None = None, both_bases: bool = False
+) -> stim.DetectorErrorModel:
+    circuit = bicycle.memory_circuit(width, rounds or width, p, x_detectors=both_bases)
     return circuit.detector_error_model()
 
 

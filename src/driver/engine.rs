@@ -160,7 +160,6 @@ impl Engine {
         }
         search.open(shot, seed, cap - outcome.iterations);
         self.open |= 1 << slot;
-
         Some(slot)
     }
 

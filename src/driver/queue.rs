@@ -8,8 +8,8 @@ const SORTED_SHOTS: usize = 2048;
 
 pub struct Queue {
     in_order: Range<usize>,
-    /// The weight in the high half and the shot in the low, ascending.
-    by_weight: Vec<u64>,
+    /// Weights and their shots, ascending.
+    by_weight: Vec<(u32, usize)>,
 }
 
 impl Queue {
@@ -23,14 +23,12 @@ impl Queue {
         self.by_weight.clear();
         if let Some(weight) = weight {
             self.in_order.end = shots.saturating_sub(SORTED_SHOTS);
-            let keys =
-                (self.in_order.end..shots).map(|shot| u64::from(weight(shot)) << 32 | shot as u64);
-            self.by_weight.extend(keys);
+            self.by_weight.extend((self.in_order.end..shots).map(|shot| (weight(shot), shot)));
             self.by_weight.sort_unstable();
         }
     }
 
     pub fn pop(&mut self) -> Option<usize> {
-        self.in_order.next().or_else(|| Some(self.by_weight.pop()? as u32 as usize))
+        self.in_order.next().or_else(|| Some(self.by_weight.pop()?.1))
     }
 }

@@ -36,7 +36,7 @@ impl<'b> Task<'_, 'b> {
         self.syndrome_words(shot).map(u64::count_ones).sum()
     }
 
-    /// Lists those checks, and hashes them.
+    /// Lists the checks of [`Self::syndrome_words`], and hashes them.
     pub fn read_syndrome(&self, shot: usize, fired: &mut Vec<u32>) -> u64 {
         let mut seed = self.config.seed;
         fired.clear();

@@ -31,7 +31,6 @@ pub fn of_lane<R: Number>(
     syndrome: &[Mask],
 ) -> Thermodynamics {
     let in_lane = |value: R::Llr| slots.to_nats(value, lane);
-
     let priors: Vec<_> =
         (0..graph.costs.len()).map(|slot| in_lane(slots.priors.get(slot))).collect();
     let messages: Vec<_> = messages.iter().copied().map(in_lane).collect();

@@ -3,7 +3,6 @@
 use std::marker::PhantomData;
 
 use super::rules::{Block, CheckRule, Number, Scalar};
-
 use crate::problem::graph::Graph;
 use crate::simd::{Ints, Lanes, Simd, Words};
 

@@ -12,7 +12,6 @@ mod oracle;
 mod priors;
 mod rules;
 mod slots;
-
 mod sum_product;
 mod table;
 #[cfg(test)]

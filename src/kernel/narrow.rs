@@ -21,10 +21,12 @@ const MAX_DEGREE: f32 = 5.5;
 impl<S: Simd> NarrowMinSum<S> {
     /// Whether bytes resolve every cost, let a check overrule it, and have room for the sums.
     pub fn holds(graph: &Graph) -> bool {
+        if graph.field != Field::Gf2 {
+            return false;
+        }
         let (units, range) =
             (Self::units(graph), LEAST_UNITS..f32::from(Self::max_message(graph) - 1));
-        graph.field == Field::Gf2
-            && graph.typical(|bit| graph.bit_checks.row(bit).len() as f32) <= MAX_DEGREE
+        graph.typical(|bit| graph.bit_checks.row(bit).len() as f32) <= MAX_DEGREE
             && graph.costs.iter().all(|&cost| cost > 0.0 && range.contains(&(cost * units)))
     }
 }

@@ -54,7 +54,7 @@ impl<R: Number> Priors<R> {
     /// Takes up the shifts and the jitter of the new runs.
     #[inline(always)]
     pub fn start_runs(&mut self, controls: &Controls) {
-        for lane in crate::bits::ones(controls.new_run).filter(|&lane| lane < R::Llr::COUNT) {
+        for lane in crate::bits::ones(controls.new_run) {
             self.shift.lanes_mut()[lane] = R::round(controls.cost_shift[lane] * self.units);
         }
         if controls.new_run != 0 && self.has_jitter() {

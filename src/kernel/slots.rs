@@ -82,7 +82,6 @@ impl<R: Number> Slots<R> {
         // A bound of zero makes a new run forget its posteriors.
         let upper = R::Llr::splat(self.memory_limit).and_not(R::Llr::from_mask(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
-
         for (((slot, entry), posterior), bias) in slots.zip(&mut self.biases) {
             let prior = priors.evaluate(slot, entry, SHARED, JITTER);
             let remembered = posterior.sub(prior).min(upper).max(lower);

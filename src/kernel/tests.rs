@@ -35,8 +35,8 @@ fn setup(name: &str, field: Field, preset: Preset) -> (Arc<Graph>, Config, Vec<M
     (Arc::new(Graph::new(field, graph.bit_checks.clone(), costs)), config, syndrome)
 }
 
-fn controls(sweep: usize) -> Controls {
-    let start = if sweep == 0 { Mask::MAX } else { 0 };
+fn controls(sweep: usize, lanes: usize) -> Controls {
+    let start = if sweep == 0 { Mask::MAX >> (MAX_LANES - lanes) } else { 0 };
     Controls { new_leg: start, new_run: start, ..Controls::default() }
 }
 
@@ -57,7 +57,7 @@ impl WithSimd for AgainstOracle {
             let mut oracles: Vec<_> = (0..kernel.lanes()).map(oracle).collect();
             let (mut guess, mut compared) = (vec![0; graph.num_bits()], 0);
             for sweep in 0..4 {
-                kernel.sweep(&controls(sweep), &syndrome, &mut guess);
+                kernel.sweep(&controls(sweep, kernel.lanes()), &syndrome, &mut guess);
                 for (lane, oracle) in oracles.iter_mut().enumerate() {
                     let decided = oracle.region_decision(decision == Decision::Union);
                     for (bits, expected) in guess.chunks(field.bits()).zip(decided) {
@@ -116,8 +116,10 @@ impl WithSimd for FusedAgainstGeneral {
                 Box::new(Bethe::<MinSum<S>>::new(&graph, &config)),
             ];
             for sweep in 0..6 {
-                let mut controls =
-                    Controls { memory_middle: [fraction(0.3); MAX_LANES], ..controls(sweep) };
+                let mut controls = Controls {
+                    memory_middle: [fraction(0.3); MAX_LANES],
+                    ..controls(sweep, S::Words::COUNT)
+                };
                 controls.new_leg |= 1 << sweep;
                 let [fused, general] = kernels.each_mut().map(|kernel| {
                     let mut guess = vec![0; graph.num_bits()];
@@ -142,26 +144,23 @@ fn the_fused_kernel_matches_the_general_one() {
     }
 }
 
-struct NarrowAgainstWide;
-
-impl WithSimd for NarrowAgainstWide {
-    type Output = ();
-
-    fn with<S: Simd>(self) {
+#[test]
+fn bytes_match_words_until_they_round_or_saturate() {
+    for backend in [Backend::Portable, Backend::Avx2] {
         // Even costs are whole units of both types, so without memory the two agree exactly.
         let (graph, config, syndrome) = setup("surface:5", Field::Gf2, Preset::Fast);
         let costs = vec![2.75; graph.costs.len()];
         let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
-        let config = Config { jitter: 0.0, ..config };
+        let config = Config { jitter: 0.0, backend, ..config };
         let [mut narrow, mut low, mut high] = [true, false, false]
             .map(|narrow| build(&graph, None, &Config { narrow, ..config.clone() }));
         assert_eq!([narrow.lanes(), low.lanes()], [32, 16]);
         let shifted: Vec<_> = syndrome.iter().map(|mask| mask >> 16).collect();
         let mut guesses = [(); 3].map(|()| vec![0; graph.num_bits()]);
         for sweep in 0..2 {
-            narrow.sweep(&controls(sweep), &syndrome, &mut guesses[0]);
-            low.sweep(&controls(sweep), &syndrome, &mut guesses[1]);
-            high.sweep(&controls(sweep), &shifted, &mut guesses[2]);
+            narrow.sweep(&controls(sweep, narrow.lanes()), &syndrome, &mut guesses[0]);
+            low.sweep(&controls(sweep, low.lanes()), &syndrome, &mut guesses[1]);
+            high.sweep(&controls(sweep, high.lanes()), &shifted, &mut guesses[2]);
             for variable in 0..graph.num_variables() {
                 let [both, first, second] = guesses.each_ref().map(|guess| guess[variable]);
                 assert_eq!(both, first | second << 16);
@@ -169,13 +168,6 @@ impl WithSimd for NarrowAgainstWide {
             }
         }
         assert!(guesses[0].iter().any(|&mask| mask != 0));
-    }
-}
-
-#[test]
-fn bytes_match_words_until_they_round_or_saturate() {
-    for backend in [Backend::Portable, Backend::Avx2] {
-        simd::dispatch(backend, NarrowAgainstWide);
     }
 }
 

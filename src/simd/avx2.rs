@@ -70,7 +70,6 @@ impl Lanes for I16 {
     int_methods! {
         add: _mm256_adds_epi16;
         sub: _mm256_subs_epi16;
-
         min: _mm256_min_epi16;
         max: _mm256_max_epi16;
         eq: _mm256_cmpeq_epi16;
@@ -111,7 +110,6 @@ impl Lanes for I16 {
 
 impl Ints for I16 {
     int_methods! {
-
         negate_by: _mm256_sign_epi16;
         min_unsigned: _mm256_min_epu16;
         max_unsigned: _mm256_max_epu16;
@@ -201,7 +199,6 @@ impl Lanes for F32 {
     float_methods! {
         add: _mm256_add_ps;
         sub: _mm256_sub_ps;
-
         min: _mm256_min_ps;
         max: _mm256_max_ps;
         lt: _mm256_cmp_ps::<_CMP_LT_OQ>;

@@ -49,7 +49,6 @@ pub trait Lanes: Pod + Send + Sync {
     /// Saturates for integers, as does `sub`.
     fn add(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
-
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     /// Wraps for the least integer.

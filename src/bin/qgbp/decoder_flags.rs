@@ -12,7 +12,7 @@ use crate::files;
 #[derive(Clone)]
 pub struct DecoderFlags {
     options: Vec<(&'static str, String)>,
-    pub threads: usize,
+    threads: usize,
 }
 
 const PRESET: (&str, &str) =
@@ -90,6 +90,10 @@ impl DecoderFlags {
     }
 
     pub fn workspace(&self, problem: &Problem) -> Result<Workspace> {
-        Ok(Decoder::new(problem, &self.config(problem)?)?.parallel_workspace(self.threads)?)
+        self.workspace_with(problem, &self.config(problem)?)
+    }
+
+    pub fn workspace_with(&self, problem: &Problem, config: &Config) -> Result<Workspace> {
+        Ok(Decoder::new(problem, config)?.parallel_workspace(self.threads)?)
     }
 }

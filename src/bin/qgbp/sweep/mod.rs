@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use qgbp::sim::{self, Point, Simulation, Tally};
-use qgbp::{Code, Decoder, Noise, Problem};
+use qgbp::{Code, Noise, Problem};
 use serde_json::json;
 
 use self::grid::{Rates, Rounds, Shard};
@@ -152,8 +152,7 @@ impl Flags {
                 continue;
             };
             bar.set_message(format!("({point})"));
-            let decoder = Decoder::new(&task.problem, &task.config)?;
-            let workspace = decoder.parallel_workspace(self.decoder.threads)?;
+            let workspace = self.decoder.workspace_with(&task.problem, &task.config)?;
             let mut simulation = Simulation::new(workspace, task.seed());
             while shots < max_shots && errors < max_errors {
                 // Steps depend on the count alone, so a resumed sweep stops where a whole one would.
