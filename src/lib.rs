@@ -39,6 +39,7 @@
 mod bits;
 mod code;
 mod config;
+mod decoder;
 mod driver;
 mod error;
 #[cfg(feature = "formats")]
@@ -46,15 +47,19 @@ pub mod formats;
 mod kernel;
 pub mod limits;
 mod noise;
+mod plan;
 mod problem;
 mod random;
-mod region;
+mod search;
 pub mod sim;
 mod simd;
 
 pub use code::{Code, Matrix};
 pub use config::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
-pub use driver::{Batch, Counters, Decoder, Outcome, Start, TraceStep, Workspace};
+pub use decoder::{Batch, Decoder, Workspace};
+pub use driver::{Counters, Start, TraceStep};
 pub use error::{Error, Result};
-pub use noise::{Noise, Sampler};
+pub use noise::Noise;
 pub use problem::Problem;
+pub use search::Outcome;
+pub use sim::sampler::Sampler;

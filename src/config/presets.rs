@@ -1,7 +1,8 @@
 //! The values of the presets.
 
 use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
-use crate::problem::{Problem, graph};
+use crate::noise::cost::log_odds;
+use crate::problem::Problem;
 
 /// Undamped parent-to-child updates oscillate on region graphs of more than two layers.
 pub const TABLE_DAMPING: f64 = 0.5;
@@ -79,7 +80,7 @@ impl TypicalError {
             let rate = if row.is_empty() { 0.0 } else { prior.min(1.0 - prior) };
             total += rate;
             checks += rate * row.len() as f64;
-            cost += rate * f64::from(graph::cost(1.0 - rate, rate));
+            cost += rate * f64::from(log_odds(rate));
         }
         Self {
             checks: checks / total,

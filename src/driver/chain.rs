@@ -2,12 +2,12 @@
 
 use super::Start;
 use super::masks::Masks;
-use super::search::Search;
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::{Controls, fraction};
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::random::{Stream, mix};
+use crate::search::Search;
 
 /// The rescaled rate |p - weight / n| can reach zero.
 const MIN_RATE: f64 = 1e-4;

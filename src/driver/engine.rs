@@ -2,26 +2,42 @@
 
 use std::sync::Arc;
 
+use super::TraceStep;
 use super::chain::{Chain, Lane};
 use super::masks::Masks;
 use super::queue::Queue;
-use super::search::Search;
 use super::soft::{self, Posteriors};
-use super::solutions::Merger;
 use super::task::Task;
-use super::{Counters, TraceStep};
 use crate::bits;
 use crate::config::{Config, Decision, Field};
 use crate::error::{Error, Result};
 use crate::kernel::{self, Controls, Kernel};
-use crate::problem::graph::Graph;
-use crate::region::Tables;
+use crate::plan::graph::Graph;
+use crate::plan::region::Tables;
+use crate::search::{Candidate, Merger, Search};
 use crate::simd::{MAX_LANES, Mask};
 
 /// On smaller graphs, a sweep of one lane costs little more than sorting its shot.
 const EDGES_WORTH_SORTING: u64 = 2000;
 /// Vector operations between calls of the interrupt callback: some milliseconds.
 const POLL_INTERVAL: u64 = 1 << 20;
+
+/// The work that a [`Workspace`](crate::Workspace) has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Check-to-variable messages computed for chains that counted towards an answer.
+    pub edge_updates: u64,
+    /// Those computed in all lanes, idle and speculative ones included.
+    pub lane_edge_updates: u64,
+}
+
+impl Counters {
+    /// The share of the vector work that was useful.
+    pub fn lane_occupancy(&self) -> f64 {
+        self.edge_updates as f64 / self.lane_edge_updates.max(1) as f64
+    }
+}
 
 /// When each lane's events fall, in the engine's count of sweeps.
 #[derive(Default)]
@@ -269,7 +285,10 @@ impl Engine {
             let is_next = |&lane: &usize| self.chains[lane].index == search.absorbed;
             let Some(lane) = bits::ones(search.lanes & self.waiting).find(is_next) else { return };
             let (chain, was_unsolved) = (&self.chains[lane], search.solutions == 0);
-            let is_settled = search.absorb(chain, task.config, &task.part.graph, &mut self.merger);
+            let Chain { index, iterations, splits, unmet, .. } = *chain;
+            let candidate = Candidate { guess: &chain.guess, unmet, index, iterations, splits };
+            let is_settled =
+                search.absorb(&candidate, task.config, &task.part.graph, &mut self.merger);
             self.useful_sweeps += u64::from(chain.iterations);
             if task.batch.posteriors.is_some()
                 && was_unsolved

@@ -4,7 +4,7 @@ use bytemuck::cast;
 use wide::u32x16;
 
 use crate::bits;
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::{Mask, prefetch};
 
 /// Padding points at spare entries; at several, or its writes would queue up behind each other.

@@ -1,19 +1,16 @@
-//! Lane scheduling, split-and-repeat, restarts and solutions.
+//! Keeps the lanes full: chains, legs and splits, for the shots of a batch.
 
-mod batch;
+mod buffers;
 mod chain;
-mod decoder;
 mod engine;
 mod masks;
 mod queue;
-mod search;
 mod soft;
-mod solutions;
 mod task;
 mod trace;
-mod workspace;
+mod worker;
 
-pub use batch::{Batch, Outcome};
-pub use decoder::Decoder;
+pub use buffers::{Buffers, Widths};
+pub use engine::Counters;
 pub use trace::{Start, TraceStep};
-pub use workspace::{Counters, Workspace};
+pub use worker::Worker;

@@ -1,20 +1,15 @@
 //! Soft information at the edges of decoding: per-shot priors in, posteriors out.
 
-use super::Batch;
+use super::Buffers;
 use crate::config::Field;
 use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
+use crate::noise::cost::{either, log_odds, pauli_costs};
+use crate::plan::layout::Part;
 use crate::problem::Problem;
-use crate::problem::graph::{cost, pauli_costs};
-use crate::problem::layout::Part;
-use crate::problem::variables::either;
-
-fn log_odds(prior: f64) -> f32 {
-    cost(1.0 - prior, prior)
-}
 
 /// Starts the posteriors at the priors, and settles the errors that no part holds.
-pub fn start_batch(problem: &Problem, field: Field, batch: &mut Batch<'_>) {
+pub fn start_batch(problem: &Problem, field: Field, batch: &mut Buffers<'_>) {
     if let Some(posteriors) = &mut batch.posteriors {
         let priors = batch.priors.unwrap_or(problem.priors()).iter().cycle();
         posteriors

@@ -1,13 +1,12 @@
 //! What an engine reads from a batch and writes to it.
 
-use super::batch::Widths;
-use super::search::Search;
-use super::{Batch, Outcome, TraceStep};
+use super::{Buffers, TraceStep, Widths};
 use crate::bits;
 use crate::config::Config;
+use crate::plan::layout::{Layout, Part};
 use crate::problem::Problem;
-use crate::problem::layout::{Layout, Part};
 use crate::random::mix;
+use crate::search::{Outcome, Search};
 
 /// One part of one batch.
 pub struct Task<'a, 'b> {
@@ -17,7 +16,7 @@ pub struct Task<'a, 'b> {
     pub part: &'a Part,
     pub index: usize,
     pub widths: Widths,
-    pub batch: &'a mut Batch<'b>,
+    pub batch: &'a mut Buffers<'b>,
     pub outcomes: &'a mut [Outcome],
     pub trace: Option<&'a mut Vec<TraceStep>>,
 }

@@ -2,9 +2,9 @@
 
 use bytemuck::Zeroable;
 
-use super::slots::anticommuting;
+use super::variables::anticommuting;
 use crate::config::{Decision, Field};
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::{Lanes, Mask};
 
 /// Each variable takes its likeliest value. Ties go to I, then X, then Z.

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
-use super::min_sum::{Integer, Minima};
+use super::bethe::energy;
 use super::rules::Scalar;
-use super::slots::{Slots, anticommuting};
-use super::{Controls, Kernel, Thermodynamics, decision, energy};
+use super::rules::min_sum::{Integer, Minima};
+use super::variables::{Slots, anticommuting};
+use super::{Controls, Kernel, Thermodynamics, decision};
 use crate::config::{Config, Decision, Field, Rule, Schedule};
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::gather::{Gathered, IndexTable};
 use crate::simd::{Ints, Job, Lanes, Mask, Simd, prefetch};
 

@@ -2,32 +2,24 @@
 
 mod bethe;
 mod decision;
-mod draws;
-mod energy;
 mod layered;
-mod min_sum;
-mod narrow;
-#[cfg(test)]
-mod oracle;
-mod priors;
 mod rules;
-mod slots;
-mod sum_product;
 mod table;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 use std::sync::Arc;
 
 use self::bethe::Bethe;
 use self::layered::Layered;
-use self::min_sum::MinSum;
-use self::narrow::NarrowMinSum;
-use self::sum_product::SumProduct;
+use self::rules::min_sum::MinSum;
+use self::rules::narrow::NarrowMinSum;
+use self::rules::sum_product::SumProduct;
 use self::table::Table;
 use crate::config::{Config, Rule};
-use crate::problem::graph::Graph;
-use crate::region::Tables;
+use crate::plan::graph::Graph;
+use crate::plan::region::Tables;
 use crate::simd::{self, MAX_LANES, Mask, Simd, WithSimd};
 
 /// What the driver tells each lane. The masks apply to the next sweep alone.

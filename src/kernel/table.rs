@@ -8,13 +8,13 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 
 use super::decision::{self, Votes};
-use super::priors::Priors;
+use super::rules::sum_product::{MAX_MESSAGE, SumProduct};
 use super::rules::value_costs;
-use super::sum_product::{MAX_MESSAGE, SumProduct};
+use super::variables::priors::Priors;
 use super::{Controls, Kernel, Thermodynamics, soft_minimum};
 use crate::config::{Config, Decision};
-use crate::problem::graph::Graph;
-use crate::region::Tables;
+use crate::plan::graph::Graph;
+use crate::plan::region::Tables;
 use crate::simd::{Floats, Job, Lanes, Mask, Simd, math};
 
 /// Costs beyond this count as this much, which keeps probabilities normal floats.

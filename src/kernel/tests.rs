@@ -1,6 +1,6 @@
-use super::oracle::Oracle;
+use super::bethe::oracle::Oracle;
 use super::*;
-use crate::problem::layout::Layout;
+use crate::plan::layout::Layout;
 use crate::random::Stream;
 use crate::simd::Lanes;
 use crate::{Backend, Decision, Field, Preset, Problem};

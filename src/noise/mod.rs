@@ -1,10 +1,8 @@
-//! Pauli channels and sampling.
+//! Pauli channels and costs.
 
-mod sampler;
+pub(crate) mod cost;
 
 use std::str::FromStr;
-
-pub use sampler::Sampler;
 
 use crate::error::{Error, Result, ensure};
 

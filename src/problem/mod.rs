@@ -1,9 +1,4 @@
-//! What a decoder is built from (checks, priors and observables) and its reduction to graphs.
-
-pub(crate) mod graph;
-pub(crate) mod layout;
-mod sectors;
-pub(crate) mod variables;
+//! What a decoder is built from: checks, priors and observables.
 
 use std::sync::Arc;
 

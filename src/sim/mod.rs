@@ -1,14 +1,15 @@
 //! Monte Carlo runs, their statistics, and thresholds.
 
+pub(crate) mod sampler;
 mod threshold;
 
 use std::time::Instant;
 
 pub use threshold::{Point, Threshold, threshold};
 
-use crate::driver::{Batch, Workspace};
+use self::sampler::Sampler;
+use crate::decoder::{Batch, Workspace};
 use crate::error::Result;
-use crate::noise::Sampler;
 
 /// Bounds the buffers of one batch.
 const BATCH_BYTES: usize = 16 << 20;

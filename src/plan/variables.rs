@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Problem, graph, sectors};
+use super::sectors;
 use crate::config::Sectors;
+use crate::noise::cost::{either, log_odds, pauli_costs};
+use crate::problem::Problem;
 
 /// A bit of some part, in the problem's indices.
 #[derive(Default)]
@@ -20,23 +22,18 @@ impl Bit {
     }
 }
 
-/// The bits of all variables and the costs of their slots, laid out as in [`graph::Graph`].
+/// The bits of all variables and the costs of their slots, laid out as in [`Graph`](super::graph::Graph).
 #[derive(Default)]
 pub struct Variables {
     pub bits: Vec<Bit>,
     pub costs: Vec<f32>,
 }
 
-/// The probability that exactly one of two independent events happens.
-pub fn either(a: f64, b: f64) -> f64 {
-    a * (1.0 - b) + b * (1.0 - a)
-}
-
 /// GF(2) variables: one for each error.
 pub fn plain_bits(problem: &Problem) -> Variables {
     Variables {
         bits: (0..problem.num_errors()).map(|e| Bit::of_error(problem, e)).collect(),
-        costs: problem.priors().iter().map(|&p| graph::cost(1.0 - p, p)).collect(),
+        costs: problem.priors().iter().map(|&p| log_odds(p)).collect(),
     }
 }
 
@@ -53,7 +50,7 @@ pub fn qubits(problem: &Problem, channel: [f64; 4], reduce: bool) -> Variables {
             let error = error.filter(|_| !reduce || weights[1 + half] + weights[3] > 0.0);
             variables.bits.push(error.map_or_else(Bit::default, |e| Bit::of_error(problem, e)));
         }
-        variables.costs.extend(graph::pauli_costs(weights));
+        variables.costs.extend(pauli_costs(weights));
     };
     for qubit in 0..n {
         push([Some(qubit), Some(n + qubit)], channel);
@@ -117,7 +114,7 @@ pub fn merged_bits(problem: &Problem, mode: Sectors) -> Variables {
         let errors = likeliest.map(|(_, piece)| piece.1.clone()).unwrap_or_default();
         let members = pieces.iter().map(|piece| piece.0).collect();
         variables.bits.push(Bit { checks: checks.sum_rows(&errors), errors, members });
-        variables.costs.push(graph::cost(1.0 - total, total));
+        variables.costs.push(log_odds(total));
     }
     variables
 }

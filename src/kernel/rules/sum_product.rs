@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::rules::{Block, CheckRule, Number, with_known_degree};
-use crate::problem::graph::Graph;
+use super::{Block, CheckRule, Number, with_known_degree};
+use crate::plan::graph::Graph;
 use crate::simd::{Floats, Lanes, Simd, math};
 
 pub struct SumProduct<S>(PhantomData<S>);

@@ -3,10 +3,6 @@
 use crate::code::Matrix;
 use crate::config::Field;
 
-/// The cost of a state with probability zero. Below the kernels' message limits, so that the
-/// checks can always overrule a prior.
-pub const MAX_COST: f32 = 36.0;
-
 /// A *variable* is a bit in GF(2) and a qubit in GF(4), where variable `v` has the X bit `2v` and
 /// the Z bit `2v + 1`. It has a *slot* for each nonzero value: `v` itself in GF(2), and
 /// `3v + value - 1` for X = 1, Z = 2 and Y = 3 in GF(4).
@@ -76,23 +72,4 @@ fn commuting_slots(bits: &[u32]) -> impl Iterator<Item = u32> {
         // A check that sees only the X bit lets Z pass, and the reverse; with both, it lets Y pass.
         3 * (seen[0] / 2) + if seen.len() == 2 { 2 } else { 1 - seen[0] % 2 }
     })
-}
-
-/// ln(`zero` / `value`). Large ratios are compressed under [`MAX_COST`] and keep their order.
-pub fn cost(zero: f64, value: f64) -> f32 {
-    const LINEAR_UP_TO: f64 = 24.0;
-    if zero == value {
-        return 0.0;
-    }
-    let exact = libm::log(zero) - libm::log(value);
-    let excess = exact.abs() - LINEAR_UP_TO;
-    let size =
-        if excess > 0.0 { LINEAR_UP_TO + 2.0 * libm::log1p(excess / 2.0) } else { exact.abs() };
-    (size as f32).min(MAX_COST).copysign(exact as f32)
-}
-
-/// The costs of X, Z and Y, from the probabilities of I, X, Z and Y.
-pub fn pauli_costs([identity, paulis @ ..]: [f64; 4]) -> [f32; 3] {
-    // The floor keeps the ratios between the Paulis where the identity is impossible.
-    paulis.map(|probability| cost(identity.max(1e-10), probability))
 }

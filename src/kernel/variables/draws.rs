@@ -2,8 +2,8 @@
 
 use bytemuck::Zeroable;
 
-use super::Seeds;
-use super::rules::{Fractions, Number};
+use crate::kernel::Seeds;
+use crate::kernel::rules::{Fractions, Number};
 use crate::random::mix;
 use crate::simd::{Lanes, MAX_LANES, Words};
 

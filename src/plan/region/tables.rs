@@ -3,12 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use super::graph::{Region, RegionGraph};
+use super::graph::RegionGraph;
+use super::members::state_basis;
 use crate::code::Matrix;
-use crate::code::echelon::{self, Echelon};
+use crate::code::echelon;
 use crate::error::Result;
-use crate::limits::{MAX_REGION_STATES, MAX_TABLE_ENTRIES};
-use crate::problem::layout::Part;
+use crate::limits::MAX_TABLE_ENTRIES;
+use crate::plan::layout::Part;
 
 #[derive(Debug)]
 pub struct Tables {
@@ -52,27 +53,6 @@ pub struct Layer {
     pub links: Range<usize>,
     /// The regions whose beliefs the next layer reads; all of them after the last.
     pub refresh: Vec<usize>,
-}
-
-/// A basis of the region's allowed states, each as a set of local bits.
-fn state_basis(part: &Part, region: &Region) -> Result<Vec<Vec<u32>>> {
-    let bits = part.graph.field.bits() as u32;
-    let local = |&bit: &u32| {
-        region.variables.partition_point(|&v| v < bit / bits) as u32 * bits + bit % bits
-    };
-    let rows =
-        region.checks.iter().map(|&c| part.graph.check_bits.row(c as usize).iter().map(local));
-    let echelon = Echelon::new(&Matrix::collect(region.variables.len() * bits as usize, rows))?;
-    let dimension = echelon.free_columns().count();
-    if dimension > MAX_REGION_STATES.ilog2() as usize {
-        let complaint = format!("has 2^{dimension} states: expected at most {MAX_REGION_STATES}");
-        return Err(region.error(part, &complaint));
-    }
-    Ok(echelon.free_columns().map(|free| echelon.null_vector(free)).collect())
-}
-
-pub fn check_size(part: &Part, region: &Region) -> Result<()> {
-    state_basis(part, region).map(drop)
 }
 
 impl RegionTable {

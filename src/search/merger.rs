@@ -1,7 +1,7 @@
 //! Combines two corrections of the same syndrome into one at least as light as either.
 
 use crate::bits;
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 
 const NONE: u32 = u32::MAX;
 

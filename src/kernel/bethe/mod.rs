@@ -1,6 +1,10 @@
 //! The closed-form kernel for Bethe regions, with any rule, schedule, damping and decision.
 //! It keeps one number on each edge, in both fields.
 
+pub mod energy;
+#[cfg(test)]
+pub mod oracle;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,10 +12,10 @@ use bytemuck::Zeroable;
 
 use super::decision::{self, Choice, Votes};
 use super::rules::{Block, CheckRule, with_known_degree};
-use super::slots::{Slots, anticommuting};
-use super::{Controls, Kernel, Thermodynamics, energy, fraction};
+use super::variables::{Slots, anticommuting};
+use super::{Controls, Kernel, Thermodynamics, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::gather::IndexTable;
 use crate::simd::{Job, Lanes, Mask, Simd};
 

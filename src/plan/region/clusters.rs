@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::code::Matrix;
 use crate::error::Result;
 use crate::limits::{self, MAX_REGIONS};
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 
 struct Adjacency {
     check_variables: Matrix,

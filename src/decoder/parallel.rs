@@ -4,8 +4,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::{Batch, Decoder, Result, Widths, Worker, Workspace};
-use crate::error::Error;
+use super::{Decoder, Workspace};
+use crate::driver::{Buffers, Widths, Worker};
+use crate::error::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 const MAX_THREADS: usize = 4096;
@@ -13,7 +14,7 @@ const MAX_THREADS: usize = 4096;
 const SMALL_PIECE: usize = 2048;
 
 impl Workspace {
-    pub(in crate::driver) fn with_threads(decoder: Decoder, threads: usize) -> Result<Self> {
+    pub(super) fn with_threads(decoder: Decoder, threads: usize) -> Result<Self> {
         crate::limits::check("threads", threads, MAX_THREADS)?;
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let threads = if threads == 0 { cores() } else { threads };
@@ -32,7 +33,7 @@ impl Workspace {
     }
 
     /// Threads take ever smaller pieces from the front, so that they finish together.
-    pub(super) fn decode_in_parallel(&mut self, batch: Batch<'_>) -> Result<()> {
+    pub(super) fn decode_in_parallel(&mut self, batch: Buffers<'_>) -> Result<()> {
         let (decoder, threads) = (&self.decoder, self.workers.len());
         let widths = Widths::of(decoder.problem());
         let smallest = SMALL_PIECE.min(batch.shots.div_ceil(threads));
@@ -47,7 +48,7 @@ impl Workspace {
         };
         let work = |worker: &mut Worker| {
             while let Some((piece, outcomes)) = next_piece() {
-                if let Err(error) = worker.decode(decoder, piece, outcomes, None) {
+                if let Err(error) = worker.decode(&decoder.0, piece, outcomes, None) {
                     lock().2 = Err(error);
                 }
             }

@@ -1,7 +1,7 @@
 //! The paper's Bethe-region equations as written: f64 probabilities and full q^degree tables.
 
 use crate::config::Field;
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 
 pub struct Oracle {
     q: usize,

@@ -2,52 +2,11 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use crate::error::{Error, Result};
+use super::members::{Region, check_size};
+use crate::error::Result;
 use crate::limits::{self, MAX_REGIONS, MAX_TABLE_ENTRIES};
-use crate::problem::graph::Graph;
-use crate::problem::layout::Part;
-
-/// Sorted sets of variables and of checks. The variables include all of the checks' own.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Region {
-    pub variables: Vec<u32>,
-    pub checks: Vec<u32>,
-}
-
-fn sorted_set(items: impl IntoIterator<Item = u32>) -> Vec<u32> {
-    items.into_iter().collect::<BTreeSet<_>>().into_iter().collect()
-}
-
-impl Region {
-    pub fn of_checks(graph: &Graph, checks: Vec<u32>) -> Self {
-        let slots = checks.iter().flat_map(|&check| graph.edges.row(check as usize));
-        let variables = sorted_set(slots.map(|slot| slot / graph.field.slots() as u32));
-        Self { variables, checks: sorted_set(checks) }
-    }
-
-    fn intersect(&self, other: &Self) -> Self {
-        let common = |a: &[u32], b: &[u32]| {
-            a.iter().copied().filter(|item| b.binary_search(item).is_ok()).collect()
-        };
-        Self {
-            variables: common(&self.variables, &other.variables),
-            checks: common(&self.checks, &other.checks),
-        }
-    }
-
-    fn contains(&self, other: &Self) -> bool {
-        let covers = |a: &[u32], b: &[u32]| b.iter().all(|item| a.binary_search(item).is_ok());
-        covers(&self.variables, &other.variables) && covers(&self.checks, &other.checks)
-    }
-
-    /// An error that names the region by the problem's own check numbers.
-    pub fn error(&self, part: &Part, complaint: &str) -> Error {
-        let numbers: Vec<_> = part.checks().collect();
-        let checks: Vec<_> = self.checks.iter().map(|&check| numbers[check as usize]).collect();
-        let size = self.variables.len();
-        Error::Region(format!("the region of checks {checks:?} ({size} variables) {complaint}"))
-    }
-}
+use crate::plan::graph::Graph;
+use crate::plan::layout::Part;
 
 /// Regions in an order that puts every region after its ancestors.
 pub struct RegionGraph {
@@ -87,7 +46,7 @@ impl RegionGraph {
         let above = ancestors(graph, &candidates);
         let outer = candidates.into_iter().zip(above).filter(|pair| pair.1.is_empty());
         let mut regions: Vec<_> = outer.map(|pair| pair.0).collect();
-        regions.iter().try_for_each(|region| super::tables::check_size(part, region))?;
+        regions.iter().try_for_each(|region| check_size(part, region))?;
 
         // Meeting every region with every outer one that it touches gives all intersections.
         let outer_holders = holders(graph, &regions);
@@ -154,7 +113,7 @@ impl RegionGraph {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::problem::layout::Layout;
+    use crate::plan::layout::Layout;
     use crate::{Config, Preset, Problem};
 
     fn steane() -> Layout {

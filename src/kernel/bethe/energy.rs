@@ -1,10 +1,10 @@
 //! The Bethe energy and entropy of one lane, in closed form. Only tracing runs this.
 
-use super::rules::Number;
-use super::slots::Slots;
-use super::{Thermodynamics, soft_minimum};
 use crate::config::Field;
-use crate::problem::graph::Graph;
+use crate::kernel::rules::Number;
+use crate::kernel::variables::Slots;
+use crate::kernel::{Thermodynamics, soft_minimum};
+use crate::plan::graph::Graph;
 use crate::simd::Mask;
 
 fn normalised(costs: [f64; 4]) -> [f64; 4] {

@@ -3,9 +3,9 @@
 use bytemuck::Zeroable;
 
 use super::draws::{self, Draws};
-use super::rules::{Number, Scalar};
-use super::{Controls, fraction};
-use crate::problem::graph::Graph;
+use crate::kernel::rules::{Number, Scalar};
+use crate::kernel::{Controls, fraction};
+use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES};
 
 pub struct Priors<R: Number> {

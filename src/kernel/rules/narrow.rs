@@ -2,10 +2,10 @@
 
 use std::marker::PhantomData;
 
+use super::Number;
 use super::min_sum::Integer;
-use super::rules::Number;
 use crate::config::Field;
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::{Bytes, Lanes, MAX_LANES, Simd};
 
 /// Twice the lanes of words for the same instructions, in steps that follow the priors.

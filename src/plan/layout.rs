@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Problem;
 use super::graph::Graph;
 use super::sectors::Groups;
 use super::variables::{self, Bit, Variables};
 use crate::bits;
 use crate::code::Matrix;
 use crate::config::{Config, Field};
+use crate::problem::Problem;
 
 /// Components beyond the largest few share one part, since each part costs time in every shot.
 const MAX_PARTS: usize = 8;

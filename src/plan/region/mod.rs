@@ -2,13 +2,14 @@
 
 mod clusters;
 mod graph;
+mod members;
 mod tables;
 
 pub use tables::Tables;
 
 use crate::config::Regions;
 use crate::error::{Result, ensure};
-use crate::problem::layout::{Layout, Part};
+use crate::plan::layout::{Layout, Part};
 
 /// The largest K of `cluster:K`.
 const MAX_CLUSTER: u32 = 16;
@@ -25,7 +26,7 @@ pub fn compile(regions: &Regions, layout: &Layout, part: &Part) -> Result<Option
             );
             // Refusing wide checks first keeps the search for cycles small.
             for check in 0..part.graph.num_checks() as u32 {
-                tables::check_size(part, &graph::Region::of_checks(&part.graph, vec![check]))?;
+                members::check_size(part, &members::Region::of_checks(&part.graph, vec![check]))?;
             }
             clusters::around_cycles(&part.graph, size as usize)?
         }

@@ -1,13 +1,16 @@
 //! The variables' side of the closed-form kernels: posteriors, and the memory that biases them.
 
+mod draws;
+pub mod priors;
+
 use bytemuck::Zeroable;
 
+use self::draws::Draws;
+use self::priors::Priors;
 use super::Controls;
-use super::draws::Draws;
-use super::priors::Priors;
 use super::rules::{Number, Scalar, value_costs};
 use crate::config::{Config, Field, Schedule};
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::Lanes;
 
 pub struct Slots<R: Number> {

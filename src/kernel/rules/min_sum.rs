@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::rules::{Block, CheckRule, Number, Scalar};
-use crate::problem::graph::Graph;
+use super::{Block, CheckRule, Number, Scalar};
+use crate::plan::graph::Graph;
 use crate::simd::{Ints, Lanes, Simd, Words};
 
 pub struct MinSum<S>(PhantomData<S>);

@@ -1,7 +1,11 @@
 //! What a check rule provides. A message is ln(P(even) / P(odd)).
 
+pub mod min_sum;
+pub mod narrow;
+pub mod sum_product;
+
 use crate::config::Field;
-use crate::problem::graph::Graph;
+use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES, Mask, Simd};
 
 /// A [`fraction`](super::fraction) for each lane. Only bytes have lanes in the second vector; for

@@ -1,11 +1,21 @@
 //! One shot in flight: it takes in its chains in order until it has its answer.
 
-use super::Outcome;
-use super::chain::Chain;
-use super::solutions::Merger;
+mod merger;
+mod outcome;
+
+pub use self::merger::Merger;
+pub use self::outcome::Outcome;
 use crate::config::Config;
-use crate::problem::graph::Graph;
-use crate::simd::Mask;
+use crate::plan::graph::Graph;
+
+/// The end of a chain.
+pub struct Candidate<'a> {
+    pub guess: &'a [u32],
+    pub unmet: usize,
+    pub index: u32,
+    pub iterations: u32,
+    pub splits: u32,
+}
 
 #[derive(Default)]
 pub struct Search {
@@ -19,7 +29,7 @@ pub struct Search {
     /// The iterations left under the work cap.
     pub budget: u32,
     /// The lanes that hold its chains, running or finished.
-    pub lanes: Mask,
+    pub lanes: u32,
     pub launched: u32,
     /// Chains taken in so far.
     pub absorbed: u32,
@@ -59,7 +69,7 @@ impl Search {
     /// Takes in the next chain, and says whether that ends the search.
     pub fn absorb(
         &mut self,
-        chain: &Chain,
+        chain: &Candidate<'_>,
         config: &Config,
         graph: &Graph,
         merger: &mut Merger,
@@ -72,9 +82,9 @@ impl Search {
         let solved = chain.unmet == 0;
         if solved && self.solutions > 0 {
             let costs = if self.costs.is_empty() { &graph.costs } else { &self.costs };
-            merger.improve(&mut self.best, &chain.guess, graph, costs, config.merge);
+            merger.improve(&mut self.best, chain.guess, graph, costs, config.merge);
         }
-        self.consider(&chain.guess, chain.unmet);
+        self.consider(chain.guess, chain.unmet);
         self.solutions += u32::from(solved);
         self.outcome.converged = self.solutions > 0;
         let easy = solved && chain.index == 0 && chain.iterations <= config.accept_within;

@@ -1,0 +1,84 @@
+//! The caller's buffers for some shots.
+
+use crate::error::{Result, ensure};
+use crate::problem::{Problem, check_priors};
+
+/// The contents of a [`Batch`](crate::Batch).
+#[derive(Default)]
+pub struct Buffers<'a> {
+    pub shots: usize,
+    pub syndromes: &'a [u8],
+    pub priors: Option<&'a [f64]>,
+    pub corrections: Option<&'a mut [u8]>,
+    pub predictions: Option<&'a mut [u8]>,
+    pub posteriors: Option<&'a mut [f32]>,
+    pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
+}
+
+impl<'a> Buffers<'a> {
+    pub fn validate(&self, widths: Widths) -> Result<()> {
+        for (what, length, width) in [
+            ("bytes of syndromes", Some(self.syndromes.len()), widths.syndrome),
+            (
+                "bytes of corrections",
+                self.corrections.as_deref().map(<[_]>::len),
+                widths.correction,
+            ),
+            (
+                "bytes of predictions",
+                self.predictions.as_deref().map(<[_]>::len),
+                widths.prediction,
+            ),
+            ("posteriors", self.posteriors.as_deref().map(<[_]>::len), widths.errors),
+            ("priors", self.priors.map(<[_]>::len), widths.errors),
+        ] {
+            let shots = self.shots;
+            let expected = width.saturating_mul(shots);
+            let found = length.unwrap_or(expected);
+            ensure!(
+                found == expected,
+                Shape,
+                "expected {expected} {what} for {shots} shots, found {found}"
+            );
+        }
+        check_priors(self.priors.unwrap_or_default())
+    }
+
+    /// Removes the first `shots` shots and returns them as a batch.
+    #[cfg(feature = "threads")]
+    pub fn take_front(&mut self, shots: usize, widths: Widths) -> Self {
+        fn front<'a, T>(buffer: &mut Option<&'a mut [T]>, length: usize) -> Option<&'a mut [T]> {
+            buffer.as_mut()?.split_off_mut(..length)
+        }
+        self.shots -= shots;
+        Self {
+            shots,
+            syndromes: self.syndromes.split_off(..shots * widths.syndrome).unwrap_or_default(),
+            priors: self.priors.as_mut().and_then(|rest| rest.split_off(..shots * widths.errors)),
+            corrections: front(&mut self.corrections, shots * widths.correction),
+            predictions: front(&mut self.predictions, shots * widths.prediction),
+            posteriors: front(&mut self.posteriors, shots * widths.errors),
+            interrupt: self.interrupt,
+        }
+    }
+}
+
+/// The length of one shot's row in each buffer.
+#[derive(Clone, Copy, Debug)]
+pub struct Widths {
+    pub syndrome: usize,
+    pub correction: usize,
+    pub prediction: usize,
+    pub errors: usize,
+}
+
+impl Widths {
+    pub fn of(problem: &Problem) -> Self {
+        Self {
+            syndrome: problem.num_checks().div_ceil(8),
+            correction: problem.num_errors().div_ceil(8),
+            prediction: problem.num_observables().div_ceil(8),
+            errors: problem.num_errors(),
+        }
+    }
+}

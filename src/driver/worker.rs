@@ -1,0 +1,80 @@
+//! One thread's share of a batch, part by part.
+
+use super::engine::Engine;
+use super::task::Task;
+use super::{Buffers, Counters, TraceStep, Widths, soft};
+use crate::config::Config;
+use crate::error::Result;
+use crate::plan::Compiled;
+use crate::search::Outcome;
+
+#[derive(Default)]
+pub struct Worker {
+    /// For the reduced and for the literal plan, an engine for each part that has been needed.
+    engines: [Vec<Engine>; 2],
+}
+
+impl Worker {
+    pub fn counters(&self) -> impl Iterator<Item = Counters> {
+        self.engines.iter().flatten().map(Engine::counters)
+    }
+
+    pub fn decode(
+        &mut self,
+        compiled: &Compiled,
+        mut batch: Buffers<'_>,
+        outcomes: &mut [Outcome],
+        mut trace: Option<&mut Vec<TraceStep>>,
+    ) -> Result<()> {
+        let (problem, config) = (&compiled.problem, &compiled.config);
+        let plan = compiled.plan(batch.priors.is_some())?;
+        let (layout, widths) = (&plan.layout, Widths::of(problem));
+        let baseline = &layout.baseline;
+        fill_rows(batch.corrections.as_deref_mut(), &baseline.correction);
+        fill_rows(batch.predictions.as_deref_mut(), &baseline.prediction);
+        outcomes.fill(Outcome { converged: true, ..Outcome::default() });
+        if layout.unreachable_checks.iter().any(|&byte| byte != 0) {
+            for (outcome, row) in outcomes.iter_mut().zip(batch.syndromes.chunks(widths.syndrome)) {
+                let bytes = row.iter().zip(&baseline.syndrome).zip(&layout.unreachable_checks);
+                outcome.converged = bytes.fold(0, |any, ((a, b), mask)| any | (a ^ b) & mask) == 0;
+            }
+        }
+        soft::start_batch(problem, config.field, &mut batch);
+
+        let predictions_only = batch.predictions.as_ref().is_some_and(|rows| !rows.is_empty())
+            && batch.corrections.is_none()
+            && batch.posteriors.is_none();
+        let engines = &mut self.engines[usize::from(batch.priors.is_some())];
+        for (index, part) in layout.parts.iter().enumerate() {
+            if predictions_only && !part.has_observables() {
+                break;
+            }
+            if index == engines.len() {
+                let narrow = config.narrow && batch.priors.is_none();
+                let config = Config { narrow, ..config.clone() };
+                engines.push(Engine::new(&part.graph, plan.tables[index].as_ref(), &config));
+            }
+            let (batch, outcomes, trace) = (&mut batch, &mut *outcomes, trace.as_deref_mut());
+            engines[index].run(&mut Task {
+                problem,
+                config,
+                layout,
+                part,
+                index,
+                widths,
+                batch,
+                outcomes,
+                trace,
+            })?;
+        }
+        Ok(())
+    }
+}
+
+fn fill_rows(rows: Option<&mut [u8]>, value: &[u8]) {
+    match rows {
+        Some(rows) if value.iter().all(|&byte| byte == 0) => rows.fill(0),
+        Some(rows) => rows.chunks_mut(value.len()).for_each(|row| row.copy_from_slice(value)),
+        None => {}
+    }
+}
