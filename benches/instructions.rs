@@ -20,6 +20,7 @@ fn prepare(code: &str, noise: &str, options: &[(&str, &str)]) -> (Workspace, Vec
     let mut config = Config::from_options(&problem, options).unwrap();
     (config.stop_early, config.patience, config.legs, config.splits, config.restarts) =
         (false, 0, 1, 0, 0);
+    config.finisher = false;
     let mut warm = |iterations: u64| {
         config.iterations = iterations as u32;
         let mut workspace = Decoder::new(&problem, &config).unwrap().workspace();

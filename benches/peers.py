@@ -111,6 +111,7 @@ def _tesseract(model: Model) -> Contender:
 
 CONTENDERS: dict[str, Callable[[Model], Contender]] = {
     "qgbp fast": partial(_qgbp, preset="fast"),
+    "qgbp balanced": partial(_qgbp, preset="balanced"),
     "qgbp accurate": partial(_qgbp, preset="accurate"),
     "qgbp paper": partial(_qgbp, preset="paper"),
     "relay-bp": _relay,

@@ -73,7 +73,7 @@ def regular_code() -> Bits:
                 return code
 
 
-OURS = ("qgbp fast", "qgbp accurate")
+OURS = ("qgbp fast", "qgbp balanced", "qgbp accurate")
 LDPC = ("ldpc BP+OSD-CS10", "ldpc BP+LSD")
 MATCHING = ("PyMatching", "PyMatching correlated")
 
@@ -105,5 +105,5 @@ WORKLOADS = {
 #: Run only by name, since their failures take millions of shots to count.
 LOW_NOISE = {
     "surface13-0.02": Workload(lambda: surface(13, 0.02), ("PyMatching", *OURS)),
-    "rotated9-0.002": Workload(lambda: rotated_memory(9, 0.002), (*MATCHING, "qgbp fast")),
+    "rotated9-0.002": Workload(lambda: rotated_memory(9, 0.002), (*MATCHING, *OURS[:2])),
 }

@@ -19,7 +19,7 @@ pub fn word(bytes: &[u8]) -> u64 {
 
 /// The positions of a word's set bits, ascending.
 #[inline]
-pub fn ones(word: impl Into<u64>) -> impl Iterator<Item = usize> {
+pub fn ones(word: impl Into<u64>) -> impl Iterator<Item = usize> + Clone {
     let mut rest: u64 = word.into();
     std::iter::from_fn(move || {
         (rest != 0).then(|| {
@@ -45,6 +45,14 @@ pub fn cancel_pairs(indices: &mut Vec<u32>) {
     indices.truncate(kept);
 }
 
+/// Adds `index` to a sorted set, or removes it if it is there.
+pub fn toggle(set: &mut Vec<u32>, index: u32) {
+    match set.binary_search(&index) {
+        Ok(position) => drop(set.remove(position)),
+        Err(position) => set.insert(position, index),
+    }
+}
+
 /// Writes the symmetric difference of two sorted sets to `sum`.
 pub fn xor_sorted(mut left: &[u32], mut right: &[u32], sum: &mut Vec<u32>) {
     sum.clear();
@@ -60,6 +68,6 @@ pub fn xor_sorted(mut left: &[u32], mut right: &[u32], sum: &mut Vec<u32>) {
 }
 
 /// The members of a bit set, ascending.
-pub fn all_ones(words: &[u64]) -> impl Iterator<Item = usize> {
+pub fn all_ones(words: &[u64]) -> impl Iterator<Item = usize> + Clone {
     words.iter().enumerate().flat_map(|(index, &word)| ones(word).map(move |bit| index * 64 + bit))
 }

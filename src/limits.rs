@@ -14,6 +14,8 @@ pub const MAX_OBSERVABLES: usize = 1 << 20;
 pub const MAX_NESTING: usize = 100;
 /// Bits in a dense elimination, which logical operators and table regions need.
 pub const MAX_DENSE_BITS: usize = 1 << 33;
+/// Checks in one cluster of the finisher, whose elimination is dense.
+pub const MAX_CLUSTER_CHECKS: usize = 1 << 16;
 /// Regions in a region graph.
 pub const MAX_REGIONS: usize = 1 << 18;
 /// Allowed states of one table region.

@@ -45,10 +45,12 @@ choice! {
         Bp = "bp",
         /// The decoder of Old and Rispler: region decisions, split-and-repeat and restarts.
         Paper = "paper",
-        /// Layered min-sum with disordered memory. A solution that comes quickly wins.
+        /// Layered min-sum with disordered memory and the finisher. The first good candidate wins.
         Fast = "fast",
-        /// `Fast` with correlations between sectors, and several solutions merged.
+        /// `Balanced` with correlations between sectors, and more agreement.
         Accurate = "accurate",
+        /// The default: `Fast` until several candidates agree.
+        Balanced = "balanced",
     }
 }
 
@@ -74,6 +76,15 @@ impl Field {
     /// The nonzero values of a variable.
     pub(crate) fn slots(self) -> usize {
         (1 << self.bits()) - 1
+    }
+
+    /// The variable and the value that a slot stands for.
+    #[inline]
+    pub(crate) fn split_slot(self, slot: usize) -> (usize, usize) {
+        match self {
+            Self::Gf2 => (slot, 1),
+            Self::Gf4 => (slot / 3, slot % 3 + 1),
+        }
     }
 }
 

@@ -1,10 +1,14 @@
 //! Every setting of the decoder, and the presets.
 
 pub(crate) mod choices;
+mod editions;
 mod options;
 mod presets;
+mod typical;
 
 pub use choices::{Backend, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
+
+pub(crate) use typical::SPARSE_DEGREE;
 
 use crate::error::{Result, ensure};
 
@@ -63,8 +67,16 @@ pub struct Config {
     pub restarts: u32,
     /// Later chains draw their error rate from a Gaussian of this width around the true one.
     pub restart_width: f64,
-    /// How many solutions end the search.
+    /// How many solutions end the search, one from each chain. With [`Config::agreement`], the
+    /// fewest candidates that can.
     pub solutions: u32,
+    /// Whether a leg that leaves checks unmet is completed by local elimination. Every syndrome
+    /// that some error can cause then gets a correction that has it, and that of a single error
+    /// gets none that is heavier.
+    pub finisher: bool,
+    /// The search ends once the candidates that flip the same observables as the best one lead
+    /// the others by this many votes. 0 leaves it to [`Config::solutions`].
+    pub agreement: u32,
     /// A first chain that succeeds within this many iterations ends the search by itself.
     pub accept_within: u32,
     /// Whether solutions combine piece by piece. Otherwise the lightest whole one wins.

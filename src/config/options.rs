@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::{Config, Preset, Regions, presets};
-use crate::error::{Error, Result};
+use super::{Config, Preset, Regions, editions, presets};
+use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
 
 fn parse<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
@@ -26,7 +26,7 @@ macro_rules! options {
             fn set(&mut self, name: &str, value: &str) -> Result<()> {
                 match name.replace('-', "_").as_str() {
                     $(stringify!($field) => self.$field = parse(name, value)?,)+
-                    "preset" => {}
+                    "preset" | "edition" => {}
                     _ => return Err(Error::Config(format!("unknown option '{name}'"))),
                 }
                 Ok(())
@@ -59,7 +59,9 @@ options! {
     rescale_prior: "true or false: a split rescales the error rate to |p - weight/n|",
     restarts: "Chains after the first",
     restart_width: "Width of the Gaussian from which later chains draw their error rate",
-    solutions: "Solutions that end the search",
+    solutions: "Solutions that end the search; if given, agreement defaults to 0",
+    finisher: "true or false: complete each leg's guess by local elimination",
+    agreement: "Lead in votes for the best candidate's observables that ends the search (0: count solutions)",
     accept_within: "Take a first solution alone if found within this many iterations",
     merge: "true or false: combine solutions piece by piece",
     max_work: "Cap on a shot's total iterations (0: none)",
@@ -68,8 +70,9 @@ options! {
 }
 
 impl Config {
-    /// A preset with fields overridden by name. The option `preset` defaults to `fast`, or to
-    /// `paper` when `regions` is other than `bethe`.
+    /// A preset with fields overridden by name. The option `preset` defaults to `balanced`, or to
+    /// `paper` when `regions` is other than `bethe`. The option `edition` takes the presets of an
+    /// earlier [edition](Config::EDITION). Naming `solutions` makes `agreement` default to 0.
     ///
     /// ```
     /// # use qgbp::{Config, Problem};
@@ -86,10 +89,25 @@ impl Config {
         let find = |name: &str| options().rev().find(|option| option.0 == name).map(|o| o.1);
         let regions = find("regions").map_or(Ok(Regions::Bethe), |text| parse("regions", text))?;
         let tables = regions != Regions::Bethe;
-        let default = if tables { Preset::Paper } else { Preset::Fast };
+        let edition = find("edition").map_or(Ok(Self::EDITION), |text| parse("edition", text))?;
+        ensure!(
+            edition <= Self::EDITION,
+            Config,
+            "edition: expected at most {}, found {edition}",
+            Self::EDITION
+        );
+        let default = if tables { Preset::Paper } else { Preset::default_in(edition) };
         let preset = find("preset").map_or(Ok(default), |text| parse("preset", text))?;
         let field = find("field").map(|text| parse("field", text)).transpose()?;
-        let mut config = presets::build(preset, problem, field);
+        let mut config = if edition == Self::EDITION {
+            presets::build(preset, problem, field)
+        } else {
+            let base = if preset == Preset::Paper { preset } else { Preset::Bp };
+            editions::earlier(edition, preset, presets::build(base, problem, field), problem)?
+        };
+        if find("solutions").is_some() {
+            config.agreement = 0;
+        }
         if tables {
             config.damping = presets::TABLE_DAMPING;
         }

@@ -1,8 +1,9 @@
-//! The values of the presets.
+//! The values of the presets. Before changing a released one, see [`editions`](super::editions).
 
+use super::typical::TypicalError;
 use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
-use crate::noise::cost::log_odds;
 use crate::problem::Problem;
+use crate::problem::gauge::Gauge;
 
 /// Undamped parent-to-child updates oscillate on region graphs of more than two layers.
 pub const TABLE_DAMPING: f64 = 0.5;
@@ -41,6 +42,8 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         restarts: 0,
         restart_width: 0.0,
         solutions: 1,
+        finisher: false,
+        agreement: 0,
         accept_within: 0,
         merge: true,
         max_work: 0,
@@ -60,91 +63,86 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             restart_width: 0.1,
             ..bp
         },
-        Preset::Fast => fast(bp, &TypicalError::of(problem)),
-        Preset::Accurate => accurate(bp, &TypicalError::of(problem)),
+        Preset::Fast | Preset::Balanced | Preset::Accurate => finishing(preset, bp, problem),
     }
 }
 
-/// Means over the errors that some check sees, each weighted by how often it fires.
-struct TypicalError {
-    checks: f64,
-    cost: f64,
-    /// Whether any error flips more than two checks.
-    has_hyperedges: bool,
-}
-
-impl TypicalError {
-    fn of(problem: &Problem) -> Self {
-        let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
-        for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
-            let rate = if row.is_empty() { 0.0 } else { prior.min(1.0 - prior) };
-            total += rate;
-            checks += rate * row.len() as f64;
-            cost += rate * f64::from(log_odds(rate));
-        }
-        Self {
-            checks: checks / total,
-            cost: cost / total,
-            has_hyperedges: problem.error_checks().max_row_weight() > 2,
-        }
-    }
-
-    /// Surface codes and their like have far more ties than graphs of higher degree, and want
-    /// stronger memory and more solutions.
-    fn is_graphlike(&self) -> bool {
-        self.checks < 2.6
-    }
-}
-
-fn fast(bp: Config, typical: &TypicalError) -> Config {
-    // Unlimited memory swamps the priors, and then finds heavier solutions.
-    let memory_limit = |priors: f64| (priors * typical.cost).round().max(6.0);
-    let general = Config {
+/// The three presets on the finisher. They differ in when they stop.
+fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
+    let gauge = Gauge::eliminate(problem);
+    let typical = TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem));
+    let common = Config {
         rule: Rule::MinSum,
         narrow: true,
         schedule: Schedule::Layered,
-        sectors: Sectors::Separate,
-        iterations: 20,
-        legs: 13,
-        leg_iterations: 14,
-        memory: 0.125,
-        memory_min: -0.24,
-        memory_max: 0.66,
-        memory_limit: memory_limit(2.0),
-        // Most failures are late first solutions, and few shots have one.
-        solutions: 2,
-        accept_within: 60,
-        splits: 20,
-        split_after: 30,
-        restarts: 40,
+        sectors: if preset == Preset::Accurate { Sectors::Joint } else { Sectors::Separate },
+        finisher: true,
         ..bp
     };
-    if !typical.is_graphlike() {
-        return general;
-    }
-    Config {
-        iterations: 12,
-        legs: 20,
-        leg_iterations: 15,
-        memory_min: -0.28,
-        memory_max: 0.82,
-        memory_limit: memory_limit(2.4),
-        jitter: 0.08,
-        solutions: 1,
-        accept_within: 0,
-        split_after: 1,
-        restarts: 60,
-        ..general
+    if typical.is_graphlike() {
+        graphlike(preset, common, &typical)
+    } else {
+        general(preset, common, &typical)
     }
 }
 
-fn accurate(bp: Config, typical: &TypicalError) -> Config {
-    let general =
-        Config { sectors: Sectors::Joint, solutions: 6, accept_within: 8, ..fast(bp, typical) };
-    if !typical.is_graphlike() {
-        return general;
+/// Ties keep a leg from converging, and the finisher settles them well. So chains are one short
+/// leg, and independent of each other. Negative memory keeps beliefs from hardening too early.
+fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
+    let (agreement, accept_within) = match preset {
+        Preset::Fast => (1, 0),
+        Preset::Accurate => (8, 3),
+        _ => (2, 4),
+    };
+    // In GF(4), Y is a hyperedge: finishing costs more, and longer legs leave less of it.
+    let (iterations, memory, memory_min, memory_max) = match common.field {
+        Field::Gf2 => (8, -0.05, -0.25, 0.3),
+        Field::Gf4 => (16, 0.05, -0.15, 0.4),
+    };
+    Config {
+        iterations,
+        leg_iterations: iterations,
+        memory,
+        memory_min,
+        memory_max,
+        memory_limit: typical.memory_limit(2.4),
+        jitter: 0.1,
+        restarts: 250,
+        agreement,
+        accept_within,
+        ..common
     }
-    // A joint graph with hyperedges is far larger, and its correlations decide more than ties do.
-    let solutions = if typical.has_hyperedges { 8 } else { 24 };
-    Config { memory_max: 0.92, solutions, accept_within: 3, split_after: 0, ..general }
+}
+
+/// Finished candidates are poorer here, and it is long chains that converge.
+fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
+    let balanced = Config {
+        iterations: 12,
+        legs: 8,
+        leg_iterations: 10,
+        memory: if typical.is_sparse { 0.0 } else { 0.06 },
+        memory_min: -0.24,
+        memory_max: 0.66,
+        memory_limit: typical.memory_limit(2.0),
+        restarts: 30,
+        agreement: 2,
+        accept_within: if typical.is_sparse { 12 } else { 32 },
+        ..common
+    };
+    match preset {
+        Preset::Fast => Config {
+            iterations: 20,
+            legs: 13,
+            leg_iterations: 14,
+            memory: if typical.is_sparse { 0.025 } else { 0.085 },
+            restarts: 15,
+            agreement: 1,
+            accept_within: 0,
+            ..balanced
+        },
+        Preset::Accurate => {
+            Config { agreement: 3, accept_within: balanced.accept_within / 2, ..balanced }
+        }
+        _ => balanced,
+    }
 }

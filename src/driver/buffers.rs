@@ -44,6 +44,19 @@ impl<'a> Buffers<'a> {
         check_priors(self.priors.unwrap_or_default())
     }
 
+    /// The same outputs for other syndromes.
+    pub fn with_syndromes<'b>(&'b mut self, syndromes: &'b [u8]) -> Buffers<'b> {
+        Buffers {
+            shots: self.shots,
+            syndromes,
+            priors: self.priors,
+            corrections: self.corrections.as_deref_mut(),
+            predictions: self.predictions.as_deref_mut(),
+            posteriors: self.posteriors.as_deref_mut(),
+            interrupt: self.interrupt,
+        }
+    }
+
     /// Removes the first `shots` shots and returns them as a batch.
     #[cfg(feature = "threads")]
     pub fn take_front(&mut self, shots: usize, widths: Widths) -> Self {

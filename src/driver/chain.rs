@@ -1,13 +1,14 @@
 //! One independent attempt at a shot, in one lane: its legs, splits and priors.
 
 use super::Start;
+use super::backlog::Backlog;
+use super::flight::Flight;
 use super::masks::Masks;
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::{Controls, fraction};
 use crate::plan::graph::Graph;
 use crate::random::{Stream, mix};
-use crate::search::Search;
 
 /// The rescaled rate |p - weight / n| can reach zero.
 const MIN_RATE: f64 = 1e-4;
@@ -21,10 +22,9 @@ pub struct Lane<'a> {
     pub masks: &'a mut Masks,
 }
 
-#[derive(Default)]
 pub struct Chain {
     /// The engine's slot for the shot.
-    pub search: usize,
+    pub flight: usize,
     /// The position in the shot's order of chains.
     pub index: u32,
     pub splits: u32,
@@ -39,9 +39,7 @@ pub struct Chain {
     pub committed: Vec<u32>,
     /// `committed` plus the run's guess, as of the last [`Chain::read_guess`].
     pub guess: Vec<u32>,
-    /// Set when the chain ends: its iterations, and the checks that its guess leaves unmet.
-    pub iterations: u32,
-    pub unmet: usize,
+    pub backlog: Backlog,
 }
 
 impl Chain {
@@ -50,15 +48,21 @@ impl Chain {
             syndrome: Vec::with_capacity(graph.num_checks()),
             committed: Vec::with_capacity(graph.num_bits()),
             guess: Vec::with_capacity(graph.num_bits()),
-            ..Self::default()
+            backlog: Backlog::new(graph.num_bits()),
+            flight: 0,
+            index: 0,
+            splits: 0,
+            leg: 0,
+            seed: 0,
+            rate: 0.0,
         }
     }
 
-    /// Becomes the next chain of `search`.
-    pub fn start(&mut self, slot: usize, search: &mut Search, lane: &mut Lane<'_>) {
-        (self.search, self.index, self.splits) = (slot, search.launched, 0);
-        search.launched = search.launched.saturating_add(1);
-        self.seed = mix(search.seed, self.index.into());
+    /// Becomes the next chain of `flight`.
+    pub fn start(&mut self, slot: usize, flight: &mut Flight, lane: &mut Lane<'_>) {
+        (self.flight, self.index, self.splits) = (slot, flight.launched, 0);
+        flight.launched = flight.launched.saturating_add(1);
+        self.seed = mix(flight.seed, self.index.into());
         self.rate = lane.graph.mean_rate;
         if self.index > 0 && lane.config.restart_width > 0.0 {
             let mut random = Stream::new(self.seed, 0);
@@ -68,29 +72,34 @@ impl Chain {
             self.rate = { draws }.find(|&rate| rate > 0.0 && rate < 0.5).unwrap_or(centre);
         }
         self.committed.clear();
+        self.backlog.clear();
         lane.masks.toggle(lane.index, &self.syndrome);
-        self.syndrome.clone_from(&search.syndrome);
+        self.syndrome.clone_from(&flight.search.syndrome);
         self.start_run(self.rate, lane);
     }
 
-    /// Moves on from a leg that failed. Returns false if the chain has nothing left to try.
-    pub fn advance(&mut self, lane: &mut Lane<'_>) -> bool {
+    /// A run after a split has one leg: what is left is small, and a new split serves it better.
+    fn has_leg_left(&self, config: &Config) -> bool {
+        self.splits == 0 && self.leg + 1 < config.legs
+    }
+
+    pub fn can_advance(&self, config: &Config) -> bool {
+        self.has_leg_left(config)
+            || (self.index >= config.split_after && self.splits < config.splits)
+    }
+
+    /// Moves on from a leg that failed, to the next leg or to a split.
+    pub fn advance(&mut self, lane: &mut Lane<'_>) {
         let config = lane.config;
-        // A run after a split has one leg: what is left is small, and a new split serves it better.
-        if self.splits == 0 && self.leg + 1 < config.legs {
+        if self.has_leg_left(config) {
             self.leg += 1;
-            self.start_leg(lane);
-            return true;
-        }
-        if self.index < config.split_after || self.splits == config.splits {
-            return false;
+            return self.start_leg(lane);
         }
         self.splits += 1;
         self.read_guess(lane.index, lane.masks);
         self.committed.clone_from(&self.guess);
         lane.masks.toggle(lane.index, &self.syndrome);
-        self.syndrome.clear();
-        self.syndrome.extend(lane.masks.residual(lane.index));
+        lane.masks.list_unmet(lane.index, &mut self.syndrome);
         let mut rate = self.rate;
         if config.rescale_prior {
             // The last run's guess, as in the authors' program: the total one lowers the threshold.
@@ -100,7 +109,6 @@ impl Chain {
                 .clamp(MIN_RATE, 0.499);
         }
         self.start_run(rate, lane);
-        true
     }
 
     pub fn read_guess(&mut self, lane: usize, masks: &Masks) {

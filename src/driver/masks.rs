@@ -64,14 +64,7 @@ impl Masks {
     /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome.
     pub fn satisfied(&mut self, graph: &Graph, running: Mask) -> Mask {
         self.guessed.clear();
-        let wanted = u32x16::splat(running);
-        for (block, masks) in self.guess.as_chunks::<64>().0.iter().enumerate() {
-            let unset = masks.as_chunks::<16>().0.iter().rev().fold(0, |word, &masks| {
-                let unset = (cast::<_, u32x16>(masks) & wanted).simd_eq(u32x16::splat(0));
-                word << 16 | u64::from(unset.to_bitmask())
-            });
-            self.guessed.extend(bits::ones(!unset).map(|bit| (block * 64 + bit) as u32));
-        }
+        list_positions(&self.guess, running, &mut self.guessed);
         let (residual, spare) = (&mut self.residual[..], self.syndrome.len());
         residual[..spare].copy_from_slice(&self.syndrome);
         let mut add = |bit: u32, checks: &[u32]| {
@@ -125,10 +118,25 @@ impl Masks {
     }
 
     /// The checks that one lane's guess leaves unmet.
-    pub fn residual(&self, lane: usize) -> impl Iterator<Item = u32> {
-        (0..)
-            .zip(&self.residual)
-            .filter(move |(_, lanes)| *lanes >> lane & 1 == 1)
-            .map(|pair| pair.0)
+    pub fn list_unmet(&self, lane: usize, unmet: &mut Vec<u32>) {
+        unmet.clear();
+        list_positions(
+            &self.residual[..self.syndrome.len().next_multiple_of(64)],
+            1 << lane,
+            unmet,
+        );
+    }
+}
+
+/// Appends the positions of the masks that have any of `lanes`. The length is a multiple of 64.
+#[inline(always)]
+fn list_positions(masks: &[Mask], lanes: Mask, positions: &mut Vec<u32>) {
+    let wanted = u32x16::splat(lanes);
+    for (block, masks) in masks.as_chunks::<64>().0.iter().enumerate() {
+        let unset = masks.as_chunks::<16>().0.iter().rev().fold(0, |word, &masks| {
+            let unset = (cast::<_, u32x16>(masks) & wanted).simd_eq(u32x16::splat(0));
+            word << 16 | u64::from(unset.to_bitmask())
+        });
+        positions.extend(bits::ones(!unset).map(|bit| (block * 64 + bit) as u32));
     }
 }

@@ -1,8 +1,12 @@
 //! Keeps the lanes full: chains, legs and splits, for the shots of a batch.
 
+mod backlog;
 mod buffers;
 mod chain;
+mod clocks;
+mod counters;
 mod engine;
+mod flight;
 mod masks;
 mod queue;
 mod soft;
@@ -11,6 +15,6 @@ mod trace;
 mod worker;
 
 pub use buffers::{Buffers, Widths};
-pub use engine::Counters;
+pub use counters::Counters;
 pub use trace::{Start, TraceStep};
 pub use worker::Worker;

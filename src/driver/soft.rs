@@ -7,6 +7,7 @@ use crate::noise::Noise;
 use crate::noise::cost::{either, log_odds, pauli_costs};
 use crate::plan::layout::Part;
 use crate::problem::Problem;
+use crate::search::OwnPriors;
 
 /// Starts the posteriors at the priors, and settles the errors that no part holds.
 pub fn start_batch(problem: &Problem, field: Field, batch: &mut Buffers<'_>) {
@@ -35,13 +36,19 @@ pub fn start_batch(problem: &Problem, field: Field, batch: &mut Buffers<'_>) {
     }
 }
 
-/// The slot costs of a part of the literal layout under one shot's priors. A qubit whose priors
-/// are the problem's own keeps the correlation of its X and Z bits.
-pub fn shot_costs(problem: &Problem, part: &Part, priors: &[f64], costs: &mut Vec<f32>) {
+/// One shot's priors for a part of the literal layout. A qubit whose priors are the problem's own
+/// keeps the correlation of its X and Z bits.
+pub fn read_priors(problem: &Problem, part: &Part, priors: &[f64], own: &mut OwnPriors) {
     let error = |bit: usize| part.errors.row(bit).first().map(|&error| error as usize);
-    let prior = |bit: usize| error(bit).map_or(0.0, |error| priors[error]);
-    let unchanged = |bit: usize| error(bit).is_none_or(|e| priors[e] == problem.priors()[e]);
-    let graph = &part.graph;
+    let is_certain = |bit: usize| error(bit).is_some_and(|error| priors[error] == 1.0);
+    let prior = |bit: usize| error(bit).filter(|_| !is_certain(bit)).map_or(0.0, |e| priors[e]);
+    let unchanged = |bit: usize| {
+        error(bit).is_none_or(|e| prior(bit) == problem.priors()[e] && !is_certain(bit))
+    };
+    let (graph, OwnPriors { costs, certain, .. }) = (&part.graph, &mut *own);
+    certain.clear();
+    certain.reserve(graph.num_bits());
+    certain.extend((0..graph.num_bits() as u32).filter(|&bit| is_certain(bit as usize)));
     costs.clear();
     for v in 0..graph.num_variables() {
         match graph.field {
@@ -55,6 +62,7 @@ pub fn shot_costs(problem: &Problem, part: &Part, priors: &[f64], costs: &mut Ve
             )),
         }
     }
+    own.summarise();
 }
 
 /// One shot's row of posteriors, which start as the priors.
@@ -89,6 +97,9 @@ impl Posteriors<'_> {
         let evidence = parity_llr - f64::from(log_odds(total));
         for &member in members {
             let own = rate(member);
+            if own == 0.0 || own == 1.0 {
+                continue; // No evidence moves an absolute prior.
+            }
             // Dividing the member out of the total is cheap, but loses precision near one half.
             let others = if own < 0.49 {
                 ((total - own) / (1.0 - 2.0 * own)).max(0.0)

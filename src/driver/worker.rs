@@ -12,6 +12,8 @@ use crate::search::Outcome;
 pub struct Worker {
     /// For the reduced and for the literal plan, an engine for each part that has been needed.
     engines: [Vec<Engine>; 2],
+    /// Scratch: a batch's syndromes in the problem without gauge errors.
+    translated: Vec<u8>,
 }
 
 impl Worker {
@@ -20,6 +22,37 @@ impl Worker {
     }
 
     pub fn decode(
+        &mut self,
+        compiled: &Compiled,
+        mut batch: Buffers<'_>,
+        outcomes: &mut [Outcome],
+        trace: Option<&mut Vec<TraceStep>>,
+    ) -> Result<()> {
+        let Some(gauge) = &compiled.plan(batch.priors.is_some())?.gauge else {
+            return self.decode_parts(compiled, batch, outcomes, trace);
+        };
+        let (widths, mut translated) =
+            (Widths::of(&compiled.problem), std::mem::take(&mut self.translated));
+        let syndromes = batch.syndromes.chunks(widths.syndrome);
+        translated.resize(batch.syndromes.len(), 0);
+        for (syndrome, row) in syndromes.clone().zip(translated.chunks_mut(widths.syndrome)) {
+            gauge.translate(syndrome, row);
+        }
+        let result =
+            self.decode_parts(compiled, batch.with_syndromes(&translated), outcomes, trace);
+        self.translated = translated;
+        let corrections = batch.corrections.unwrap_or_default().chunks_mut(widths.correction);
+        corrections
+            .zip(syndromes.clone())
+            .for_each(|(row, syndrome)| gauge.complete_correction(syndrome, row));
+        let posteriors = batch.posteriors.unwrap_or_default().chunks_mut(widths.errors);
+        posteriors
+            .zip(syndromes)
+            .for_each(|(row, syndrome)| gauge.complete_posteriors(syndrome, row));
+        result
+    }
+
+    fn decode_parts(
         &mut self,
         compiled: &Compiled,
         mut batch: Buffers<'_>,
@@ -52,7 +85,7 @@ impl Worker {
             if index == engines.len() {
                 let narrow = config.narrow && batch.priors.is_none();
                 let config = Config { narrow, ..config.clone() };
-                engines.push(Engine::new(&part.graph, plan.tables[index].as_ref(), &config));
+                engines.push(Engine::new(part, plan.tables[index].as_ref(), &config));
             }
             let (batch, outcomes, trace) = (&mut batch, &mut *outcomes, trace.as_deref_mut());
             engines[index].run(&mut Task {

@@ -9,7 +9,7 @@ use super::bethe::energy;
 use super::rules::Scalar;
 use super::rules::min_sum::{Integer, Minima};
 use super::variables::{Slots, anticommuting};
-use super::{Controls, Kernel, Thermodynamics, decision};
+use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
 use crate::config::{Config, Decision, Field, Rule, Schedule};
 use crate::plan::graph::Graph;
 use crate::simd::gather::{Gathered, IndexTable};
@@ -202,6 +202,10 @@ impl<R: Integer> Kernel for Layered<R> {
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
         self.slots.posterior(self.graph.field, lane, variable)
+    }
+
+    fn beliefs(&self, lane: usize) -> Beliefs<'_> {
+        Beliefs::of_lane(self.graph.field, &self.slots.posteriors, lane, R::view)
     }
 
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {

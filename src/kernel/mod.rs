@@ -1,5 +1,6 @@
 //! One sweep over all lanes.
 
+mod beliefs;
 mod bethe;
 mod decision;
 mod layered;
@@ -11,6 +12,7 @@ mod variables;
 
 use std::sync::Arc;
 
+pub use self::beliefs::Beliefs;
 use self::bethe::Bethe;
 use self::layered::Layered;
 use self::rules::min_sum::MinSum;
@@ -76,6 +78,9 @@ pub trait Kernel: Send {
 
     /// The posterior cost of each value of `variable` in one lane, up to a constant.
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4];
+
+    /// All posteriors of one lane, for the finisher.
+    fn beliefs(&self, lane: usize) -> Beliefs<'_>;
 
     /// Of one lane's beliefs, for the syndrome of the last sweep.
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics;

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
+use super::beliefs::Values;
 use super::decision::{self, Votes};
 use super::rules::sum_product::{MAX_MESSAGE, SumProduct};
 use super::rules::value_costs;
 use super::variables::priors::Priors;
-use super::{Controls, Kernel, Thermodynamics, soft_minimum};
+use super::{Beliefs, Controls, Kernel, Thermodynamics, soft_minimum};
 use crate::config::{Config, Decision};
 use crate::plan::graph::Graph;
 use crate::plan::region::Tables;
@@ -249,6 +250,10 @@ impl<S: Simd> Kernel for Table<S> {
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
         value_costs(self.graph.field, &self.posteriors, lane, variable)
+    }
+
+    fn beliefs(&self, lane: usize) -> Beliefs<'_> {
+        Beliefs::of_lane(self.graph.field, &self.posteriors, lane, Values::Nats)
     }
 
     fn thermodynamics(&self, lane: usize, _: &[Mask]) -> Thermodynamics {

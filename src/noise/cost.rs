@@ -1,7 +1,7 @@
 //! From probabilities to costs, which are log-likelihood ratios in nats.
 
-/// The cost of a state with probability zero. Below the kernels' message limits, so that the
-/// checks can always overrule a prior.
+/// The cost of a state with probability zero, and of no other. Below the kernels' message limits,
+/// so that the checks can overrule any lesser cost.
 pub const MAX_COST: f32 = 36.0;
 
 /// The probability that exactly one of two independent events happens.

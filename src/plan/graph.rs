@@ -1,7 +1,9 @@
 //! A Tanner graph as the flat index tables that the kernels read.
 
+use crate::bits;
 use crate::code::Matrix;
 use crate::config::Field;
+use crate::noise::cost::MAX_COST;
 
 /// A *variable* is a bit in GF(2) and a qubit in GF(4), where variable `v` has the X bit `2v` and
 /// the Z bit `2v + 1`. It has a *slot* for each nonzero value: `v` itself in GF(2), and
@@ -20,6 +22,9 @@ pub struct Graph {
     pub costs: Vec<f32>,
     /// The mean probability that a variable is nonzero.
     pub mean_rate: f64,
+    pub least_cost: f32,
+    /// Whether any slot [`is_forbidden`].
+    pub has_forbidden: bool,
 }
 
 impl Graph {
@@ -34,7 +39,9 @@ impl Graph {
             odds / (1.0 + odds)
         });
         let mean_rate = rates.sum::<f64>() / (costs.len() / field.slots()) as f64;
-        Self { field, edges, check_bits, bit_checks, costs, mean_rate }
+        let least_cost = costs.iter().copied().fold(f32::INFINITY, f32::min);
+        let has_forbidden = (0..costs.len()).any(|slot| is_forbidden(field, &costs, slot));
+        Self { field, edges, check_bits, bit_checks, costs, mean_rate, least_cost, has_forbidden }
     }
 
     pub fn num_checks(&self) -> usize {
@@ -49,13 +56,26 @@ impl Graph {
         self.bit_checks.num_rows()
     }
 
-    /// The mean of `value` over the slots, each weighted by how often it fires. For GF(2).
+    /// The mean of `value` over the slots, each weighted by how often it fires.
     pub fn typical(&self, value: impl Fn(usize) -> f32) -> f32 {
         let rates = self.costs.iter().map(|&cost| 1.0 / (1.0 + libm::exp(cost.into())));
         let (sum, total) = rates.enumerate().fold((0.0, 0.0), |(sum, total), (slot, rate)| {
             (sum + rate * f64::from(value(slot)), total + rate)
         });
         (sum / total) as f32
+    }
+
+    /// The bits that a slot's value sets.
+    pub fn slot_bits(&self, slot: usize) -> impl Iterator<Item = u32> + use<> {
+        let (variable, value) = self.field.split_slot(slot);
+        let first = variable * self.field.bits();
+        bits::ones(value as u64).map(move |bit| (first + bit) as u32)
+    }
+
+    /// The slots of the nonzero variables in a sorted set of bits.
+    pub fn slots<'a>(&self, bits: &'a [u32]) -> impl Iterator<Item = usize> + use<'a> {
+        let slots = self.field.slots();
+        self.values(bits).map(move |(variable, value)| variable * slots + value - 1)
     }
 
     /// The variable and the value of each nonzero variable in a sorted set of bits.
@@ -65,6 +85,15 @@ impl Graph {
             ((bits[0] >> shift) as usize, bits.iter().map(|bit| 1usize << (bit & shift)).sum())
         })
     }
+}
+
+/// Whether no correction may use a slot. A qubit's one impossible Pauli is merely costly, since it
+/// is the product of two possible ones, and keeping it out is not a linear problem.
+#[inline]
+pub fn is_forbidden(field: Field, costs: &[f32], slot: usize) -> bool {
+    let impossible = |cost: &&f32| **cost >= MAX_COST;
+    costs[slot] >= MAX_COST
+        && (field == Field::Gf2 || costs[slot / 3 * 3..][..3].iter().filter(impossible).count() > 1)
 }
 
 fn commuting_slots(bits: &[u32]) -> impl Iterator<Item = u32> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::columns::{Columns, fingerprint};
 use super::graph::Graph;
 use super::sectors::Groups;
 use super::variables::{self, Bit, Variables};
@@ -45,6 +46,10 @@ pub struct Part {
     pub observables: Matrix,
     /// For each bit, the errors whose parity it is.
     pub members: Matrix,
+    /// For each bit, a [`fingerprint`] of its observables.
+    pub classes: Vec<u64>,
+    /// Present if the config has the finisher.
+    pub columns: Option<Columns>,
 }
 
 impl Layout {
@@ -168,11 +173,14 @@ impl Part {
         let local = bits.iter().map(|bit| bit.checks.iter().map(|&c| local_check[c as usize]));
         let flips = bits.iter().map(|bit| problem.error_observables().sum_rows(&bit.errors));
         let width = problem.num_errors();
+        let observables = Matrix::collect(problem.num_observables(), flips);
         Self {
             graph: Arc::new(Graph::new(field, Matrix::collect(checks.len(), local), costs)),
             check_words,
             errors: Matrix::collect(width, bits.iter().map(|bit| bit.errors.iter().copied())),
-            observables: Matrix::collect(problem.num_observables(), flips),
+            classes: observables.rows().map(fingerprint).collect(),
+            observables,
+            columns: None,
             members: Matrix::collect(width, bits.iter().map(|bit| bit.members.iter().copied())),
         }
     }

@@ -1,5 +1,7 @@
 //! What a problem compiles to: variables, sectors, parts and regions.
 
+pub mod columns;
+pub mod gauge;
 pub mod graph;
 pub mod layout;
 pub mod region;
@@ -8,12 +10,15 @@ mod variables;
 
 use std::sync::{Arc, OnceLock};
 
+use self::columns::Columns;
+use self::gauge::GaugeMap;
 use self::layout::Layout;
 use self::region::Tables;
 use crate::config::{Config, Rule};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_WORKSPACE_BYTES;
 use crate::problem::Problem;
+use crate::problem::gauge::Gauge;
 
 /// All that the threads of one decoder share.
 #[derive(Debug)]
@@ -27,7 +32,10 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(problem: &Problem, config: Config) -> Result<Self> {
-        let reduced = Plan::new(Layout::reduced(problem, &config), &config)?;
+        let gauge = config.finisher.then(|| Gauge::eliminate(problem)).flatten();
+        let layout =
+            Layout::reduced(gauge.as_ref().map_or(problem, |gauge| &gauge.problem), &config);
+        let reduced = Plan { gauge: gauge.map(GaugeMap::new), ..Plan::new(layout, &config)? };
         Ok(Self { problem: problem.clone(), config, reduced, literal: OnceLock::new() })
     }
 
@@ -46,13 +54,15 @@ impl Compiled {
 
 #[derive(Debug)]
 pub struct Plan {
+    /// Present if `layout` is that of the problem without its gauge errors.
+    pub gauge: Option<GaugeMap>,
     pub layout: Layout,
     /// For each part, its region tables unless the regions are Bethe's.
     pub tables: Vec<Option<Arc<Tables>>>,
 }
 
 impl Plan {
-    fn new(layout: Layout, config: &Config) -> Result<Self> {
+    fn new(mut layout: Layout, config: &Config) -> Result<Self> {
         let (mut tables, mut bytes) = (Vec::new(), 0);
         for part in &layout.parts {
             let compiled = region::compile(&config.regions, &layout, part)?;
@@ -72,6 +82,9 @@ impl Plan {
             Limit,
             "workspace too large: expected at most {MAX_WORKSPACE_BYTES} bytes, found {bytes}"
         );
-        Ok(Self { layout, tables })
+        for part in layout.parts.iter_mut().filter(|_| config.finisher) {
+            part.columns = Some(Columns::new(&part.graph, &part.classes));
+        }
+        Ok(Self { gauge: None, layout, tables })
     }
 }

@@ -1,5 +1,7 @@
 //! What a decoder is built from: checks, priors and observables.
 
+pub(crate) mod gauge;
+
 use std::sync::Arc;
 
 use crate::code::{Code, Matrix, swap_halves};

@@ -1,104 +1,149 @@
 //! Combines two corrections of the same syndrome into one at least as light as either.
 
-use crate::bits;
+use super::Context;
+use super::draft::{Draft, TOLERANCE, pauli_change};
+use crate::config::Field;
 use crate::plan::graph::Graph;
 
-const NONE: u32 = u32::MAX;
+/// What a merge found.
+#[derive(Debug, Default, PartialEq)]
+pub struct Merge {
+    /// Whether the best correction got lighter.
+    pub has_gained: bool,
+    /// Whether it now flips other observables than before.
+    pub changes_class: bool,
+    /// Whether it now flips the same observables as the other correction.
+    pub agrees: bool,
+}
+
+/// One bit in which the corrections differ.
+#[derive(Clone, Copy)]
+struct Node {
+    /// A later node of the same component, or the node itself if it is the last.
+    parent: u32,
+    /// What switching the node, and those that lead to it, adds to the cost and to the class.
+    cost: f32,
+    class: u64,
+}
 
 pub struct Merger {
     difference: Vec<u32>,
-    /// Over the positions in `difference`: a forest of its components, and at each root what
-    /// switching the component would add to the cost.
-    parent: Vec<u32>,
-    change: Vec<f32>,
-    /// For each check, some position that touches it. `NONE` between calls.
-    toucher: Vec<u32>,
-    merged: Vec<u32>,
+    nodes: Vec<Node>,
+    /// For each check: `first` plus the last node that touched it. Older entries are below `first`.
+    touchers: Vec<u64>,
+    first: u64,
 }
 
-fn root(parent: &mut [u32], mut node: usize) -> usize {
-    while parent[node] as usize != node {
-        parent[node] = parent[parent[node] as usize];
-        node = parent[node] as usize;
+/// Makes `node` the root of the component of an earlier one.
+#[inline(always)]
+fn attach(nodes: &mut [Node], mut earlier: usize, node: usize) {
+    while earlier != node {
+        let parent = std::mem::replace(&mut nodes[earlier].parent, node as u32) as usize;
+        if parent == earlier {
+            nodes[node].cost += nodes[earlier].cost;
+            nodes[node].class ^= nodes[earlier].class;
+            return;
+        }
+        earlier = parent;
     }
-    node
 }
 
 impl Merger {
     pub fn new(graph: &Graph) -> Self {
-        let bits = graph.num_bits();
         Self {
-            difference: Vec::with_capacity(bits),
-            parent: Vec::with_capacity(bits),
-            change: Vec::with_capacity(bits),
-            toucher: vec![NONE; graph.num_checks()],
-            merged: Vec::with_capacity(bits),
+            difference: Vec::with_capacity(graph.num_bits()),
+            nodes: Vec::with_capacity(graph.num_bits()),
+            touchers: vec![0; graph.num_checks()],
+            first: 1,
         }
     }
 
     /// The difference of two solutions falls into components that each have the empty syndrome.
-    /// `best` takes the lighter side of each, or of the whole unless `piecewise`.
+    /// `best` takes the lighter side of each, or of the whole unless the config merges.
+    /// If it `yields_ties`, it also takes the class of `other` where that costs nothing.
     pub fn improve(
         &mut self,
         best: &mut Vec<u32>,
         other: &[u32],
-        graph: &Graph,
-        costs: &[f32],
-        piecewise: bool,
-    ) {
-        let Self { difference, parent, change, toucher, merged } = self;
-        let (bits, slots) = (graph.field.bits() as u32, graph.field.slots());
-        bits::xor_sorted(best, other, difference);
-        parent.clear();
-        for (position, &bit) in difference.iter().enumerate() {
-            let with_previous =
-                position > 0 && (!piecewise || difference[position - 1] / bits == bit / bits);
-            parent.push(position as u32 - u32::from(with_previous));
+        yields_ties: bool,
+        draft: &mut Draft,
+        context: &Context<'_>,
+    ) -> Merge {
+        if best == other {
+            return Merge { agrees: true, ..Merge::default() };
+        }
+        draft.load(best);
+        draft.list_difference(other, &mut self.difference);
+        self.find_components(draft, context);
+
+        let (mut merge, mut switched, mut tied, mut kept) = (Merge::default(), 0, 0, 0);
+        for (index, node) in self.nodes.iter().enumerate() {
+            if node.parent as usize != index {
+            } else if node.cost < -TOLERANCE {
+                (merge.has_gained, switched) = (true, switched ^ node.class);
+            } else if node.cost < TOLERANCE {
+                tied ^= node.class;
+            } else {
+                kept ^= node.class;
+            }
+        }
+        let mut bound = -TOLERANCE;
+        if yields_ties && tied != 0 && kept == 0 {
+            (bound, switched, tied) = (TOLERANCE, switched ^ tied, 0);
+        }
+        if merge.has_gained || bound > 0.0 {
+            for (index, bit) in self.difference.iter().enumerate().rev() {
+                self.nodes[index].cost = self.nodes[self.nodes[index].parent as usize].cost;
+                if self.nodes[index].cost < bound {
+                    draft.load(&[*bit]);
+                }
+            }
+            draft.take(best);
+        } else {
+            draft.clear();
+        }
+        Merge { changes_class: switched != 0, agrees: tied == kept, ..merge }
+    }
+
+    fn find_components(&mut self, best: &Draft, context: &Context<'_>) {
+        let (part, difference) = (context.part, &self.difference[..]);
+        let (graph, costs) = (&*part.graph, context.costs);
+        self.nodes.clear();
+        self.nodes.extend((0..).zip(difference).map(|(index, &bit)| {
+            let cost = match graph.field {
+                Field::Gf2 => best.binary_change(bit as usize, costs),
+                // Where both bits of a qubit differ, the Z bit changes after the X bit.
+                Field::Gf4 => {
+                    let is_second =
+                        bit % 2 == 1 && index > 0 && difference[index as usize - 1] == bit - 1;
+                    let qubit = bit as usize / 2;
+                    pauli_change(
+                        qubit,
+                        best.value(qubit) ^ usize::from(is_second),
+                        1 << (bit % 2),
+                        costs,
+                    )
+                }
+            };
+            Node { parent: index, cost, class: part.classes[bit as usize] }
+        }));
+        let (nodes, shift) = (&mut self.nodes[..], graph.field.bits() - 1);
+        for (index, &bit) in difference.iter().enumerate() {
+            if index > 0
+                && (!context.config.merge || difference[index - 1] >> shift == bit >> shift)
+            {
+                attach(nodes, index - 1, index);
+            }
             for &check in graph.bit_checks.row(bit as usize) {
-                let earlier = std::mem::replace(&mut toucher[check as usize], position as u32);
-                if earlier != NONE {
-                    let own = root(parent, position);
-                    parent[own] = root(parent, earlier as usize) as u32;
+                let last = std::mem::replace(
+                    &mut self.touchers[check as usize],
+                    self.first + index as u64,
+                );
+                if let Some(earlier) = last.checked_sub(self.first) {
+                    attach(nodes, earlier as usize, index);
                 }
             }
         }
-        for &check in difference.iter().flat_map(|&bit| graph.bit_checks.row(bit as usize)) {
-            toucher[check as usize] = NONE;
-        }
-
-        change.clear();
-        change.resize(difference.len(), 0.0);
-        let mut current = graph.values(best).peekable();
-        let mut position = 0;
-        for (variable, flip) in graph.values(difference) {
-            while current.next_if(|entry| entry.0 < variable).is_some() {}
-            let old = current.next_if(|entry| entry.0 == variable).map_or(0, |entry| entry.1);
-            let cost =
-                |value: usize| if value == 0 { 0.0 } else { costs[variable * slots + value - 1] };
-            change[root(parent, position)] += cost(old ^ flip) - cost(old);
-            position += flip.count_ones() as usize;
-        }
-        drop(current);
-        let mut positions = 0..;
-        difference.retain(|_| positions.next().is_some_and(|p| change[root(parent, p)] < -1e-4));
-        bits::xor_sorted(best, difference, merged);
-        std::mem::swap(best, merged);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::{Field, Matrix};
-
-    #[test]
-    fn takes_the_lighter_side_of_each_component() {
-        let bit_checks = Matrix::from_rows(2, [[0], [0], [1], [1]]).unwrap();
-        let graph = Graph::new(Field::Gf2, bit_checks, vec![1.0, 2.0, 5.0, 3.0]);
-        for (piecewise, expected) in [(true, [0, 3]), (false, [1, 3])] {
-            let mut best = vec![0, 2];
-            Merger::new(&graph).improve(&mut best, &[1, 3], &graph, &graph.costs, piecewise);
-            assert_eq!(best, expected);
-        }
+        self.first += nodes.len() as u64;
     }
 }

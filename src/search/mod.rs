@@ -1,42 +1,64 @@
-//! One shot in flight: it takes in its chains in order until it has its answer.
+//! One shot's search, in scalar code: it takes in candidates in order until it has its answer.
 
+mod context;
+mod draft;
+mod finisher;
+mod light;
 mod merger;
 mod outcome;
+mod tools;
+mod votes;
 
-pub use self::merger::Merger;
+pub use self::context::{Context, OwnPriors};
 pub use self::outcome::Outcome;
+pub use self::tools::Tools;
 use crate::config::Config;
 use crate::plan::graph::Graph;
+use crate::plan::layout::Part;
 
-/// The end of a chain.
-pub struct Candidate<'a> {
-    pub guess: &'a [u32],
-    pub unmet: usize,
-    pub index: u32,
+/// How a candidate stands to the syndrome.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    /// The kernel's own guess has it.
+    Converged,
+    /// The finisher gave it the syndrome, with this many checks in its largest cluster.
+    Finished(u32),
+    /// It leaves this many checks unmet.
+    Unmet(usize),
+    /// No error has it.
+    Impossible,
+}
+
+/// The end of a leg. The counts are those of its chain so far.
+#[derive(Clone, Copy)]
+pub struct Report {
+    pub verdict: Verdict,
     pub iterations: u32,
     pub splits: u32,
+    pub ends_chain: bool,
 }
 
 #[derive(Default)]
 pub struct Search {
-    pub shot: usize,
-    /// From the config's seed and the syndrome, and so the same in any batch.
-    pub seed: u64,
     /// The part's fired checks.
     pub syndrome: Vec<u32>,
-    /// The shot's own cost for each slot. Empty if it has none.
-    pub costs: Vec<f32>,
-    /// The iterations left under the work cap.
-    pub budget: u32,
-    /// The lanes that hold its chains, running or finished.
-    pub lanes: u32,
-    pub launched: u32,
-    /// Chains taken in so far.
-    pub absorbed: u32,
-    pub solutions: u32,
+    pub priors: OwnPriors,
     /// The merged solutions or, while there is none, the guess with the fewest unmet checks.
     pub best: Vec<u32>,
     best_unmet: usize,
+    /// Whether `best` was known to be the lightest before any iteration.
+    is_proven: bool,
+    /// The iterations that the work cap leaves for the current chain and those after it.
+    pub budget: u32,
+    /// The number of the chain whose reports come next.
+    pub chain: u32,
+    /// Reports taken in so far.
+    pub reports: u32,
+    solutions: u32,
+    /// The lead in votes of the class of `best`.
+    score: f32,
+    /// The iterations and the splits of the chains before the current one.
+    spent: (u32, u32),
     pub outcome: Outcome,
 }
 
@@ -49,47 +71,142 @@ impl Search {
         }
     }
 
-    /// Starts on a shot whose syndrome is already in place.
-    pub fn open(&mut self, shot: usize, seed: u64, budget: u32) {
-        (self.shot, self.seed, self.budget) = (shot, seed, budget);
-        (self.lanes, self.launched, self.absorbed, self.solutions) = (0, 0, 0, 0);
+    /// Starts on a shot whose syndrome and priors are in place. Says whether it has its answer
+    /// already, since one error explains it or no iteration is allowed.
+    #[inline]
+    pub fn open(&mut self, budget: u32, config: &Config, part: &Part, tools: &mut Tools) -> bool {
+        (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
+        (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
         self.best.clear();
         self.best_unmet = usize::MAX;
-        self.outcome = Outcome::default();
+        let context = self.priors.context(config, part);
+        let columns = part.columns.as_ref().filter(|_| config.stop_early);
+        let lone = columns.and_then(|columns| light::lone_error(&self.syndrome, columns, &context));
+        self.is_proven = lone.is_some();
+        if let Some(slot) = lone {
+            self.best.extend(part.graph.slot_bits(slot));
+            self.outcome.converged = true;
+        } else if budget == 0 {
+            let verdict = tools.solve_by_priors(&mut self.syndrome, &mut self.best, &context);
+            self.outcome.converged = matches!(verdict, Verdict::Converged | Verdict::Finished(_));
+            self.conclude(config, part, tools);
+        }
+        self.is_proven || budget == 0
+    }
+
+    pub fn has_solution(&self) -> bool {
+        self.outcome.converged && !self.is_proven
+    }
+
+    /// Takes in the next report and its candidate, and says whether that ends the search.
+    #[inline]
+    pub fn absorb(
+        &mut self,
+        report: Report,
+        candidate: &[u32],
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) -> bool {
+        if self.is_proven {
+            return true;
+        }
+        self.reports = self.reports.saturating_add(1);
+        self.outcome.iterations = self.spent.0.saturating_add(report.iterations);
+        self.outcome.splits = self.spent.1.saturating_add(report.splits);
+        self.outcome.restarts = self.chain;
+        let is_easy = report.verdict == Verdict::Converged
+            && self.chain == 0
+            && report.iterations <= config.accept_within;
+        match report.verdict {
+            Verdict::Converged | Verdict::Finished(_) => {
+                self.count_vote(report.verdict, candidate, config, part, tools);
+                self.solutions += u32::from(report.ends_chain || config.agreement > 0);
+            }
+            Verdict::Unmet(unmet) => self.consider(candidate, unmet),
+            Verdict::Impossible => {
+                self.consider(candidate, 1);
+                return true;
+            }
+        }
+        let mut is_settled = is_easy
+            || (self.solutions >= config.solutions && self.score + 1e-3 >= config.agreement as f32);
+        if report.ends_chain {
+            self.spent = (self.outcome.iterations, self.outcome.splits);
+            self.budget = self.budget.saturating_sub(report.iterations);
+            is_settled |= self.chain == config.restarts || self.budget == 0;
+            self.chain = self.chain.saturating_add(1);
+        }
+        if is_settled {
+            self.conclude(config, part, tools);
+        }
+        is_settled
     }
 
     /// Keeps a guess that is no solution if it is the closest so far.
-    pub fn consider(&mut self, guess: &[u32], unmet: usize) {
-        if self.solutions == 0 && unmet < self.best_unmet {
+    fn consider(&mut self, guess: &[u32], unmet: usize) {
+        if !self.outcome.converged && unmet < self.best_unmet {
             self.best_unmet = unmet;
             guess.clone_into(&mut self.best);
         }
     }
 
-    /// Takes in the next chain, and says whether that ends the search.
-    pub fn absorb(
+    /// Merges a solution into the best, and scores it by whether the two agree.
+    fn count_vote(
         &mut self,
-        chain: &Candidate<'_>,
+        verdict: Verdict,
+        solution: &[u32],
         config: &Config,
-        graph: &Graph,
-        merger: &mut Merger,
-    ) -> bool {
-        self.absorbed = self.absorbed.saturating_add(1);
-        self.budget = self.budget.saturating_sub(chain.iterations);
-        self.outcome.iterations = self.outcome.iterations.saturating_add(chain.iterations);
-        self.outcome.splits = self.outcome.splits.saturating_add(chain.splits);
-        self.outcome.restarts = chain.index;
-        let solved = chain.unmet == 0;
-        if solved && self.solutions > 0 {
-            let costs = if self.costs.is_empty() { &graph.costs } else { &self.costs };
-            merger.improve(&mut self.best, chain.guess, graph, costs, config.merge);
+        part: &Part,
+        tools: &mut Tools,
+    ) {
+        let vote = tools.votes.of(verdict);
+        if !std::mem::replace(&mut self.outcome.converged, true) {
+            solution.clone_into(&mut self.best);
+            self.score = vote;
+            if part.columns.as_ref().is_some_and(|columns| columns.is_nearly_square) {
+                self.merge_solution_by_priors(config, part, tools);
+            }
+            return;
         }
-        self.consider(chain.guess, chain.unmet);
-        self.solutions += u32::from(solved);
-        self.outcome.converged = self.solutions > 0;
-        let easy = solved && chain.index == 0 && chain.iterations <= config.accept_within;
-        easy || self.solutions == config.solutions
-            || chain.index == config.restarts
-            || self.budget == 0
+        // Between classes of equal cost, the one that comes up more often tends to be the likelier.
+        let yields_ties = config.agreement > 0 && self.score == 0.0;
+        let context = self.priors.context(config, part);
+        let merge =
+            tools.merger.improve(&mut self.best, solution, yields_ties, &mut tools.draft, &context);
+        // Without observables all candidates agree, until one lowers the cost.
+        if merge.changes_class || (merge.has_gained && !part.has_observables()) {
+            self.score = 0.0;
+        }
+        self.score = if merge.agrees { self.score + vote } else { (self.score - vote).max(0.0) };
+    }
+
+    /// Where the likely errors hardly outnumber the checks, the syndrome all but determines them.
+    /// Elimination then does better than beliefs, which stray to the unlikely errors.
+    #[cold]
+    fn merge_solution_by_priors(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
+        let (context, mut solution) =
+            (self.priors.context(config, part), std::mem::take(&mut tools.spare));
+        if let Verdict::Finished(_) =
+            tools.solve_by_priors(&mut self.syndrome, &mut solution, &context)
+            && tools
+                .merger
+                .improve(&mut self.best, &solution, false, &mut tools.draft, &context)
+                .changes_class
+        {
+            self.score = 0.0;
+        }
+        tools.spare = solution;
+    }
+
+    /// Gives a light syndrome a last, exhaustive look.
+    #[inline]
+    fn conclude(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
+        if let (Some(columns), Some((_, light)), true) =
+            (&part.columns, &mut tools.exact, self.outcome.converged)
+        {
+            let context = self.priors.context(config, part);
+            light.improve(&mut self.best, &self.syndrome, &mut tools.draft, columns, &context);
+        }
     }
 }

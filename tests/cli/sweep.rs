@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use crate::Folder;
 
 const SWEEP: &str =
@@ -8,7 +10,8 @@ fn a_sweep_resumes_from_any_cut_to_the_same_totals() {
     let folder = Folder::with(&[]);
     let command = format!("{SWEEP} --max-errors 200 --out runs.csv --plot runs.svg");
     let report = folder.ok(&command, "").0;
-    assert!(report.lines().last().unwrap().starts_with("threshold 0.1"), "{report}");
+    let threshold = report.lines().last().unwrap().strip_prefix("threshold ").unwrap();
+    assert!((0.17..0.22).contains(&threshold[..6].parse::<f64>().unwrap()), "{report}");
     assert!(folder.read("runs.svg").contains("d = 7"));
     let whole = folder.read("runs.csv");
     for cut in [10, 80, whole.len() / 2, whole.len() - 3, whole.len() - 1, whole.len()] {
@@ -40,22 +43,74 @@ fn another_config_gets_its_own_rows() {
     assert_eq!(folder.read("notes.csv"), "a,b\n1,2");
 }
 
-#[test]
-fn rows_from_before_narrow_are_continued_by_their_own_decoder() {
-    let rows = include_str!("sweep_without_narrow.csv");
+/// Extends the sweeps in `rows` to 1024 shots. `totals` are those of each point in the release that
+/// wrote the rows. Returns the file.
+fn resume(rows: &str, noise: &str, sweeps: &[(&str, &[&str])]) -> String {
     let folder = Folder::with(&[("runs.csv", rows)]);
-    // The totals that the release which wrote those rows reaches.
-    for (flags, totals) in [
-        ("--code surface --sizes 5", "1024 55 5.371e-2 0 5.1 0.00 0.00"),
-        ("--code bb --sizes 72 --preset accurate", "1024 320 3.125e-1 0 15.9 0.00 0.93"),
-        ("--code surface --sizes 5 --preset paper", "1024 64 6.250e-2 0 8.3 0.16 0.00"),
-    ] {
-        let command = format!("sweep {flags} --noise xz --rates 0.1 --max-shots 1024");
-        let report = folder.ok(&format!("{command} --out runs.csv"), "").0;
-        let words: Vec<_> = report.lines().nth(1).unwrap().split_whitespace().collect();
-        assert_eq!(words[2..].join(" "), totals);
+    for (flags, totals) in sweeps {
+        let report =
+            folder.ok(&format!("sweep {flags} {noise} --max-shots 1024 --out runs.csv"), "").0;
+        let points = report.lines().skip(1).take(totals.len());
+        let found =
+            points.map(|line| line.split_whitespace().skip(2).collect::<Vec<_>>().join(" "));
+        assert_eq!(Vec::from_iter(found), *totals, "{flags}");
     }
     let all = folder.read("runs.csv");
     assert!(all.starts_with(rows));
-    assert!(all.lines().all(|row| rows.contains(row.split(',').nth(5).unwrap())));
+    all
+}
+
+fn ids(rows: &str) -> BTreeSet<&str> {
+    rows.lines().skip(1).map(|row| row.split(',').nth(5).unwrap()).collect()
+}
+
+#[test]
+fn rows_of_edition_0_are_continued_by_their_own_decoder() {
+    let rows = include_str!("sweep_edition_0.csv");
+    let sweeps: [(_, &[_]); 3] = [
+        ("--code surface --sizes 5", &["1024 55 5.371e-2 0 5.1 0.00 0.00"]),
+        ("--code bb --sizes 72 --preset accurate", &["1024 320 3.125e-1 0 15.9 0.00 0.93"]),
+        ("--code surface --sizes 5 --preset paper", &["1024 64 6.250e-2 0 8.3 0.16 0.00"]),
+    ];
+    assert_eq!(ids(&resume(rows, "--noise xz --rates 0.1", &sweeps)), ids(rows));
+}
+
+const DEPOLARIZING: &str = "--noise depolarizing --rates 0.08";
+
+#[test]
+fn rows_of_edition_1_are_continued_by_their_own_decoder_and_so_are_points_not_begun() {
+    let rows = include_str!("sweep_edition_1.csv");
+    let sweeps: [(_, &[_]); 5] = [
+        (
+            "--code surface --sizes 5,7",
+            &["1024 31 3.027e-2 0 3.5 0.00 0.00", "1024 16 1.562e-2 0 6.4 0.00 0.00"],
+        ),
+        ("--code bb --sizes 72 --preset accurate", &["1024 139 1.357e-1 0 16.3 0.00 0.73"]),
+        ("--code surface --sizes 5 --solutions 3", &["1024 28 2.734e-2 0 10.0 0.00 1.93"]),
+        (
+            "--code rotated --sizes 5 --rounds 2 --preset fast --max-work 40",
+            &["1024 162 1.582e-1 13 7.2 0.00 0.00"],
+        ),
+        ("--code surface --sizes 5 --preset bp", &["1024 207 2.021e-1 202 21.9 0.00 0.00"]),
+    ];
+    let all = resume(rows, DEPOLARIZING, &sweeps);
+    // The id that the release gives to the point d = 7.
+    assert_eq!(
+        Vec::from_iter(&ids(&all) - &ids(rows)),
+        ["609bd45255e96a2afe518828f79ac6320f8820d8ea7907d6a849ae5d9b13fecd"]
+    );
+}
+
+#[test]
+fn a_named_edition_overrules_the_rows() {
+    let folder = Folder::with(&[("runs.csv", include_str!("sweep_edition_1.csv"))]);
+    let command =
+        format!("sweep --code surface --sizes 5 {DEPOLARIZING} --max-shots 256 --out runs.csv");
+    let (earlier, notice) = folder.ok(&command, "");
+    assert!(
+        notice.contains("earlier presets") && !folder.read("runs.csv").contains("qgbp-balanced")
+    );
+    assert_ne!(folder.ok(&format!("{command} --edition {}", qgbp::Config::EDITION), "").0, earlier);
+    assert!(folder.read("runs.csv").contains("qgbp-balanced"));
+    assert_eq!(folder.ok(&command, "").0, earlier);
 }

@@ -12,7 +12,9 @@ fn a_warm_workspace_does_not_allocate() {
     for options in [
         "preset=paper",
         "preset=fast max_work=500",
+        "preset=balanced field=gf2 legs=4",
         "preset=accurate",
+        "preset=bp finisher=true iterations=1",
         "regions=cluster:2 field=gf2",
     ] {
         let (mut workspace, mut corrections) =

@@ -2,8 +2,8 @@
 
 use crate::support::*;
 
-const PRESETS: [&str; 5] =
-    ["preset=bp", "preset=paper", "preset=fast", "preset=accurate", "field=gf4"];
+const PRESETS: [&str; 6] =
+    ["preset=bp", "preset=paper", "preset=fast", "preset=balanced", "preset=accurate", "field=gf4"];
 
 #[test]
 fn extreme_probabilities() {
@@ -26,7 +26,7 @@ fn checks_of_degree_zero_one_and_five_thousand() {
     let (wide, mut priors): (Vec<u32>, _) = ((1..=5000).collect(), vec![1e-4; 5002]);
     priors[77] = 2e-4;
     let problem = classical(&[&[], &[0], &wide], &priors);
-    for options in &PRESETS[..4] {
+    for options in &PRESETS[..5] {
         assert_eq!(decode_fired(&problem, options, &[1, 2]).correction, [0, 77], "{options}");
         assert!(!decode_fired(&problem, options, &[0]).outcome.converged);
     }
@@ -76,7 +76,7 @@ fn small_models_predict_the_likelier_observables() {
         ("error(0.1) D0 L0\nerror(0.1) D0 L0\nerror(0.15) D0", &[0], &[0]),
         ("error(0.01) D0\nerror(0.01) D1\nerror(0.01) D0 D1 L0", &[0, 1], &[0]),
     ] {
-        for options in &PRESETS[..4] {
+        for options in &PRESETS[..5] {
             let answer = decode_fired(&qgbp::Problem::from_dem(model).unwrap(), options, fired);
             assert!(
                 answer.outcome.converged && ones(&answer.prediction) == flips,

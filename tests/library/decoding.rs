@@ -1,15 +1,6 @@
-use qgbp::sim::{Simulation, Tally};
 use qgbp::{Batch, Error, Problem, Sampler};
 
 use crate::support::*;
-
-fn tally(code: &str, noise: &str, options: &str, shots: usize) -> Tally {
-    let mut tally = Tally::default();
-    Simulation::new(decoder(&problem(code, noise), options).workspace(), 5)
-        .run(0..shots, &mut tally)
-        .unwrap();
-    tally
-}
 
 #[test]
 fn every_weight_one_error_is_corrected() {
@@ -21,7 +12,7 @@ fn every_weight_one_error_is_corrected() {
         let errors: Vec<_> = (0..n).flat_map(|q| [vec![q], vec![n + q], vec![q, n + q]]).collect();
         let syndromes: Vec<_> =
             errors.iter().map(|error| effect(problem.error_checks(), error)).collect();
-        for preset in ["paper", "fast", "accurate"] {
+        for preset in ["paper", "fast", "balanced", "accurate"] {
             for field in ["gf2", "gf4"] {
                 let mut workspace =
                     decoder(&problem, &format!("preset={preset} field={field}")).workspace();
@@ -67,6 +58,12 @@ fn varied_cases() -> Vec<(Problem, &'static str)> {
             "preset=fast field=gf2 narrow=false",
             "preset=fast field=gf2 max_work=25",
             "preset=fast rule=sum-product",
+            "preset=balanced",
+            "preset=balanced field=gf2 legs=3 leg_iterations=2",
+            "preset=balanced field=gf2 finisher=false legs=4",
+            "preset=paper field=gf2 finisher=true agreement=3",
+            "edition=1",
+            "edition=1 preset=accurate field=gf2",
             "preset=accurate",
             "preset=accurate field=gf2 merge=false",
             "regions=cluster:4 field=gf2",
@@ -79,6 +76,7 @@ fn varied_cases() -> Vec<(Problem, &'static str)> {
         problem("bb:72", "depolarizing:0.02").with_rounds(2, 0.02).unwrap(),
         "preset=accurate",
     ));
+    cases.push((problem("bb:144", "bitflip:0.07"), "preset=balanced"));
     cases
 }
 
@@ -142,19 +140,6 @@ fn bytes_fail_no_more_often_than_words() {
 }
 
 #[test]
-fn strings_of_up_to_six_errors_converge() {
-    let problem = problem("surface:21", "bitflip:0.001");
-    for row in 0..6 {
-        let error: Vec<_> = (0..=row).map(|step| 21 * step + 10).collect();
-        let syndrome = effect(problem.error_checks(), &error);
-        assert_eq!(ones(&syndrome).len(), 1);
-        let answer = decode_all(&mut decoder(&problem, "").workspace(), &[syndrome]).remove(0);
-        assert!(answer.outcome.converged, "{row}");
-        assert_eq!(answer.prediction, effect(problem.error_observables(), &error), "{row}");
-    }
-}
-
-#[test]
 fn the_paper_preset_is_no_worse_than_the_authors_program() {
     // The failures and shots of the authors' C++ program.
     for (code, noise, field, failures, shots) in [
@@ -200,7 +185,8 @@ fn merged_solutions_beat_the_first_one() {
 fn the_work_cap_holds_and_leaves_a_useful_guess() {
     let problem = problem("surface:9", "bitflip:0.08");
     let syndromes = sample(&problem, 200);
-    let answers = decode_all(&mut decoder(&problem, "max_work=6").workspace(), &syndromes);
+    let answers =
+        decode_all(&mut decoder(&problem, "max_work=6 finisher=false").workspace(), &syndromes);
     let (mut before, mut after) = (0, 0);
     for (answer, syndrome) in
         answers.iter().zip(&syndromes).filter(|pair| !pair.0.outcome.converged)
@@ -297,6 +283,8 @@ fn bad_options_and_buffers_are_errors() {
         "preset=fast regions=cluster:2",
         "regions=cluster:0",
         "regions=groups:99",
+        "edition=99",
+        "edition=1 preset=balanced",
     ] {
         assert!(try_decoder(&problem, options).is_err(), "{options}");
     }

@@ -4,7 +4,10 @@ mod allocation;
 mod awkward;
 mod codes;
 mod decoding;
+mod finisher;
 #[cfg(feature = "formats")]
 mod formats;
+mod gauge;
+mod light;
 mod marginals;
 mod support;

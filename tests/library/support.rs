@@ -1,4 +1,7 @@
+use qgbp::sim::{Simulation, Tally};
 use qgbp::{Batch, Config, Decoder, Matrix, Outcome, Problem, Sampler, Workspace};
+
+pub const FINISHING: [&str; 3] = ["preset=fast", "preset=balanced", "preset=accurate"];
 
 pub fn problem(code: &str, noise: &str) -> Problem {
     Problem::from_code(&code.parse().unwrap(), noise.parse().unwrap()).unwrap()
@@ -48,6 +51,40 @@ pub fn sample(problem: &Problem, shots: usize) -> Vec<Vec<u8>> {
     (0..shots).map(syndrome).collect()
 }
 
+pub fn tally(code: &str, noise: &str, options: &str, shots: usize) -> Tally {
+    let mut tally = Tally::default();
+    Simulation::new(decoder(&problem(code, noise), options).workspace(), 5)
+        .run(0..shots, &mut tally)
+        .unwrap();
+    tally
+}
+
+/// A linear congruential generator, for test inputs that never change.
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn unit(&mut self) -> f64 {
+        self.0 =
+            self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (self.0 >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        (self.unit() * bound as f64) as usize
+    }
+
+    pub fn permutation(&mut self, length: usize) -> Vec<usize> {
+        let mut order: Vec<_> = (0..length).collect();
+        (1..length).for_each(|index| order.swap(index, self.below(index + 1)));
+        order
+    }
+
+    pub fn matrix(&mut self, rows: usize, columns: usize, density: f64) -> Matrix {
+        let row = |_| (0..columns as u32).filter(|_| self.unit() < density).collect::<Vec<_>>();
+        Matrix::from_rows(columns, (0..rows).map(row)).unwrap()
+    }
+}
+
 #[derive(Debug, PartialEq)]
 pub struct Answer {
     pub correction: Vec<usize>,
@@ -56,6 +93,14 @@ pub struct Answer {
 }
 
 pub fn decode_all(workspace: &mut Workspace, syndromes: &[Vec<u8>]) -> Vec<Answer> {
+    decode_with_priors(workspace, syndromes, None)
+}
+
+pub fn decode_with_priors(
+    workspace: &mut Workspace,
+    syndromes: &[Vec<u8>],
+    priors: Option<&[f64]>,
+) -> Vec<Answer> {
     let (problem, shots) = (workspace.decoder().problem(), syndromes.len());
     let [long, short] =
         [problem.num_errors(), problem.num_observables()].map(|bits| bits.div_ceil(8));
@@ -63,6 +108,7 @@ pub fn decode_all(workspace: &mut Workspace, syndromes: &[Vec<u8>]) -> Vec<Answe
     let flat = syndromes.concat();
     let batch =
         Batch::new(shots, &flat).corrections(&mut corrections).predictions(&mut predictions);
+    let batch = if let Some(priors) = priors { batch.priors(priors) } else { batch };
     let outcomes = workspace.decode_batch(batch).unwrap();
     let answer = |shot: usize| Answer {
         correction: ones(&corrections[shot * long..][..long]),

@@ -8,6 +8,7 @@ import pytest
 import qgbp
 import sinter
 import stim
+from single_faults import PRESETS, miscorrected
 
 DATA = Path(os.environ["QGBP_DATA"])
 
@@ -22,7 +23,7 @@ DATA = Path(os.environ["QGBP_DATA"])
         ("--pcm {0}/hx_400_16_6.npz --logicals {0}/lx_400_16_6.npz", "bitflip:0.02", 30),
     ],
 )
-@pytest.mark.parametrize("preset", ["paper", "fast"])
+@pytest.mark.parametrize("preset", ["paper", "fast", "balanced"])
 def test_codes(run, source, noise, most, preset):
     flags = f"{source.format(DATA / 'codes')} --noise {noise} --preset {preset}"
     assert (
@@ -39,6 +40,13 @@ def test_as_few_mistakes_as_pymatching(run, name, matching_mistakes):
     flags = "--in_format b8 --in_includes_appended_observables --preset accurate"
     mistakes, shots = run(f"count_mistakes --dem {stem}.dem --in {stem}_1000.b8 {flags}").split("/")
     assert int(shots) == 1000 and int(mistakes) <= matching_mistakes + 3
+
+
+@pytest.mark.parametrize("name", ["colour3", "cx3"])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_no_single_fault_is_miscorrected(name, preset):
+    circuit = stim.Circuit.from_file(DATA / f"circuits/si1000_{name}_0.001.stim")
+    assert miscorrected(circuit.detector_error_model(), preset) == []
 
 
 def test_small_format_cases(run):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ._collect import PRESETS as _PRESETS
 from ._collect import collect
 from ._decoder import Decoder, Details
 from ._native import __version__
@@ -15,7 +16,10 @@ __all__ = ["Decoder", "Details", "__version__", "collect", "sinter_decoders"]
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:
-    """The decoders `qgbp-fast`, `qgbp-accurate` and `qgbp-paper`. Needs sinter."""
+    """The decoders `qgbp-fast`, `qgbp-balanced`, `qgbp-accurate` and `qgbp-paper`.
+
+    Needs sinter.
+    """
     from ._sinter import SinterDecoder
 
-    return {f"qgbp-{preset}": SinterDecoder(preset) for preset in ("fast", "accurate", "paper")}
+    return {f"qgbp-{preset}": SinterDecoder(preset) for preset in _PRESETS}

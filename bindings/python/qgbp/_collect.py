@@ -19,6 +19,8 @@ from ._decoder import Decoder
 if TYPE_CHECKING:
     import sinter
 
+#: Those that sinter knows, as `qgbp-fast` and so on.
+PRESETS = ("fast", "balanced", "accurate", "paper")
 # Enough shots to keep the lanes full, and few enough to bound a worker's memory.
 _BATCH_SHOTS = 16384
 
@@ -91,8 +93,9 @@ def _with_decoder(task: sinter.Task, decoder: str) -> sinter.Task:
     import sinter
     import stim
 
-    if decoder not in ("qgbp-fast", "qgbp-accurate", "qgbp-paper"):
-        raise ValueError(f"expected qgbp-fast, qgbp-accurate or qgbp-paper, found {decoder!r}")
+    names = [f"qgbp-{preset}" for preset in PRESETS]
+    if decoder not in names:
+        raise ValueError(f"expected one of {', '.join(names)}, found {decoder!r}")
     if task.postselection_mask is not None or task.postselected_observables_mask is not None:
         raise ValueError("qgbp.collect does not postselect: use sinter.collect for such tasks")
     circuit = stim.Circuit.from_file(task.circuit_path) if task.circuit is None else task.circuit
@@ -126,7 +129,7 @@ def collect(
     tasks: Iterable[sinter.Task],
     *,
     executor: Any = None,
-    decoders: Iterable[str] = ("qgbp-fast",),
+    decoders: Iterable[str] = ("qgbp-balanced",),
     max_shots: int | None = None,
     max_errors: int | None = None,
     seed: int = 0,

@@ -37,14 +37,23 @@ def _option_text(name: str, value: Any) -> str:
     return str(value)
 
 
+def _recipe_options(preset: str | None, options: dict[str, Any]) -> dict[str, Any]:
+    """Names the presets' edition, so that a pickle gives the same decoder in later releases."""
+    edition = options.get("edition")
+    return {"preset": preset, **options, "edition": _native.EDITION if edition is None else edition}
+
+
 class Decoder:
     """A compiled decoder. Threads may share it, and it pickles.
 
-    Build one with a `from_…` method. Each takes a `preset` (fast by default, accurate, paper or
-    bp), `threads` for each batch (0, the default, for all cores), and any config field by name.
+    Build one with a `from_…` method. Each takes a `preset` (fast, balanced by default,
+    accurate, paper or bp), `threads` for each batch (0, the default, for all cores), and any
+    option by name.
     """
 
     def __init__(self, source: tuple[Any, ...], options: dict[str, Any]) -> None:
+        # Pickles that name no edition were written by the first release.
+        options = {"edition": 1, **options}
         self._recipe = (source, options)
         threads = options.get("threads", 0)
         if threads < 0:
@@ -74,7 +83,7 @@ class Decoder:
     ) -> Decoder:
         """From a `stim.DetectorErrorModel`, its text, or a `pathlib.Path` to it."""
         text = Path(dem).read_bytes() if isinstance(dem, os.PathLike) else str(dem).encode()
-        return cls(("from_dem", text), {"preset": preset, **options})
+        return cls(("from_dem", text), _recipe_options(preset, options))
 
     @classmethod
     def from_check_matrix(
@@ -89,7 +98,7 @@ class Decoder:
         checks = to_csr(H, "H")
         flips = None if observables is None else to_csr(observables, "observables")
         source = ("from_matrix", checks, to_priors(priors, (checks[0],)), flips)
-        return cls(source, {"preset": preset, **options})
+        return cls(source, _recipe_options(preset, options))
 
     @classmethod
     def from_css(
@@ -101,7 +110,7 @@ class Decoder:
         n Z bits. The observables are the code's 2k logical operators: see `observables_matrix`.
         """
         return cls(
-            ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise), {"preset": preset, **options}
+            ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise), _recipe_options(preset, options)
         )
 
     @property

@@ -4,6 +4,7 @@ from numpy.typing import NDArray
 from ._arrays import Csr
 
 __version__: str
+EDITION: int
 
 class Problem:
     @staticmethod

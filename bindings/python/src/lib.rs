@@ -183,6 +183,7 @@ impl Decoder {
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("EDITION", Config::EDITION)?;
     module.add_class::<Problem>()?;
     module.add_class::<Decoder>()
 }

@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -78,13 +79,37 @@ def test_css_codes_pickle_and_share_between_threads():
         assert all((found == flips).all() for found in pool.map(copy.decode_batch, [shots] * 8))
 
 
+def test_pickles_of_the_first_release_give_the_decoder_that_was_stored():
+    # Each comes with its config, and with its answers to every syndrome.
+    stored = pickle.loads(Path(__file__).with_name("decoders_edition_1.pickle").read_bytes())
+    assert len(stored) == 3
+    for loaded, config, corrections, iterations in stored:
+        for decoder in (loaded, pickle.loads(pickle.dumps(loaded))):
+            assert config.items() <= decoder.config.items()
+            width = decoder.num_detectors
+            shots = np.arange(2**width)[:, None] >> np.arange(width) & 1
+            details = decoder.decode_batch_detailed(shots)
+            assert details.corrections.tolist() == corrections
+            assert details.iterations.tolist() == iterations
+
+
+def test_balanced_is_the_default():
+    def config(**options):
+        return qgbp.Decoder.from_check_matrix(H, 0.1, **options).config
+
+    assert config() == config(preset="balanced") != config(preset="fast")
+    assert (config()["finisher"], config(agreement=5)["agreement"]) == ("true", "5")
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_ends_an_endless_batch_during_which_python_runs(threads):
     # Another Python thread reports that decoding has begun, so the GIL must be free.
     script = f"""
 import signal, threading, qgbp
 signal.signal(signal.SIGINT, signal.default_int_handler)
-decoder = qgbp.Decoder.from_check_matrix([[1], [1]], 0.1, restarts=4_000_000_000, threads={threads})
+decoder = qgbp.Decoder.from_check_matrix(
+    [[1], [1]], 0.1, finisher=False, restarts=4_000_000_000, threads={threads}
+)
 threading.Timer(0.3, print, ["decoding"], dict(flush=True)).start()
 decoder.decode_batch([[0, 0]] * 50 + [[1, 0]] * 50)
 """

@@ -38,7 +38,8 @@ def test_sinter_collect(copies):
         custom_decoders=decoders,
         max_shots=4000,
     )
-    assert {entry.decoder for entry in statistics} == {"qgbp-fast", "qgbp-accurate", "qgbp-paper"}
+    names = {f"qgbp-{preset}" for preset in ("fast", "balanced", "accurate", "paper")}
+    assert {entry.decoder for entry in statistics} == names
     # 1.2 failures are expected for each copy, and 40 if its observable were not decoded.
     assert all(entry.shots == 4000 and entry.errors < 12 + 2 * copies for entry in statistics)
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use qgbp::formats::parse_groups;
-use qgbp::{Config, Decoder, Problem, Regions, Workspace};
+use qgbp::{Config, Decoder, Preset, Problem, Regions, Workspace};
 
 use crate::files;
 
@@ -15,11 +15,17 @@ pub struct DecoderFlags {
     threads: usize,
 }
 
-const PRESET: (&str, &str) =
-    ("preset", "fast (default), accurate, paper or bp; the flags below change its fields");
+/// The options that choose a config's starting values.
+const BASES: [(&str, &str); 2] = [
+    (
+        "preset",
+        "fast, balanced (default), accurate, paper or bp; the flags below change its fields",
+    ),
+    ("edition", "Take the presets of an earlier release: 1 for those of 0.1"),
+];
 
 fn all_options() -> impl Iterator<Item = (&'static str, &'static str)> {
-    [PRESET].into_iter().chain(Config::OPTIONS.iter().copied())
+    BASES.into_iter().chain(Config::OPTIONS.iter().copied())
 }
 
 /// `--seed` belongs to the sampler.
@@ -66,14 +72,30 @@ impl DecoderFlags {
         Self { options: options.collect(), ..*self }
     }
 
-    /// Names the decoder by its preset and by the flags that can change an answer.
+    /// The edition of the presets, if the user named one.
+    pub fn edition(&self) -> Option<u32> {
+        self.options.iter().find(|option| option.0 == "edition")?.1.parse().ok()
+    }
+
+    pub fn in_edition(&self, edition: u32) -> Self {
+        let others = self.options.iter().filter(|option| option.0 != "edition").cloned();
+        Self { options: others.chain([("edition", edition.to_string())]).collect(), ..*self }
+    }
+
+    /// Names the decoder as its edition did: by its preset and by the flags that can change an answer.
     pub fn label(&self) -> String {
+        let named =
+            self.options.iter().filter(|option| !["backend", "edition"].contains(&option.0));
         let words =
-            self.options.iter().filter(|option| option.0 != "backend").map(|(name, value)| {
-                if *name == "preset" { value.clone() } else { format!("{name}={value}") }
-            });
-        let words: Vec<_> = words.collect();
-        format!("qgbp-{}", if words.is_empty() { "fast".into() } else { words.join(" ") })
+            named.map(
+                |(name, value)| {
+                    if *name == "preset" { value.clone() } else { format!("{name}={value}") }
+                },
+            );
+        match words.collect::<Vec<_>>().join(" ").as_str() {
+            "" => format!("qgbp-{}", Preset::default_in(self.edition().unwrap_or(Config::EDITION))),
+            words => format!("qgbp-{words}"),
+        }
     }
 
     pub fn config(&self, problem: &Problem) -> Result<Config> {

@@ -13,7 +13,7 @@ use bytemuck::Zeroable;
 use super::decision::{self, Choice, Votes};
 use super::rules::{Block, CheckRule, with_known_degree};
 use super::variables::{Slots, anticommuting};
-use super::{Controls, Kernel, Thermodynamics, fraction};
+use super::{Beliefs, Controls, Kernel, Thermodynamics, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
 use crate::plan::graph::Graph;
 use crate::simd::gather::IndexTable;
@@ -270,6 +270,10 @@ impl<R: CheckRule> Kernel for Bethe<R> {
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
         self.slots.posterior(self.graph.field, lane, variable)
+    }
+
+    fn beliefs(&self, lane: usize) -> Beliefs<'_> {
+        Beliefs::of_lane(self.graph.field, &self.slots.posteriors, lane, R::view)
     }
 
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {

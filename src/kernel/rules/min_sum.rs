@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::{Block, CheckRule, Number, Scalar};
+use crate::kernel::beliefs::{STEPS, Values};
 use crate::plan::graph::Graph;
 use crate::simd::{Ints, Lanes, Simd, Words};
 
@@ -54,6 +55,9 @@ impl<S: Simd> Number for MinSum<S> {
 
     fn units(_: &Graph) -> f32 {
         UNITS
+    }
+    fn view(numbers: &[i16]) -> Values<'_> {
+        Values::Words(numbers, ((UNITS / STEPS) as u32).ilog2())
     }
     #[inline(always)]
     fn round(units: f32) -> i16 {

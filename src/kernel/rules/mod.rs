@@ -4,6 +4,7 @@ pub mod min_sum;
 pub mod narrow;
 pub mod sum_product;
 
+use super::beliefs::Values;
 use crate::config::Field;
 use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES, Mask, Simd};
@@ -57,6 +58,8 @@ pub trait Number: Send + 'static {
 
     /// The units in one nat.
     fn units(graph: &Graph) -> f32;
+    /// The numbers as scalar code reads them.
+    fn view(numbers: &[Scalar<Self>]) -> Values<'_>;
     /// The nearest number to so many units.
     fn round(units: f32) -> Scalar<Self>;
     /// The cost, in nats, that stands in for a prior's.

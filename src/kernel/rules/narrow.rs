@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::Number;
 use super::min_sum::Integer;
 use crate::config::Field;
+use crate::kernel::beliefs::Values;
 use crate::plan::graph::Graph;
 use crate::simd::{Bytes, Lanes, MAX_LANES, Simd};
 
@@ -37,6 +38,9 @@ impl<S: Simd> Number for NarrowMinSum<S> {
 
     fn units(graph: &Graph) -> f32 {
         TYPICAL_UNITS / graph.typical(|slot| graph.costs[slot])
+    }
+    fn view(numbers: &[i8]) -> Values<'_> {
+        Values::Bytes(numbers)
     }
     #[inline(always)]
     fn round(units: f32) -> i8 {

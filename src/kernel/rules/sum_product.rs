@@ -3,6 +3,7 @@
 use std::marker::PhantomData;
 
 use super::{Block, CheckRule, Number, with_known_degree};
+use crate::kernel::beliefs::Values;
 use crate::plan::graph::Graph;
 use crate::simd::{Floats, Lanes, Simd, math};
 
@@ -71,6 +72,9 @@ impl<S: Simd> Number for SumProduct<S> {
 
     fn units(_: &Graph) -> f32 {
         1.0
+    }
+    fn view(numbers: &[f32]) -> Values<'_> {
+        Values::Nats(numbers)
     }
     #[inline(always)]
     fn round(units: f32) -> f32 {

@@ -5,8 +5,13 @@ use bytemuck::Zeroable;
 use super::draws::{self, Draws};
 use crate::kernel::rules::{Number, Scalar};
 use crate::kernel::{Controls, fraction};
+use crate::noise::cost::MAX_COST;
 use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES};
+
+/// Stands in for the cost of an error that a shot's priors rule out. It outweighs the messages of
+/// several checks, and leaves room for them in a word.
+const IMPOSSIBLE: f32 = 256.0;
 
 pub struct Priors<R: Number> {
     pub entries: Vec<Entry<R>>,
@@ -47,7 +52,8 @@ impl<R: Number> Priors<R> {
     pub fn set_costs(&mut self, lane: usize, costs: &[f32]) {
         self.own.resize(costs.len(), Zeroable::zeroed());
         for (own, &cost) in self.own.iter_mut().zip(costs) {
-            own.lanes_mut()[lane] = R::round(R::prior(cost) * self.units);
+            let nats = if cost >= MAX_COST { IMPOSSIBLE } else { R::prior(cost) };
+            own.lanes_mut()[lane] = R::round(nats * self.units);
         }
     }
 

@@ -44,8 +44,18 @@ pub struct Identity {
 #[derive(Default)]
 pub struct Ledger {
     file: Option<(File, String)>,
-    /// By strong id.
-    totals: HashMap<String, Counts>,
+    totals: Totals,
+}
+
+/// By strong id: how many ids came before it, and the sum of its rows.
+#[derive(Default)]
+struct Totals(HashMap<String, (usize, Counts)>);
+
+impl Totals {
+    fn add(&mut self, id: String, counts: &Counts) {
+        let position = self.0.len();
+        self.0.entry(id).or_insert((position, Counts::default())).1.add(counts);
+    }
 }
 
 fn parse_row(record: &ByteRecord) -> Option<(String, Counts)> {
@@ -84,7 +94,7 @@ impl Ledger {
     }
 
     /// Adds up the rows, and drops a last line that was cut short.
-    fn recover(file: &mut File) -> Result<HashMap<String, Counts>> {
+    fn recover(file: &mut File) -> Result<Totals> {
         let mut bytes = Vec::new();
         // Shards may share a file. Not every file system has locks, and one writer needs none.
         let _ = file.lock();
@@ -105,7 +115,7 @@ impl Ledger {
             _ => records(&bytes).flatten().next().is_none_or(|row| is_header(&row)),
         };
         ensure!(starts_well, "line 1: expected the header of sinter's CSV, found something else");
-        let mut totals: HashMap<String, Counts> = HashMap::new();
+        let mut totals = Totals::default();
         let mut has_header = false;
         for record in records(&bytes[..kept]) {
             let record = record?;
@@ -115,7 +125,7 @@ impl Ledger {
                 let line = record.position().map_or(0, csv::Position::line);
                 let (id, counts) = parse_row(&record)
                     .with_context(|| format!("line {line}: expected a row of sinter's CSV"))?;
-                totals.entry(id).or_default().add(&counts);
+                totals.add(id, &counts);
             }
         }
         if kept < bytes.len() {
@@ -131,11 +141,16 @@ impl Ledger {
     }
 
     pub fn total(&self, identity: &Identity) -> Counts {
-        self.totals.get(&identity.strong_id).cloned().unwrap_or_default()
+        self.totals.0.get(&identity.strong_id).map(|total| total.1.clone()).unwrap_or_default()
+    }
+
+    /// Orders the ids by their first rows. `None` for one without rows.
+    pub fn position(&self, identity: &Identity) -> Option<usize> {
+        self.totals.0.get(&identity.strong_id).map(|total| total.0)
     }
 
     pub fn append(&mut self, identity: &Identity, counts: &Counts) -> Result<()> {
-        self.totals.entry(identity.strong_id.clone()).or_default().add(counts);
+        self.totals.add(identity.strong_id.clone(), counts);
         let Some((file, name)) = &mut self.file else { return Ok(()) };
         let Identity { strong_id, decoder, metadata } = identity;
         let (seconds, custom) =

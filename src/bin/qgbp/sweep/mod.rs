@@ -90,8 +90,7 @@ impl Flags {
             problem = problem.with_rounds(rounds, misreading)?;
             (metadata["r"], metadata["q"]) = (rounds.into(), misreading.into());
         }
-        let config = self.decoder.config(&problem)?;
-        let identity = task::identify(metadata.to_string(), self.decoder.label(), &config);
+        let (config, identity) = task::identify(&problem, metadata.to_string(), &self.decoder)?;
         Ok(Task { size, rate, problem, config, identity })
     }
 
@@ -172,7 +171,7 @@ impl Flags {
 pub fn run(flags: &Flags) -> Result<()> {
     let mut tasks = flags.tasks()?;
     let mut ledger = flags.out.as_deref().map(Ledger::open).transpose()?.unwrap_or_default();
-    tasks.iter_mut().for_each(|task| task.follow_earlier_rows(&ledger));
+    task::follow_earlier_rows(&mut tasks, &flags.decoder, &ledger)?;
     flags.collect(&tasks, &mut ledger)?;
 
     let mut report = "    d         p      shots  failures       rate  unconverged  iterations  splits  restarts\n".to_owned();
@@ -202,8 +201,8 @@ pub fn run(flags: &Flags) -> Result<()> {
         )?,
     }
     if let Some(path) = &flags.plot {
-        let title =
-            format!("{} code, {} noise, {}", flags.code, flags.noise, flags.decoder.label());
+        let decoder = tasks.first().map_or("", |task| &task.identity.decoder);
+        let title = format!("{} code, {} noise, {decoder}", flags.code, flags.noise);
         Output::create(Some(path), flags.out.as_deref().as_slice())?
             .put(&plot::sweep(&title, &points, threshold)?)?;
     }

@@ -1,10 +1,13 @@
 //! One point of a sweep, and the id that ties it to its rows.
 
+use anyhow::Result;
 use qgbp::{Config, Problem};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::ledger::{Identity, Ledger};
+use crate::decoder_flags::DecoderFlags;
+use crate::note;
 
 pub struct Task {
     pub size: u32,
@@ -15,13 +18,19 @@ pub struct Task {
 }
 
 /// Options that are younger than the id. They count only when they are on, so that old ids hold.
-const OFF: [(&str, &str); 1] = [("narrow", "false")];
+const OFF: [(&str, &str); 3] = [("narrow", "false"), ("finisher", "false"), ("agreement", "0")];
 
-pub fn identify(metadata: String, decoder: String, config: &Config) -> Identity {
+/// The config that `flags` give, and the id of its rows.
+pub fn identify(
+    problem: &Problem,
+    metadata: String,
+    flags: &DecoderFlags,
+) -> Result<(Config, Identity)> {
+    let (config, decoder) = (flags.config(problem)?, flags.label());
     let mut options = config.options();
     options.retain(|(name, value)| *name != "backend" && !OFF.contains(&(name, value)));
     let digest = Sha256::digest(json!([metadata, decoder, options]).to_string());
-    Identity { strong_id: format!("{digest:x}"), decoder, metadata }
+    Ok((config, Identity { strong_id: format!("{digest:x}"), decoder, metadata }))
 }
 
 impl Task {
@@ -31,14 +40,41 @@ impl Task {
         digest[..8].iter().fold(0, |seed, &byte| seed << 8 | u64::from(byte))
     }
 
-    /// If the file's rows come from before the presets used `narrow`, goes on with that decoder.
-    pub fn follow_earlier_rows(&mut self, ledger: &Ledger) {
-        let mut config = self.config.clone();
-        config.narrow = false;
-        let Identity { metadata, decoder, .. } = &self.identity;
-        let earlier = identify(metadata.clone(), decoder.clone(), &config);
-        if ledger.total(&self.identity).shots == 0 && ledger.total(&earlier).shots > 0 {
-            (self.config, self.identity) = (config, earlier);
-        }
+    fn in_edition(&self, flags: &DecoderFlags, edition: u32) -> Result<(Config, Identity)> {
+        identify(&self.problem, self.identity.metadata.clone(), &flags.in_edition(edition))
     }
+
+    /// The edition that wrote the point's first row, or the latest of those that would have.
+    fn first_edition(&self, flags: &DecoderFlags, ledger: &Ledger) -> Option<u32> {
+        let first_row = |edition| {
+            let (_, identity) = self.in_edition(flags, edition).ok()?;
+            Some((ledger.position(&identity)?, edition))
+        };
+        let editions = (0..=Config::EDITION).rev().filter_map(first_row);
+        editions.min_by_key(|found| found.0).map(|found| found.1)
+    }
+}
+
+/// Gives each point the presets that began it. Those that have no rows yet follow the others, so
+/// that a sweep's curves are all of one decoder.
+pub fn follow_earlier_rows(
+    tasks: &mut [Task],
+    flags: &DecoderFlags,
+    ledger: &Ledger,
+) -> Result<()> {
+    if flags.edition().is_some() {
+        return Ok(());
+    }
+    let editions: Vec<_> = tasks.iter().map(|task| task.first_edition(flags, ledger)).collect();
+    let Some(&latest) = editions.iter().flatten().max() else { return Ok(()) };
+    for (task, edition) in tasks.iter_mut().zip(&editions) {
+        (task.config, task.identity) = task.in_edition(flags, edition.unwrap_or(latest))?;
+    }
+    if editions.iter().flatten().any(|&edition| edition < Config::EDITION) {
+        let current = Config::EDITION;
+        note(format_args!(
+            "going on with the earlier presets that began this sweep (--edition {current} starts anew)"
+        ));
+    }
+    Ok(())
 }

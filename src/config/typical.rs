@@ -1,0 +1,46 @@
+//! The properties of a problem that presets go by.
+
+use crate::noise::cost::log_odds;
+use crate::problem::Problem;
+
+/// Checks of at most this mean degree are a code's own, and not a circuit's.
+pub const SPARSE_DEGREE: usize = 10;
+
+/// Means over the errors that some check sees, each weighted by how often it fires.
+pub struct TypicalError {
+    checks: f64,
+    cost: f64,
+    /// Whether any error flips more than two checks.
+    pub has_hyperedges: bool,
+    /// See [`SPARSE_DEGREE`].
+    pub is_sparse: bool,
+}
+
+impl TypicalError {
+    pub fn of(problem: &Problem) -> Self {
+        let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
+            let rate = if row.is_empty() { 0.0 } else { prior.min(1.0 - prior) };
+            total += rate;
+            checks += rate * row.len() as f64;
+            cost += rate * f64::from(log_odds(rate));
+        }
+        Self {
+            checks: checks / total,
+            cost: cost / total,
+            has_hyperedges: problem.error_checks().max_row_weight() > 2,
+            is_sparse: problem.error_checks().num_entries() <= SPARSE_DEGREE * problem.num_checks(),
+        }
+    }
+
+    /// Surface codes and their like have far more ties than graphs of higher degree, and
+    /// belief propagation alone seldom settles them.
+    pub fn is_graphlike(&self) -> bool {
+        self.checks < 2.6
+    }
+
+    /// Unlimited memory swamps the priors, and then finds heavier solutions.
+    pub fn memory_limit(&self, priors: f64) -> f64 {
+        (priors * self.cost).round().max(6.0)
+    }
+}

@@ -1,0 +1,18 @@
+//! Totals of the work done.
+
+/// The work that a [`Workspace`](crate::Workspace) has done.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// Check-to-variable messages computed for chains that counted towards an answer.
+    pub edge_updates: u64,
+    /// Those computed in all lanes, idle and speculative ones included.
+    pub lane_edge_updates: u64,
+}
+
+impl Counters {
+    /// The share of the vector work that was useful.
+    pub fn lane_occupancy(&self) -> f64 {
+        self.edge_updates as f64 / self.lane_edge_updates.max(1) as f64
+    }
+}

@@ -1,0 +1,87 @@
+//! One lane's posteriors, read in place by scalar code.
+
+use crate::config::Field;
+use crate::simd::Lanes;
+
+/// Steps of reluctance in a nat. Bytes keep their own steps.
+pub(super) const STEPS: f32 = 4.0;
+
+/// The cost of each slot, at `values[slot * stride]`.
+#[derive(Clone, Copy)]
+pub struct Beliefs<'a> {
+    field: Field,
+    values: Values<'a>,
+    stride: usize,
+}
+
+#[derive(Clone, Copy)]
+pub enum Values<'a> {
+    Bytes(&'a [i8]),
+    /// With the units in a step, as a shift.
+    Words(&'a [i16], u32),
+    Nats(&'a [f32]),
+}
+
+impl<'a> Beliefs<'a> {
+    /// Where bytes saturate.
+    pub const MAX_RELUCTANCE: u8 = 128;
+
+    /// The beliefs before any iteration.
+    pub fn of_costs(field: Field, costs: &'a [f32]) -> Self {
+        Self { field, values: Values::Nats(costs), stride: 1 }
+    }
+
+    pub(super) fn of_lane<V: Lanes>(
+        field: Field,
+        posteriors: &'a [V],
+        lane: usize,
+        wrap: impl Fn(&'a [V::Scalar]) -> Values<'a>,
+    ) -> Self {
+        Self { field, values: wrap(&bytemuck::cast_slice(posteriors)[lane..]), stride: V::COUNT }
+    }
+
+    /// Calls `each` with every slot and its *reluctance*: what it costs to add the slot's value to
+    /// the likeliest value of its variable.
+    #[inline(always)]
+    pub fn read(&self, slots: &[u32], mut each: impl FnMut(u32, u8)) {
+        let index = |slot: u32| slot as usize * self.stride;
+        match (self.values, self.field) {
+            (Values::Bytes(values), _) => {
+                // Bytes serve only GF(2).
+                slots.iter().for_each(|&slot| each(slot, values[index(slot)].unsigned_abs()));
+            }
+            (Values::Words(values, shift), field) => {
+                read_steps(field, |slot| i32::from(values[index(slot)]) >> shift, slots, each);
+            }
+            (Values::Nats(values), field) => {
+                read_steps(
+                    field,
+                    |slot| i32::from((values[index(slot)] * STEPS) as i16),
+                    slots,
+                    each,
+                );
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn read_steps(
+    field: Field,
+    cost: impl Fn(u32) -> i32,
+    slots: &[u32],
+    mut each: impl FnMut(u32, u8),
+) {
+    for &slot in slots {
+        let size = match field {
+            Field::Gf2 => cost(slot).abs(),
+            Field::Gf4 => {
+                let first = slot / 3 * 3;
+                let costs = [0, cost(first), cost(first + 1), cost(first + 2)];
+                let likeliest = (1..4).fold(0, |a, b| if costs[b] < costs[a] { b } else { a });
+                costs[likeliest ^ (slot as usize % 3 + 1)] - costs[likeliest]
+            }
+        };
+        each(slot, size.min(Beliefs::MAX_RELUCTANCE.into()) as u8);
+    }
+}

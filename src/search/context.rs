@@ -1,0 +1,50 @@
+//! What the search knows of a shot's part and priors.
+
+use crate::config::Config;
+use crate::plan::graph::is_forbidden;
+use crate::plan::layout::Part;
+
+pub struct Context<'a> {
+    pub config: &'a Config,
+    pub part: &'a Part,
+    /// For each slot: the shot's own cost, or else the graph's.
+    pub costs: &'a [f32],
+    pub least_cost: f32,
+    /// Whether corrections must keep clear of some slots.
+    pub has_forbidden: bool,
+}
+
+impl Context<'_> {
+    #[inline(always)]
+    pub fn forbids(&self, slot: usize) -> bool {
+        self.has_forbidden && is_forbidden(self.part.graph.field, self.costs, slot)
+    }
+}
+
+/// A shot's own priors, for one part. Empty if it has none.
+#[derive(Default)]
+pub struct OwnPriors {
+    /// For each slot, measured from `certain`.
+    pub costs: Vec<f32>,
+    /// The bits whose prior is 1. They are part of every answer, and the search sees a prior of 0.
+    pub certain: Vec<u32>,
+    least_cost: f32,
+}
+
+impl OwnPriors {
+    /// To be called once `costs` is in place.
+    pub fn summarise(&mut self) {
+        self.least_cost = self.costs.iter().copied().fold(f32::INFINITY, f32::min);
+    }
+
+    #[inline]
+    pub fn context<'a>(&'a self, config: &'a Config, part: &'a Part) -> Context<'a> {
+        let graph = &part.graph;
+        let (costs, least_cost, has_forbidden) = if self.costs.is_empty() {
+            (&graph.costs, graph.least_cost, config.finisher && graph.has_forbidden)
+        } else {
+            (&self.costs, self.least_cost, true)
+        };
+        Context { config, part, costs, least_cost, has_forbidden }
+    }
+}

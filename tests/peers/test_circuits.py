@@ -1,0 +1,67 @@
+"""Decoding Stim's circuits."""
+
+import numpy as np
+import pytest
+import qgbp
+import stim
+from single_faults import PRESETS, miscorrected
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize(
+    "task",
+    [
+        "surface_code:rotated_memory_x",
+        "surface_code:rotated_memory_z",
+        "surface_code:unrotated_memory_x",
+        "surface_code:unrotated_memory_z",
+        "repetition_code:memory",
+    ],
+)
+@pytest.mark.parametrize("p", [1e-4, 3e-3])
+def test_no_single_fault_is_miscorrected(task, p, preset):
+    circuit = stim.Circuit.generated(
+        task,
+        distance=3,
+        rounds=4,
+        after_clifford_depolarization=p,
+        before_round_data_depolarization=p,
+        before_measure_flip_probability=p,
+        after_reset_flip_probability=p,
+    )
+    assert miscorrected(circuit.detector_error_model(), preset) == []
+
+
+def bacon_shor(size, *, with_products):
+    """A memory whose detectors are single gauge measurements, or products that are stabilizers."""
+    grid = np.arange(size * size).reshape(size, size)
+    qubits = " ".join(map(str, grid.flat))
+    lines, count = [f"R {qubits}"], 2 * size * (size - 1)
+    for turn in range(size + 1):
+        noise = 0.01 if turn < size else 0
+        lines.append(f"DEPOLARIZE1({noise}) {qubits}")
+        for pauli, layout in (("X", grid.T), ("Z", grid)):
+            pairs = zip(layout[:-1].flat, layout[1:].flat, strict=True)
+            lines.append(f"MPP({noise}) " + " ".join(f"{pauli}{a}*{pauli}{b}" for a, b in pairs))
+        groups = np.arange(count).reshape(-1, size if with_products else 1)
+        for group in groups if turn else groups[len(groups) // 2 :]:
+            records = [*(group - count), *(group - 2 * count if turn else [])]
+            lines.append("DETECTOR " + " ".join(f"rec[{record}]" for record in records))
+    lines.append(f"M {qubits}")
+    lines.append("OBSERVABLE_INCLUDE(0) " + " ".join(f"rec[{-1 - q}]" for q in range(size)))
+    return stim.Circuit("\n".join(lines)).detector_error_model(allow_gauge_detectors=True)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_gauge_detectors_decode_as_well_as_their_products(preset):
+    raw, products = (bacon_shor(5, with_products=choice) for choice in (False, True))
+    assert "error(0.5)" in str(raw) and "error(0.5)" not in str(products)
+    shots, actual, _ = raw.compile_sampler(seed=1).sample(20_000)
+    decoder = qgbp.Decoder.from_detector_error_model(raw, preset)
+    details = decoder.decode_batch_detailed(shots, posteriors=False)
+    assert details.converged.all()
+    assert (details.corrections[:500] @ decoder.check_matrix().T % 2 == shots[:500]).all()
+    summed = shots.reshape(len(shots), -1, 5).sum(axis=2) % 2
+    reference = qgbp.Decoder.from_detector_error_model(products, preset).decode_batch(summed)
+    ours, theirs = (details.predictions != actual).sum(), (reference != actual).sum()
+    assert 0 < ours < 1.15 * theirs
