@@ -1,9 +1,12 @@
 //! Small problems from fuzz input, and what must hold for each.
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use qgbp::{Backend, Batch, Code, Config, Decoder, Matrix, Noise, Problem};
+use qgbp::{Backend, Batch, Code, Config, Decoder, Field, Matrix, Noise, Problem};
 
 const PRIORS: [f64; 8] = [0.1, 0.01, 0.3, 0.0, 0.5, 0.9, 1.0, 1e-300];
+
+/// Of a problem that is no code. A code has an even number.
+const OBSERVABLES: usize = 3;
 
 pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
     let (checks, errors) = (input.int_in_range(0..=8)?, input.int_in_range(0..=12)?);
@@ -13,7 +16,7 @@ pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
             |mask: u16| (0..columns as u32).filter(|bit| mask >> bit & 1 == 1).collect::<Vec<_>>();
         Ok(Matrix::from_rows(columns, masks.into_iter().map(row)).unwrap())
     };
-    let (checks, observables) = (matrix(checks, errors)?, matrix(2, errors)?);
+    let (checks, observables) = (matrix(checks, errors)?, matrix(OBSERVABLES, errors)?);
     let priors =
         (0..errors + 3).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
     Ok(match (Code::symplectic(&checks), Noise::pauli(priors[0], priors[1], priors[2])) {
@@ -22,7 +25,23 @@ pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
     })
 }
 
-/// Backends and batch sizes agree, posteriors are finite, and convergence tells the truth.
+/// Whether some error of nonzero probability has the syndrome.
+fn is_possible(problem: &Problem, priors: &[f64], mut syndrome: u32) -> bool {
+    let reduce = |basis: &[u32], vector: u32| basis.iter().fold(vector, |v, &row| v.min(v ^ row));
+    let mut basis = Vec::new();
+    for (checks, &prior) in problem.error_checks().rows().zip(priors) {
+        let column = checks.iter().fold(0, |column, check| column | 1 << check);
+        if prior == 1.0 {
+            syndrome ^= column;
+        } else if prior > 0.0 {
+            basis.push(reduce(&basis, column));
+        }
+    }
+    reduce(&basis, syndrome) == 0
+}
+
+/// Backends and batch sizes agree, posteriors are finite, and convergence tells the truth. With the
+/// finisher, a correction is valid exactly when one exists.
 pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>) -> Result<()> {
     const SHOTS: usize = 3;
     (config.restarts, config.legs) = (config.restarts.min(3), config.legs.min(2));
@@ -31,6 +50,7 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
     let (row, syndromes) = (errors.div_ceil(8), input.bytes(SHOTS * width)?);
     let own =
         (0..SHOTS * errors).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
+    let is_code = problem.num_observables() != OBSERVABLES;
     let has_own: bool = input.arbitrary()?;
 
     let decode = |backend: Backend, size: usize, wants_posteriors: bool| {
@@ -54,14 +74,21 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
     assert_eq!(answer, decode(Backend::Portable, 1, true));
     let Some((corrections, outcomes)) = answer else { return Ok(()) };
     for (shot, outcome) in outcomes.iter().enumerate() {
-        let mut residual =
+        let syndrome =
             syndromes.get(shot).map_or(0, |&byte| u32::from(byte)) % (1 << problem.num_checks());
+        let mut residual = syndrome;
         for (error, checks) in problem.error_checks().rows().enumerate() {
             if corrections[shot * row + error / 8] >> (error % 8) & 1 == 1 {
                 checks.iter().for_each(|check| residual ^= 1 << check);
             }
         }
         assert_eq!(outcome.converged, residual == 0);
+        let priors = if has_own { &own[shot * errors..][..errors] } else { problem.priors() };
+        // A qubit's channel can rule out more than the priors of its two bits do.
+        let is_exact = config.field == Field::Gf2 || !is_code;
+        if config.finisher && is_exact {
+            assert_eq!(outcome.converged, is_possible(problem, priors, syndrome));
+        }
     }
     Ok(())
 }

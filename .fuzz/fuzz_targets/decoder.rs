@@ -4,8 +4,8 @@
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use qgbp::Config;
 
-const OPTIONS: [(&str, &[&str]); 11] = [
-    ("preset", &["fast", "accurate", "paper", "bp"]),
+const OPTIONS: [(&str, &[&str]); 14] = [
+    ("preset", &["fast", "balanced", "accurate", "paper", "bp"]),
     ("field", &["gf2", "gf4"]),
     ("rule", &["min-sum", "sum-product"]),
     ("narrow", &["true", "false"]),
@@ -15,6 +15,9 @@ const OPTIONS: [(&str, &[&str]); 11] = [
     ("jitter", &["0", "0.99"]),
     ("memory", &["0", "0.999", "-1"]),
     ("split_after", &["0", "1"]),
+    ("finisher", &["true", "false"]),
+    ("agreement", &["0", "1", "3"]),
+    ("legs", &["1", "2"]),
     ("max_work", &["0", "1", "20"]),
 ];
 

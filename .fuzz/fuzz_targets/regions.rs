@@ -16,6 +16,7 @@ fn run(input: &mut Unstructured<'_>) -> Result<()> {
         config.field = *input.choose(&[Field::Gf2, Field::Gf4])?;
     }
     config.decision = *input.choose(&[Decision::Qubit, Decision::Union, Decision::Confident])?;
+    config.finisher = input.arbitrary()?;
     (config.iterations, config.restarts, config.splits) = (3, 1, 1);
     qgbp_fuzz::check(&problem, config, input)
 }

@@ -103,7 +103,7 @@ impl Chain {
         let mut rate = self.rate;
         if config.rescale_prior {
             // The last run's guess, as in the authors' program: the total one lowers the threshold.
-            let weight = lane.graph.values(lane.masks.listed_guess(lane.index)).count();
+            let weight = lane.graph.slots(lane.masks.listed_guess(lane.index)).count();
             rate = (rate - weight as f64 / lane.graph.num_variables() as f64)
                 .abs()
                 .clamp(MIN_RATE, 0.499);

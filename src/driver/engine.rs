@@ -275,7 +275,7 @@ impl Engine {
             start: (self.controls.new_leg >> lane & 1 == 1).then(|| chain.leg_start()),
             energy: state.energy,
             entropy: state.entropy,
-            guess_weight: graph.values(&chain.guess).count(),
+            guess_weight: graph.slots(&chain.guess).count(),
             residual_weight: self.unmet.len(),
         }
     }

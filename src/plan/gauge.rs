@@ -4,64 +4,69 @@ use crate::bits;
 use crate::noise::cost::MAX_COST;
 use crate::problem::gauge::{Gauge, Step};
 
-/// A sum of checks, as the bits to take from each word of a syndrome.
+/// Some checks within eight bytes of a syndrome, whose parity goes into one bit of a word.
 #[derive(Debug)]
-struct Sum {
-    check: usize,
-    words: Vec<(usize, u64)>,
+struct Term {
+    first_byte: usize,
+    mask: u64,
+    shift: u32,
 }
 
-impl Sum {
-    fn new(check: usize, terms: &[u32]) -> Self {
-        let words = terms.chunk_by(|a, b| a / 64 == b / 64).map(|terms| {
-            (terms[0] as usize / 64, terms.iter().fold(0, |mask, term| mask | 1 << (term % 64)))
-        });
-        Self { check, words: words.collect() }
-    }
+/// The terms that add `checks` into bit `shift`, for syndromes of `width` bytes.
+fn terms(mut checks: &[u32], shift: usize, width: usize) -> impl Iterator<Item = Term> {
+    std::iter::from_fn(move || {
+        let first_byte = (*checks.first()? as usize / 8).min(width.saturating_sub(8));
+        let count = checks.partition_point(|&check| check as usize / 8 < first_byte + 8);
+        let bits = checks.split_off(..count)?.iter().map(|&check| check as usize - 8 * first_byte);
+        Some(Term {
+            first_byte,
+            mask: bits.fold(0, |mask, bit| mask | 1 << bit),
+            shift: shift as u32,
+        })
+    })
+}
 
-    #[inline]
-    fn is_odd(&self, syndrome: &[u8]) -> bool {
-        let word = |index: usize| bits::word(&syndrome[8 * index..]);
-        self.words.iter().fold(0, |sum, &(index, mask)| sum ^ word(index) & mask).count_ones() % 2
-            == 1
-    }
+#[inline]
+fn evaluate(terms: &[Term], syndrome: &[u8]) -> u64 {
+    terms.iter().fold(0, |word, term| {
+        let ones = (bits::word(&syndrome[term.first_byte..]) & term.mask).count_ones();
+        word ^ u64::from(ones % 2) << term.shift
+    })
 }
 
 #[derive(Debug)]
 pub struct GaugeMap {
-    /// The checks that stay as they are, bit-packed.
-    unchanged: Vec<u8>,
-    /// The other checks, but for the pivots.
-    sums: Vec<Sum>,
-    /// Last eliminated first, each with its pivot.
-    steps: Vec<(Step, Sum)>,
+    /// For each 64 checks: those that stay as they are, and the terms of the others but the pivots.
+    words: Vec<(u64, Vec<Term>)>,
+    /// Last eliminated first, each with the terms of its pivot.
+    steps: Vec<(Step, Vec<Term>)>,
 }
 
 impl GaugeMap {
-    pub fn new(gauge: Gauge) -> Self {
-        let mut is_pivot = vec![false; gauge.sums.num_rows()];
-        gauge.steps.iter().for_each(|step| is_pivot[step.pivot as usize] = true);
-        let (mut unchanged, mut sums) = (vec![0; is_pivot.len().div_ceil(8)], Vec::new());
-        for (check, terms) in gauge.sums.rows().enumerate().filter(|entry| !is_pivot[entry.0]) {
-            match terms.len() {
-                1 => bits::flip(&mut unchanged, check),
-                _ => sums.push(Sum::new(check, terms)),
+    pub fn new(Gauge { steps, sums, .. }: Gauge) -> Self {
+        let (mut is_pivot, width) = (vec![false; sums.num_rows()], sums.num_rows().div_ceil(8));
+        steps.iter().for_each(|step| is_pivot[step.pivot as usize] = true);
+        let mut words = Vec::from_iter((0..width.div_ceil(8)).map(|_| (0, Vec::new())));
+        for (check, checks) in sums.rows().enumerate().filter(|entry| !is_pivot[entry.0]) {
+            let (unchanged, changed) = &mut words[check / 64];
+            match checks.len() {
+                1 => *unchanged |= 1 << (check % 64),
+                _ => changed.extend(terms(checks, check % 64, width)),
             }
         }
-        let steps = gauge.steps.into_iter().rev().map(|step| {
-            let pivot = Sum::new(step.pivot as usize, gauge.sums.row(step.pivot as usize));
+        let steps = steps.into_iter().rev().map(|step| {
+            let pivot = terms(sums.row(step.pivot as usize), 0, width).collect();
             (step, pivot)
         });
-        Self { unchanged, sums, steps: steps.collect() }
+        Self { words, steps: steps.collect() }
     }
 
     /// Writes the syndrome of the problem without gauge errors.
     pub fn translate(&self, syndrome: &[u8], translated: &mut [u8]) {
-        for ((new, old), mask) in translated.iter_mut().zip(syndrome).zip(&self.unchanged) {
-            *new = old & mask;
-        }
-        for sum in &self.sums {
-            translated[sum.check / 8] |= u8::from(sum.is_odd(syndrome)) << (sum.check % 8);
+        let chunks = translated.chunks_mut(8).zip(syndrome.chunks(8));
+        for ((new, old), (unchanged, changed)) in chunks.zip(&self.words) {
+            let word = bits::word(old) & unchanged | evaluate(changed, syndrome);
+            new.iter_mut().zip(word.to_le_bytes()).for_each(|(byte, value)| *byte = value);
         }
     }
 
@@ -69,7 +74,7 @@ impl GaugeMap {
     pub fn complete_correction(&self, syndrome: &[u8], correction: &mut [u8]) {
         for (step, pivot) in &self.steps {
             let others = step.others.iter().map(|&other| bits::get(correction, other as usize));
-            if others.fold(pivot.is_odd(syndrome), |a, b| a ^ b) {
+            if others.fold(evaluate(pivot, syndrome) == 1, |a, b| a ^ b) {
                 bits::flip(correction, step.error as usize);
             }
         }
@@ -78,7 +83,7 @@ impl GaugeMap {
     /// Gives each gauge error the min-sum message of its pivot.
     pub fn complete_posteriors(&self, syndrome: &[u8], posteriors: &mut [f32]) {
         for (step, pivot) in &self.steps {
-            let start = if pivot.is_odd(syndrome) { -MAX_COST } else { MAX_COST };
+            let start = if evaluate(pivot, syndrome) == 1 { -MAX_COST } else { MAX_COST };
             let others = step.others.iter().map(|&other| posteriors[other as usize]);
             posteriors[step.error as usize] =
                 others.fold(start, |sum, llr| sum.abs().min(llr.abs()).copysign(sum * llr));

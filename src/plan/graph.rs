@@ -74,15 +74,15 @@ impl Graph {
 
     /// The slots of the nonzero variables in a sorted set of bits.
     pub fn slots<'a>(&self, bits: &'a [u32]) -> impl Iterator<Item = usize> + use<'a> {
-        let slots = self.field.slots();
-        self.values(bits).map(move |(variable, value)| variable * slots + value - 1)
-    }
-
-    /// The variable and the value of each nonzero variable in a sorted set of bits.
-    pub fn values<'a>(&self, bits: &'a [u32]) -> impl Iterator<Item = (usize, usize)> + use<'a> {
-        let shift = self.field.bits() as u32 - 1;
-        bits.chunk_by(move |a, b| a >> shift == b >> shift).map(move |bits| {
-            ((bits[0] >> shift) as usize, bits.iter().map(|bit| 1usize << (bit & shift)).sum())
+        let (field, mut rest) = (self.field, bits);
+        std::iter::from_fn(move || {
+            let bit = *rest.split_off_first()? as usize;
+            if field == Field::Gf2 {
+                return Some(bit);
+            }
+            let is_y = bit.is_multiple_of(2) && rest.first() == Some(&(bit as u32 + 1));
+            rest = &rest[usize::from(is_y)..];
+            Some(3 * (bit / 2) + if is_y { 2 } else { bit % 2 })
         })
     }
 }

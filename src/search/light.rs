@@ -6,7 +6,6 @@
 use super::Context;
 use super::draft::{Draft, TOLERANCE};
 use crate::bits;
-use crate::config::Field;
 use crate::plan::columns::{Columns, fingerprint};
 
 const MAX_DEPTH: usize = 5;
@@ -45,14 +44,7 @@ pub fn join_pairs(
     context: &Context<'_>,
 ) -> bool {
     let mut has_changed = false;
-    let field = context.part.graph.field;
-    for &bit in bits {
-        let slot = if field == Field::Gf2 {
-            bit as usize
-        } else {
-            let q = bit as usize / 2;
-            3 * q + draft.value(q).max(1) - 1
-        };
+    for slot in context.part.graph.slots(bits) {
         for &[partner, single] in columns.replacements(slot) {
             let slots = [slot, partner as usize, single as usize];
             if draft.has(slots[1]) && draft.has(slot) && !context.forbids(slots[2]) {

@@ -6,7 +6,7 @@ use crate::config::Field;
 use crate::plan::graph::Graph;
 
 /// What a merge found.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Default)]
 pub struct Merge {
     /// Whether the best correction got lighter.
     pub has_gained: bool,
@@ -145,5 +145,41 @@ impl Merger {
             }
         }
         self.first += nodes.len() as u64;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::layout::Layout;
+    use crate::search::OwnPriors;
+    use crate::{Config, Matrix, Preset, Problem};
+
+    /// Bits 0 and 1 share a check, as do bits 2 and 3. Bit 3 flips the observable.
+    fn merge(costs: [f64; 4], piecewise: bool, yields_ties: bool) -> (Vec<u32>, [bool; 3]) {
+        let checks = Matrix::from_rows(5, [vec![0, 1, 4], vec![2, 3, 4]]).unwrap();
+        let priors = [&costs[..], &[9.0]].concat().into_iter().map(|cost| 1.0 / (1.0 + cost.exp()));
+        let observables = Matrix::from_rows(5, [[3]]).unwrap();
+        let problem = Problem::new(&checks, &Vec::from_iter(priors), Some(&observables)).unwrap();
+        let config = Config { merge: piecewise, ..Config::preset(Preset::Fast, &problem) };
+        let (part, mut best) = (&Layout::literal(&problem, config.field).parts[0], vec![0, 2]);
+        let (own, mut draft) = (OwnPriors::default(), Draft::new(&part.graph));
+        let context = own.context(&config, part);
+        let found =
+            Merger::new(&part.graph).improve(&mut best, &[1, 3], yields_ties, &mut draft, &context);
+        (best, [found.has_gained, found.changes_class, found.agrees])
+    }
+
+    #[test]
+    fn takes_the_lighter_side_of_each_component() {
+        assert_eq!(merge([1.0, 2.0, 5.0, 3.0], true, false), (vec![0, 3], [true, true, true]));
+        assert_eq!(merge([1.0, 2.0, 5.0, 3.0], false, false), (vec![1, 3], [true, true, true]));
+        assert_eq!(merge([2.0, 1.0, 3.0, 5.0], true, true), (vec![1, 2], [true, false, false]));
+    }
+
+    #[test]
+    fn a_tie_between_classes_is_yielded_only_on_request() {
+        assert_eq!(merge([1.0, 2.0, 3.0, 3.0], true, false), (vec![0, 2], [false; 3]));
+        assert_eq!(merge([1.0, 2.0, 3.0, 3.0], true, true), (vec![0, 3], [false, true, true]));
     }
 }

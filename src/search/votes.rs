@@ -5,7 +5,7 @@ use crate::config::{Config, SPARSE_DEGREE};
 use crate::plan::graph::Graph;
 
 /// A larger cluster has more ways to be wrong, and its vote falls in proportion.
-const TRUSTED_CHECKS: f32 = 28.0;
+const TRUSTED_CHECKS: f32 = 32.0;
 /// Unmet checks that are always worth finishing.
 const FEW_UNMET: usize = 4;
 /// Clusters that take in more checks than this for each unmet one seldom end well.

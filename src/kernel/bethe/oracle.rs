@@ -28,8 +28,11 @@ impl Oracle {
         let prior = |costs: &[f32]| {
             normalised([0.0].iter().chain(costs).map(|&c| f64::from(-c).exp()).collect())
         };
-        let checks: Vec<Vec<_>> =
-            graph.check_bits.rows().map(|bits| graph.values(bits).collect()).collect();
+        let checks: Vec<Vec<_>> = graph
+            .check_bits
+            .rows()
+            .map(|bits| graph.slots(bits).map(|slot| graph.field.split_slot(slot)).collect())
+            .collect();
         let messages = checks.iter().map(|check| vec![vec![1.0; q]; check.len()]).collect();
         Self {
             q,
