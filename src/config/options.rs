@@ -109,7 +109,8 @@ impl Config {
             config.agreement = 0;
         }
         if tables {
-            config.damping = presets::TABLE_DAMPING;
+            let finisher = find("finisher").map_or(Ok(false), |text| parse("finisher", text))?;
+            presets::suit_tables(&mut config, finisher && preset == Preset::Paper);
         }
         options().try_for_each(|(name, value)| config.set(name, value))?;
         config.validate()?;

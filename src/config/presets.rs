@@ -5,9 +5,6 @@ use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, S
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
 
-/// Undamped parent-to-child updates oscillate on region graphs of more than two layers.
-pub const TABLE_DAMPING: f64 = 0.5;
-
 impl Config {
     /// The preset's settings for `problem`. They depend on its degrees and priors, never on its size.
     pub fn preset(preset: Preset, problem: &Problem) -> Self {
@@ -64,6 +61,15 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             ..bp
         },
         Preset::Fast | Preset::Balanced | Preset::Accurate => finishing(preset, bp, problem),
+    }
+}
+
+/// Parent-to-child updates oscillate on region graphs of more than two layers. Damping delays that,
+/// and a finisher can take over before it begins.
+pub fn suit_tables(config: &mut Config, is_finished: bool) {
+    config.damping = 0.5;
+    if is_finished {
+        (config.damping, config.iterations, config.splits) = (0.8, 6, 0);
     }
 }
 

@@ -79,6 +79,13 @@ fn larger_regions_and_a_spent_work_cap_get_valid_corrections() {
 }
 
 #[test]
+fn finished_larger_regions_fail_no_more_often_than_the_paper_preset() {
+    let [bethe, clusters] = ["preset=paper", "regions=cluster:4 finisher=true"]
+        .map(|options| tally("surface:7", "bitflip:0.07", options, 2000));
+    assert!(clusters.failures() <= bethe.failures(), "{clusters:?} {bethe:?}");
+}
+
+#[test]
 fn a_correction_is_valid_exactly_when_one_exists() {
     let (mut random, mut impossible) = (Random(2), 0);
     for _ in 0..25 {
