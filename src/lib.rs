@@ -56,7 +56,7 @@ mod simd;
 
 pub use code::{Code, Matrix};
 pub use config::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
-pub use decoder::{Batch, Decoder, Workspace};
+pub use decoder::{Batch, Decoder, Structure, Workspace};
 pub use driver::{Counters, Start, TraceStep};
 pub use error::{Error, Result};
 pub use noise::Noise;

@@ -47,9 +47,9 @@ choice! {
         Paper = "paper",
         /// Layered min-sum with disordered memory and the finisher. The first good candidate wins.
         Fast = "fast",
-        /// `Balanced` with correlations between sectors, and more agreement.
+        /// `Balanced` with more agreement.
         Accurate = "accurate",
-        /// The default: `Fast` until several candidates agree.
+        /// The default: `Fast` on coupled sectors, until several candidates agree.
         Balanced = "balanced",
     }
 }
@@ -127,6 +127,10 @@ choice! {
         Separate = "separate",
         /// Decode all detectors together, which uses their correlations.
         Joint = "joint",
+        /// Decode each basis on its own graph, with priors that follow the beliefs of the others.
+        /// This uses their correlations at a fraction of the cost of `Joint`, which stands in for it
+        /// where a problem does not split or the kernel is not layered min-sum.
+        Coupled = "coupled",
     }
 }
 

@@ -31,7 +31,8 @@ pub struct Config {
     pub schedule: Schedule,
     /// How beliefs become a guess.
     pub decision: Decision,
-    /// Whether the detector bases of a circuit's model are decoded apart. GF(2) only.
+    /// Whether the detector bases of a circuit's model are decoded apart. In GF(4) only
+    /// `Coupled` has an effect: a CSS code's X and Z bits become sectors, which Y couples.
     pub sectors: Sectors,
     /// The outer regions of the region graph.
     pub regions: Regions,
@@ -92,6 +93,12 @@ pub struct Config {
 impl Config {
     pub(crate) fn has_memory(&self) -> bool {
         [self.memory, self.memory_min, self.memory_max] != [0.0; 3]
+    }
+
+    /// Whether the fused kernel applies, which alone can couple sectors.
+    pub(crate) fn is_layered_min_sum(&self) -> bool {
+        (self.rule, self.schedule, self.decision, self.damping)
+            == (Rule::MinSum, Schedule::Layered, Decision::Qubit, 0.0)
     }
 
     /// Bytes are scaled to the priors, and so need them to stay put.

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::{Config, Preset, Regions, editions, presets};
+use super::{Config, Preset, Regions, Sectors, editions, presets};
 use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
 
@@ -41,7 +41,7 @@ options! {
     narrow: "true or false: let layered min-sum use int8, for twice the lanes",
     schedule: "flooding or layered",
     decision: "qubit, union (of the regions' best states) or confident (region)",
-    sectors: "separate or joint decoding of a model's detector bases",
+    sectors: "separate, coupled or joint decoding of a model's detector bases",
     regions: "bethe, cluster:K, or a file with one group of checks a line",
     damping: "Share of its old value that a message keeps",
     iterations: "Iterations in a run's first leg",
@@ -113,6 +113,12 @@ impl Config {
             presets::suit_tables(&mut config, finisher && preset == Preset::Paper);
         }
         options().try_for_each(|(name, value)| config.set(name, value))?;
+        let cannot_couple = config.sectors == Sectors::Coupled && !config.is_layered_min_sum();
+        if cannot_couple && find("sectors").is_none() {
+            // The default is to stay quick.
+            config.sectors =
+                if preset == Preset::Accurate { Sectors::Joint } else { Sectors::Separate };
+        }
         config.validate()?;
         Ok(config)
     }

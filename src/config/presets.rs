@@ -5,8 +5,11 @@ use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, S
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
 
+/// In a shot of a circuit.
+const FEW_ERRORS: f64 = 25.0;
+
 impl Config {
-    /// The preset's settings for `problem`. They depend on its degrees and priors, never on its size.
+    /// The preset's settings for `problem`. They depend on its degrees and priors.
     pub fn preset(preset: Preset, problem: &Problem) -> Self {
         build(preset, problem, None)
     }
@@ -81,7 +84,7 @@ fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
         rule: Rule::MinSum,
         narrow: true,
         schedule: Schedule::Layered,
-        sectors: if preset == Preset::Accurate { Sectors::Joint } else { Sectors::Separate },
+        sectors: if preset == Preset::Fast { Sectors::Separate } else { Sectors::Coupled },
         finisher: true,
         ..bp
     };
@@ -97,7 +100,7 @@ fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
 fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     let (agreement, accept_within) = match preset {
         Preset::Fast => (1, 0),
-        Preset::Accurate => (8, 3),
+        Preset::Accurate => (9, 3),
         _ => (2, 4),
     };
     // In GF(4), Y is a hyperedge: finishing costs more, and longer legs leave less of it.
@@ -122,33 +125,45 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
 
 /// Finished candidates are poorer here, and it is long chains that converge.
 fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
-    let balanced = Config {
+    let mut config = Config {
         iterations: 12,
         legs: 8,
         leg_iterations: 10,
-        memory: if typical.is_sparse { 0.0 } else { 0.06 },
+        memory: 0.06,
         memory_min: -0.24,
         memory_max: 0.66,
         memory_limit: typical.memory_limit(2.0),
         restarts: 30,
         agreement: 2,
-        accept_within: if typical.is_sparse { 12 } else { 32 },
+        accept_within: 32,
         ..common
     };
-    match preset {
-        Preset::Fast => Config {
-            iterations: 20,
-            legs: 13,
-            leg_iterations: 14,
-            memory: if typical.is_sparse { 0.025 } else { 0.085 },
+    if preset == Preset::Fast {
+        let memory = if typical.is_sparse { 0.025 } else { 0.085 };
+        let (iterations, legs, leg_iterations) = (20, 13, 14);
+        return Config {
+            iterations,
+            legs,
+            leg_iterations,
+            memory,
             restarts: 15,
             agreement: 1,
             accept_within: 0,
-            ..balanced
-        },
-        Preset::Accurate => {
-            Config { agreement: 3, accept_within: balanced.accept_within / 2, ..balanced }
-        }
-        _ => balanced,
+            ..config
+        };
     }
+    // A shot of few errors converges soon, and where it is in doubt, soon to the wrong class.
+    // It needs less memory, and more independent opinions.
+    let mut most_agreement = 3;
+    if typical.is_sparse {
+        (config.memory, config.accept_within) = (0.0, 12);
+    } else if typical.count < FEW_ERRORS {
+        (config.memory, config.memory_max, config.accept_within) = (0.0, 0.5, 6);
+        (config.legs, config.leg_iterations, config.restarts) = (4, 6, 80);
+        most_agreement = 5;
+    }
+    if preset == Preset::Accurate {
+        (config.agreement, config.accept_within) = (most_agreement, config.accept_within / 2);
+    }
+    config
 }

@@ -8,6 +8,8 @@ pub const SPARSE_DEGREE: usize = 10;
 
 /// Means over the errors that some check sees, each weighted by how often it fires.
 pub struct TypicalError {
+    /// How many fire in a shot.
+    pub count: f64,
     checks: f64,
     cost: f64,
     /// Whether any error flips more than two checks.
@@ -26,6 +28,7 @@ impl TypicalError {
             cost += rate * f64::from(log_odds(rate));
         }
         Self {
+            count: total,
             checks: checks / total,
             cost: cost / total,
             has_hyperedges: problem.error_checks().max_row_weight() > 2,

@@ -3,11 +3,13 @@
 mod batch;
 #[cfg(feature = "threads")]
 mod parallel;
+mod structure;
 mod workspace;
 
 use std::sync::Arc;
 
 pub use self::batch::Batch;
+pub use self::structure::Structure;
 pub use self::workspace::Workspace;
 use crate::config::Config;
 use crate::error::Result;
@@ -39,6 +41,11 @@ impl Decoder {
     /// The settings, with the backend that was chosen.
     pub fn config(&self) -> &Config {
         &self.0.config
+    }
+
+    /// The sectors that were found.
+    pub fn structure(&self) -> Structure {
+        Structure::of(&self.0.reduced.layout)
     }
 
     /// The state for decoding on the calling thread.

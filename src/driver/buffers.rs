@@ -44,6 +44,12 @@ impl<'a> Buffers<'a> {
         check_priors(self.priors.unwrap_or_default())
     }
 
+    pub fn wants_only_predictions(&self) -> bool {
+        self.predictions.as_ref().is_some_and(|rows| !rows.is_empty())
+            && self.corrections.is_none()
+            && self.posteriors.is_none()
+    }
+
     /// The same outputs for other syndromes.
     pub fn with_syndromes<'b>(&'b mut self, syndromes: &'b [u8]) -> Buffers<'b> {
         Buffers {

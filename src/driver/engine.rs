@@ -8,13 +8,13 @@ use super::flight::Flight;
 use super::masks::Masks;
 use super::queue::Queue;
 use super::task::Task;
-use super::{Counters, TraceStep};
+use super::{Counters, Start, TraceStep};
 use crate::bits;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::kernel::{self, Controls, Kernel};
+use crate::kernel::{self, Controls, Extra, Kernel};
 use crate::plan::graph::Graph;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 use crate::plan::region::Tables;
 use crate::search::{Report, Tools, Verdict};
 use crate::simd::{MAX_LANES, Mask};
@@ -53,7 +53,8 @@ impl Engine {
         let graph = &part.graph;
         let edges = graph.edges.num_entries() as u64;
         let work = tables.map_or(edges, |tables| tables.state_terms.num_entries() as u64);
-        let kernel = kernel::build(graph, tables, config);
+        let extra = tables.map(Extra::Tables).or(part.couplings.as_ref().map(Extra::Couplings));
+        let kernel = kernel::build(graph, extra.unwrap_or(Extra::None), config);
         let lanes = kernel.lanes();
         Self {
             kernel,
@@ -129,7 +130,7 @@ impl Engine {
             let budget = task.budget(flight.shot);
             let is_answered = flight.search.open(budget, task.config, task.part, &mut self.tools);
             if is_answered && (budget == 0 || !task.wants_beliefs()) {
-                task.write_answer(flight);
+                task.write_answer(flight, &mut self.tools);
                 continue;
             }
             (flight.lanes, flight.launched) = (0, 0);
@@ -156,14 +157,15 @@ impl Engine {
     /// Ends the legs that the last sweep finished.
     fn react(&mut self, task: &mut Task<'_, '_>) {
         let (config, graph) = (task.config, &*task.part.graph);
-        let satisfied = self.masks.satisfied(graph, self.running);
+        let first_observed = if config.finisher { task.part.first_observed_check() } else { 0 };
+        let [satisfied, observed] = self.masks.satisfied(graph, first_observed, self.running);
         if let Some(trace) = &mut task.trace {
             trace.push(self.trace_step(graph, task.index));
         }
         let is_premature = self.clocks.premature(self.controls.new_leg, config);
         (self.controls.new_leg, self.controls.new_run) = (0, 0);
         let due = self.clocks.expired(config.patience, || self.masks.changed()) & self.running
-            | if config.stop_early { satisfied & !is_premature } else { 0 };
+            | if config.stop_early { observed & !is_premature } else { 0 };
         if due == 0 {
             return;
         }
@@ -171,13 +173,32 @@ impl Engine {
         for lane in bits::ones(due) {
             // An earlier chain may just have settled the lane's shot.
             if self.running >> lane & 1 == 1 {
-                self.end_leg(lane, satisfied >> lane & 1 == 1, task);
+                let is_decided = observed >> lane & 1 == 1;
+                let is_satisfied = satisfied >> lane & 1 == 1
+                    || is_decided && self.may_skip_unobserved(lane, task);
+                self.end_leg(lane, is_satisfied, is_decided, task);
             }
         }
     }
 
+    /// Whether the sectors without observables can stay unfinished. They can if the lane's solution
+    /// will stand alone, and nobody asks for them.
+    fn may_skip_unobserved(&self, lane: usize, task: &Task<'_, '_>) -> bool {
+        let chain = &self.chains[lane];
+        task.batch.wants_only_predictions()
+            && chain.leg_start() == Start::Part
+            && self.clocks.age(lane) <= task.config.accept_within
+            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome, task.part)
+    }
+
     /// Reports a lane's candidate, and starts its chain's next leg if there is one.
-    fn end_leg(&mut self, index: usize, is_satisfied: bool, task: &mut Task<'_, '_>) {
+    fn end_leg(
+        &mut self,
+        index: usize,
+        is_satisfied: bool,
+        is_decided: bool,
+        task: &mut Task<'_, '_>,
+    ) {
         let (config, graph, chain) = (task.config, &*task.part.graph, &self.chains[index]);
         let budget = self.flights[chain.flight].search.budget;
         let is_last = self.clocks.age(index) >= budget || !chain.can_advance(config);
@@ -187,9 +208,8 @@ impl Engine {
         if !is_satisfied && (is_last || may_count) {
             self.masks.list_unmet(index, &mut self.unmet);
         }
-        let counts = is_satisfied
-            || is_last
-            || (may_count && self.unmet.len() <= self.tools.votes.most_unmet);
+        let counts =
+            is_decided || is_last || (may_count && self.unmet.len() <= self.tools.votes.most_unmet);
         if !counts || self.report(index, is_last, task) {
             let mut lane =
                 Lane { index, config, graph, controls: &mut self.controls, masks: &mut self.masks };
@@ -241,7 +261,7 @@ impl Engine {
                 task.write_posteriors(flight.shot, &*self.kernel, lane, &chain.committed);
             }
             if is_settled {
-                task.write_answer(flight);
+                task.write_answer(flight, &mut self.tools);
                 self.useful_sweeps += u64::from(flight.search.outcome.iterations);
                 self.running &= !flight.lanes;
                 self.waiting &= !flight.lanes;

@@ -61,8 +61,9 @@ impl Masks {
         }
     }
 
-    /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome.
-    pub fn satisfied(&mut self, graph: &Graph, running: Mask) -> Mask {
+    /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome: on
+    /// all checks, and on those from `first_observed` on.
+    pub fn satisfied(&mut self, graph: &Graph, first_observed: usize, running: Mask) -> [Mask; 2] {
         self.guessed.clear();
         list_positions(&self.guess, running, &mut self.guessed);
         let (residual, spare) = (&mut self.residual[..], self.syndrome.len());
@@ -86,7 +87,9 @@ impl Masks {
             None => guessed.for_each(|&bit| add(bit, graph.bit_checks.row(bit as usize))),
         }
         residual[spare..].fill(0);
-        running & !self.residual.iter().fold(0, |unmet, lanes| unmet | lanes)
+        let met = |checks: &[Mask]| running & !checks.iter().fold(0, |unmet, lanes| unmet | lanes);
+        let observed = met(&residual[first_observed..]);
+        [observed & met(&residual[..first_observed]), observed]
     }
 
     /// The lanes whose guess differs from that at the last call.

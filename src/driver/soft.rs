@@ -5,7 +5,7 @@ use crate::config::Field;
 use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
 use crate::noise::cost::{either, log_odds, pauli_costs};
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 use crate::problem::Problem;
 use crate::search::OwnPriors;
 

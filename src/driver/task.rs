@@ -6,10 +6,11 @@ use super::{Buffers, TraceStep, Widths};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Kernel;
-use crate::plan::layout::{Layout, Part};
+use crate::plan::layout::Layout;
+use crate::plan::part::Part;
 use crate::problem::Problem;
 use crate::random::mix;
-use crate::search::{Outcome, Search};
+use crate::search::{Outcome, Search, Tools};
 
 /// One part of one batch.
 pub struct Task<'a, 'b> {
@@ -25,17 +26,18 @@ pub struct Task<'a, 'b> {
 }
 
 impl<'b> Task<'_, 'b> {
-    /// The part's checks on which a shot differs from the baseline, as a bit set.
-    fn syndrome_words(&self, shot: usize) -> impl Iterator<Item = u64> {
+    /// The checks of a stage on which a shot differs from the baseline, as a bit set.
+    fn syndrome_words(&self, shot: usize, stage: &[u64]) -> impl Iterator<Item = u64> {
         let row = &self.batch.syndromes[shot * self.widths.syndrome..][..self.widths.syndrome];
         let words = row.chunks(8).zip(self.layout.baseline.syndrome.chunks(8));
         words
-            .zip(&self.part.check_words)
+            .zip(stage)
             .map(|((bytes, baseline), mask)| (bits::word(bytes) ^ bits::word(baseline)) & mask)
     }
 
     pub fn syndrome_weight(&self, shot: usize) -> u32 {
-        self.syndrome_words(shot).map(u64::count_ones).sum()
+        let stages = self.part.check_words.iter();
+        stages.flat_map(|stage| self.syndrome_words(shot, stage)).map(u64::count_ones).sum()
     }
 
     /// Gives a flight a shot's syndrome and priors. Says whether there is anything to decode.
@@ -44,9 +46,12 @@ impl<'b> Task<'_, 'b> {
         let Search { syndrome, priors, .. } = &mut flight.search;
         (flight.shot, flight.seed) = (shot, self.config.seed);
         syndrome.clear();
-        for (index, word) in self.syndrome_words(shot).enumerate() {
-            flight.seed = mix(flight.seed, word);
-            syndrome.extend(bits::ones(word).map(|bit| self.layout.local_check[index * 64 + bit]));
+        for stage in &self.part.check_words {
+            for (index, word) in self.syndrome_words(shot, stage).enumerate() {
+                flight.seed = mix(flight.seed, word);
+                syndrome
+                    .extend(bits::ones(word).map(|bit| self.layout.local_check[index * 64 + bit]));
+            }
         }
         if let Some(own) = self.own_priors(shot) {
             soft::read_priors(self.problem, self.part, own, priors);
@@ -81,7 +86,22 @@ impl<'b> Task<'_, 'b> {
     }
 
     #[inline]
-    pub fn write_answer(&mut self, flight: &Flight) {
+    pub fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
+        if let (Some(couplings), Some(rows)) = (&self.part.couplings, &mut self.batch.corrections) {
+            for &link in tools.take_links(&mut flight.search.best, self.part) {
+                couplings
+                    .errors
+                    .add_row_to(link as usize, &mut rows[flight.shot * self.widths.correction..]);
+                if let Some(rows) = &mut self.batch.predictions {
+                    for &bit in couplings.links.row(link as usize) {
+                        self.part.observables.add_row_to(
+                            bit as usize,
+                            &mut rows[flight.shot * self.widths.prediction..],
+                        );
+                    }
+                }
+            }
+        }
         self.write_bits(flight.shot, &flight.search.best);
         let (total, part) = (&mut self.outcomes[flight.shot], flight.search.outcome);
         total.converged &= part.converged;

@@ -74,12 +74,9 @@ impl Worker {
         }
         soft::start_batch(problem, config.field, &mut batch);
 
-        let predictions_only = batch.predictions.as_ref().is_some_and(|rows| !rows.is_empty())
-            && batch.corrections.is_none()
-            && batch.posteriors.is_none();
         let engines = &mut self.engines[usize::from(batch.priors.is_some())];
         for (index, part) in layout.parts.iter().enumerate() {
-            if predictions_only && !part.has_observables() {
+            if batch.wants_only_predictions() && !part.has_observables() {
                 break;
             }
             if index == engines.len() {

@@ -9,9 +9,31 @@ use crate::noise::check_probability;
 use crate::problem::Problem;
 
 /// Detector numbers count from the start of the enclosing block.
+struct Effect {
+    detectors: Box<[u32]>,
+    observables: Box<[u32]>,
+}
+
+impl Effect {
+    fn new(mut detectors: Vec<u32>, mut observables: Vec<u32>) -> Self {
+        bits::cancel_pairs(&mut detectors);
+        bits::cancel_pairs(&mut observables);
+        Self { detectors: detectors.into(), observables: observables.into() }
+    }
+}
+
 enum Item {
-    Error { prior: f64, detectors: Box<[u32]>, observables: Box<[u32]> },
-    Repeat { offset: usize, count: usize, body: Block },
+    /// `pieces` is empty unless the error has a `^`.
+    Error {
+        prior: f64,
+        whole: Effect,
+        pieces: Box<[Effect]>,
+    },
+    Repeat {
+        offset: usize,
+        count: usize,
+        body: Block,
+    },
 }
 
 /// The sizes are those of one pass through the block, and saturate.
@@ -22,6 +44,8 @@ struct Block {
     detectors: usize,
     errors: usize,
     edges: usize,
+    /// The targets of the errors that have a `^`.
+    piece_edges: usize,
 }
 
 impl Block {
@@ -48,18 +72,17 @@ impl Block {
         self.shift = offset.saturating_add(body.shift.saturating_mul(count));
         self.errors = self.errors.saturating_add(body.errors.saturating_mul(count));
         self.edges = self.edges.saturating_add(body.edges.saturating_mul(count));
+        self.piece_edges = self.piece_edges.saturating_add(body.piece_edges.saturating_mul(count));
         if body.errors > 0 {
             self.items.push(Item::Repeat { offset, count, body });
         }
         self.check_limits()
     }
 
-    fn unroll(&self, start: usize, emit: &mut impl FnMut(f64, usize, &[u32], &[u32])) {
+    fn unroll(&self, start: usize, emit: &mut impl FnMut(f64, usize, &Effect, &[Effect])) {
         for item in &self.items {
             match item {
-                Item::Error { prior, detectors, observables } => {
-                    emit(*prior, start, detectors, observables)
-                }
+                Item::Error { prior, whole, pieces } => emit(*prior, start, whole, pieces),
                 Item::Repeat { offset, count, body } => (0..*count).for_each(|pass| {
                     let shift = offset.saturating_add(pass.saturating_mul(body.shift));
                     body.unroll(start.saturating_add(shift), emit);
@@ -119,23 +142,28 @@ impl Parser {
         let is_separated =
             targets.is_empty() || targets.split(|&t| t == "^").all(|part| !part.is_empty());
         ensure!(is_separated, Format, "expected targets on both sides of each ^");
-        let (mut detectors, mut observables) = (Vec::new(), Vec::new());
-        for &target in targets.iter().filter(|&&target| target != "^") {
-            if target.starts_with(['L', 'l']) {
-                observables.push(self.observable(target, EXPECTED)?);
-            } else {
-                detectors.push(self.block.detector(prefixed(target, 'D', EXPECTED)?)?);
+        let mut pieces = Vec::new();
+        for piece in targets.split(|&target| target == "^") {
+            let (mut detectors, mut observables) = (Vec::new(), Vec::new());
+            for &target in piece {
+                if target.starts_with(['L', 'l']) {
+                    observables.push(self.observable(target, EXPECTED)?);
+                } else {
+                    detectors.push(self.block.detector(prefixed(target, 'D', EXPECTED)?)?);
+                }
             }
+            pieces.push(Effect::new(detectors, observables));
         }
-        bits::cancel_pairs(&mut detectors);
-        bits::cancel_pairs(&mut observables);
+        let whole = if pieces.len() == 1 {
+            pieces.remove(0)
+        } else {
+            self.block.piece_edges += targets.len();
+            let all = |part: fn(&Effect) -> &[u32]| pieces.iter().flat_map(part).copied().collect();
+            Effect::new(all(|piece| &piece.detectors), all(|piece| &piece.observables))
+        };
         self.block.errors += 1;
-        self.block.edges += detectors.len() + observables.len();
-        self.block.items.push(Item::Error {
-            prior,
-            detectors: detectors.into(),
-            observables: observables.into(),
-        });
+        self.block.edges += whole.detectors.len() + whole.observables.len();
+        self.block.items.push(Item::Error { prior, whole, pieces: pieces.into() });
         self.block.check_limits()
     }
 
@@ -200,7 +228,7 @@ fn usage(instruction: &str) -> &'static str {
 
 impl Problem {
     /// Reads a Stim detector error model. The errors keep the order of the unrolled model, and
-    /// the pieces of an error between `^` are added together.
+    /// the pieces of an error between `^` are added together. They also show where its sectors are.
     pub fn from_dem(model: impl AsRef<[u8]>) -> Result<Self> {
         let mut parser = Parser::default();
         for (line, mut rest) in (1..).zip(text::decode(model.as_ref())?.lines().map(str::trim)) {
@@ -213,14 +241,22 @@ impl Problem {
                 "line {line}: expected a '}}' for this repeat, found none"
             )));
         }
-        let mut checks = Matrix::new(parser.block.detectors);
-        let mut observables = Matrix::new(parser.observables);
-        let mut priors = Vec::with_capacity(parser.block.errors);
-        parser.block.unroll(0, &mut |prior, start, detectors, flips| {
-            checks.push(detectors.iter().map(|detector| detector + start as u32));
-            observables.push(flips.iter().copied());
-            priors.push(prior);
-        });
-        Self::from_errors(checks, observables, priors)
+        let Parser { block, observables, .. } = parser;
+        let unroll = |in_pieces: bool, pieces: Option<Self>| {
+            let [mut checks, mut flips] = [block.detectors, observables].map(Matrix::new);
+            let mut priors = Vec::with_capacity(block.errors);
+            block.unroll(0, &mut |prior, start, whole, pieces| {
+                let is_split = in_pieces && !pieces.is_empty();
+                for effect in if is_split { pieces } else { std::slice::from_ref(whole) } {
+                    checks.push(effect.detectors.iter().map(|detector| detector + start as u32));
+                    flips.push(effect.observables.iter().copied());
+                    priors.push(prior);
+                }
+            });
+            Self::from_errors(checks, flips, priors, pieces)
+        };
+        // The pieces are only a hint, and no reason to refuse a model.
+        let has_pieces = (1..=MAX_EDGES).contains(&block.piece_edges);
+        unroll(false, has_pieces.then(|| unroll(true, None)).transpose()?)
     }
 }

@@ -12,6 +12,8 @@ pub struct Beliefs<'a> {
     field: Field,
     values: Values<'a>,
     stride: usize,
+    /// Where sectors are coupled: the lane's present priors, and the nats in their unit.
+    priors: Option<(Values<'a>, f32)>,
 }
 
 #[derive(Clone, Copy)]
@@ -28,7 +30,7 @@ impl<'a> Beliefs<'a> {
 
     /// The beliefs before any iteration.
     pub fn of_costs(field: Field, costs: &'a [f32]) -> Self {
-        Self { field, values: Values::Nats(costs), stride: 1 }
+        Self { field, values: Values::Nats(costs), stride: 1, priors: None }
     }
 
     pub(super) fn of_lane<V: Lanes>(
@@ -37,7 +39,40 @@ impl<'a> Beliefs<'a> {
         lane: usize,
         wrap: impl Fn(&'a [V::Scalar]) -> Values<'a>,
     ) -> Self {
-        Self { field, values: wrap(&bytemuck::cast_slice(posteriors)[lane..]), stride: V::COUNT }
+        Self {
+            field,
+            values: wrap(&bytemuck::cast_slice(posteriors)[lane..]),
+            stride: V::COUNT,
+            priors: None,
+        }
+    }
+
+    pub(super) fn with_priors<V: Lanes>(
+        self,
+        priors: &'a [V],
+        lane: usize,
+        units: f32,
+        wrap: impl Fn(&'a [V::Scalar]) -> Values<'a>,
+    ) -> Self {
+        Self { priors: Some((wrap(&bytemuck::cast_slice(priors)[lane..]), 1.0 / units)), ..self }
+    }
+
+    /// What a slot should count as in this lane. In a coupled sector that is halfway from its
+    /// marginal cost to the prior that the other sectors give it.
+    #[inline(always)]
+    pub fn price(&self, slot: usize, costs: &[f32]) -> f32 {
+        let Some((priors, nats)) = self.priors else { return costs[slot] };
+        let prior = match priors {
+            Values::Bytes(values) => values[slot * self.stride].into(),
+            Values::Words(values, _) => values[slot * self.stride].into(),
+            Values::Nats(values) => values[slot * self.stride],
+        };
+        (costs[slot] + prior * nats) / 2.0
+    }
+
+    /// A bound on [`Beliefs::price`], from the least of the costs.
+    pub fn least_price(&self, least_cost: f32) -> f32 {
+        if self.priors.is_some() { least_cost / 2.0 } else { least_cost }
     }
 
     /// Calls `each` with every slot and its *reluctance*: what it costs to add the slot's value to

@@ -20,6 +20,7 @@ use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
 use crate::config::{Config, Rule};
+use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::plan::region::Tables;
 use crate::simd::{self, MAX_LANES, Mask, Simd, WithSimd};
@@ -86,30 +87,40 @@ pub trait Kernel: Send {
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics;
 }
 
+/// What a kernel runs on, besides the graph.
+#[derive(Clone, Copy)]
+pub enum Extra<'a> {
+    None,
+    Couplings(&'a Arc<Couplings>),
+    Tables(&'a Arc<Tables>),
+}
+
 /// Allocates the kernel that `config` asks for.
-pub fn build(graph: &Arc<Graph>, tables: Option<&Arc<Tables>>, config: &Config) -> Box<dyn Kernel> {
-    struct Build<'a>(&'a Arc<Graph>, Option<&'a Arc<Tables>>, &'a Config);
+pub fn build(graph: &Arc<Graph>, extra: Extra<'_>, config: &Config) -> Box<dyn Kernel> {
+    struct Build<'a>(&'a Arc<Graph>, Extra<'a>, &'a Config);
 
     impl WithSimd for Build<'_> {
         type Output = Box<dyn Kernel>;
 
         fn with<S: Simd>(self) -> Box<dyn Kernel> {
-            let Self(graph, tables, config) = self;
-            if let Some(tables) = tables {
-                return Box::new(Table::<S>::new(graph, tables, config));
-            }
-            match (layered::suits(config), config.rule) {
+            let Self(graph, extra, config) = self;
+            let couplings = match extra {
+                Extra::None => None,
+                Extra::Couplings(couplings) => Some(couplings),
+                Extra::Tables(tables) => return Box::new(Table::<S>::new(graph, tables, config)),
+            };
+            match (config.is_layered_min_sum(), config.rule) {
                 (true, _) if config.may_narrow() && NarrowMinSum::<S>::holds(graph) => {
-                    Box::new(Layered::<NarrowMinSum<S>>::new(graph, config))
+                    Box::new(Layered::<NarrowMinSum<S>>::new(graph, couplings, config))
                 }
-                (true, _) => Box::new(Layered::<MinSum<S>>::new(graph, config)),
+                (true, _) => Box::new(Layered::<MinSum<S>>::new(graph, couplings, config)),
                 (false, Rule::MinSum) => Box::new(Bethe::<MinSum<S>>::new(graph, config)),
                 (false, Rule::SumProduct) => Box::new(Bethe::<SumProduct<S>>::new(graph, config)),
             }
         }
     }
 
-    simd::dispatch(config.backend, Build(graph, tables, config))
+    simd::dispatch(config.backend, Build(graph, extra, config))
 }
 
 /// -ln of the sum of e^-cost.

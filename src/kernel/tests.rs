@@ -112,7 +112,7 @@ impl WithSimd for FusedAgainstGeneral {
         for (name, field) in CODES {
             let (graph, config, syndrome) = setup(name, field, Preset::Fast);
             let mut kernels: [Box<dyn Kernel>; 2] = [
-                Box::new(Layered::<MinSum<S>>::new(&graph, &config)),
+                Box::new(Layered::<MinSum<S>>::new(&graph, None, &config)),
                 Box::new(Bethe::<MinSum<S>>::new(&graph, &config)),
             ];
             for sweep in 0..6 {
@@ -153,7 +153,7 @@ fn bytes_match_words_until_they_round_or_saturate() {
         let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
         let config = Config { jitter: 0.0, backend, ..config };
         let [mut narrow, mut low, mut high] = [true, false, false]
-            .map(|narrow| build(&graph, None, &Config { narrow, ..config.clone() }));
+            .map(|narrow| build(&graph, Extra::None, &Config { narrow, ..config.clone() }));
         assert_eq!([narrow.lanes(), low.lanes()], [32, 16]);
         let shifted: Vec<_> = syndrome.iter().map(|mask| mask >> 16).collect();
         let mut guesses = [(); 3].map(|()| vec![0; graph.num_bits()]);
@@ -178,6 +178,6 @@ fn uneven_costs_keep_words() {
         let mut costs = vec![3.0; graph.costs.len()];
         costs[0] = odd_one;
         let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
-        assert_eq!(build(&graph, None, &config).lanes(), lanes, "{odd_one}");
+        assert_eq!(build(&graph, Extra::None, &config).lanes(), lanes, "{odd_one}");
     }
 }

@@ -1,9 +1,11 @@
 //! What a problem compiles to: variables, sectors, parts and regions.
 
 pub mod columns;
+pub mod coupling;
 pub mod gauge;
 pub mod graph;
 pub mod layout;
+pub mod part;
 pub mod region;
 mod sectors;
 mod variables;
@@ -25,7 +27,7 @@ use crate::problem::gauge::Gauge;
 pub struct Compiled {
     pub problem: Problem,
     pub config: Config,
-    reduced: Plan,
+    pub reduced: Plan,
     /// Built for the first batch with per-shot priors.
     literal: OnceLock<Plan>,
 }

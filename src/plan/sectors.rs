@@ -36,6 +36,11 @@ impl Groups {
         self.size[self.root(check) as usize]
     }
 
+    /// The size of the largest group.
+    pub fn largest(&self) -> u32 {
+        self.size.iter().copied().max().unwrap_or(0)
+    }
+
     pub fn join(&mut self, checks: impl IntoIterator<Item = u32>) {
         checks.into_iter().reduce(|a, b| {
             let (a, b) = (self.root(a), self.root(b));
@@ -89,8 +94,8 @@ pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
 
 /// The components that the atoms connect, through checks or through an observable: without that, the
 /// rounds of a small code would fall apart, since each misreading is the sum of two boundary errors.
-/// A fragment, such as a lone detector, joins the sector with which it shares its likeliest error.
-pub fn find(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
+/// Also returns the other errors, likeliest first.
+pub fn components(problem: &Problem, errors: &[u32], atoms: &Matrix) -> (Groups, Vec<u32>) {
     let checks = |error: u32| problem.error_checks().row(error as usize);
     let mut sectors = Groups::new(problem.num_checks());
     let (mut composites, mut first_check) = (Vec::new(), HashMap::new());
@@ -106,7 +111,15 @@ pub fn find(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
     }
     let prior = |error: u32| problem.priors()[error as usize];
     composites.sort_by(|&a, &b| prior(b).total_cmp(&prior(a)));
-    for pair in composites.iter().flat_map(|&error| checks(error).windows(2)) {
+    (sectors, composites)
+}
+
+/// The sectors that are decoded apart. A fragment, such as a lone detector, would be of no use by
+/// itself. It joins the sector with which it shares its likeliest error.
+pub fn separate(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
+    let (mut sectors, composites) = components(problem, errors, atoms);
+    let rows = composites.iter().map(|&error| problem.error_checks().row(error as usize));
+    for pair in rows.flat_map(|checks| checks.windows(2)) {
         let (a, b) = (sectors.size(pair[0]), sectors.size(pair[1]));
         if a.min(b) <= 2 || a.min(b) * FRAGMENT_RATIO <= a.max(b) {
             sectors.join(pair.iter().copied());

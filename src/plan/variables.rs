@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::sectors;
-use crate::config::Sectors;
+use crate::config::{Field, Sectors};
 use crate::noise::cost::{either, log_odds, pauli_costs};
 use crate::problem::Problem;
 
@@ -16,7 +16,7 @@ pub struct Bit {
 }
 
 impl Bit {
-    fn of_error(problem: &Problem, error: usize) -> Self {
+    pub fn of_error(problem: &Problem, error: usize) -> Self {
         let checks = problem.error_checks().row(error).to_vec();
         Self { checks, errors: vec![error as u32], members: vec![error as u32] }
     }
@@ -27,6 +27,61 @@ impl Bit {
 pub struct Variables {
     pub bits: Vec<Bit>,
     pub costs: Vec<f32>,
+    /// For coupled sectors, each bit's cost as an error by itself. `costs` then counts its links too.
+    pub alone: Vec<f32>,
+    pub links: Vec<Link>,
+}
+
+impl Variables {
+    /// Deals the variables into `parts` sets. `places` has the part of each, if it has one, and a key
+    /// by which that part orders them. A link's bits are all of one part.
+    pub fn deal(
+        mut self,
+        field: Field,
+        places: Vec<Option<(usize, u8)>>,
+        parts: usize,
+    ) -> Vec<Self> {
+        let mut dealt: Vec<_> = (0..parts).map(|_| Self::default()).collect();
+        let mut order: Vec<_> =
+            places.iter().enumerate().filter_map(|(v, &place)| Some((place?, v))).collect();
+        order.sort_unstable();
+        let mut moved = vec![(0, 0); places.len()];
+        for ((part, _), variable) in order {
+            let own = &mut dealt[part];
+            moved[variable] = (part, own.bits.len() as u32);
+            own.bits.extend(
+                self.bits[variable * field.bits()..][..field.bits()].iter_mut().map(std::mem::take),
+            );
+            own.costs.extend(&self.costs[variable * field.slots()..][..field.slots()]);
+            own.alone.extend(self.alone.get(variable));
+        }
+        for mut link in self.links {
+            let part = moved[link.bits[0] as usize].0;
+            link.bits.iter_mut().for_each(|bit| *bit = moved[*bit as usize].1);
+            dealt[part].links.push(link);
+        }
+        dealt
+    }
+}
+
+/// An error that is bits of several sectors.
+pub struct Link {
+    pub bits: Vec<u32>,
+    pub cost: f32,
+    /// The errors that stand for it in a correction.
+    pub errors: Vec<u32>,
+}
+
+/// The probability that an error differs from the baseline.
+pub fn rate(problem: &Problem, error: u32) -> f64 {
+    let prior = problem.priors()[error as usize];
+    prior.min(1.0 - prior)
+}
+
+/// The errors that can differ from the baseline, and that some check sees.
+pub fn detectable_errors(problem: &Problem) -> Vec<u32> {
+    let is_seen = |error: u32| !problem.error_checks().row(error as usize).is_empty();
+    (0..problem.num_errors() as u32).filter(|&e| rate(problem, e) > 0.0 && is_seen(e)).collect()
 }
 
 /// GF(2) variables: one for each error.
@@ -34,6 +89,7 @@ pub fn plain_bits(problem: &Problem) -> Variables {
     Variables {
         bits: (0..problem.num_errors()).map(|e| Bit::of_error(problem, e)).collect(),
         costs: problem.priors().iter().map(|&p| log_odds(p)).collect(),
+        ..Variables::default()
     }
 }
 
@@ -65,14 +121,10 @@ pub fn qubits(problem: &Problem, channel: [f64; 4], reduce: bool) -> Variables {
 /// GF(2) variables: one for each distinct set of checks that the errors flip within a sector.
 pub fn merged_bits(problem: &Problem, mode: Sectors) -> Variables {
     let (checks, observables) = (problem.error_checks(), problem.error_observables());
-    let rate =
-        |error: u32| problem.priors()[error as usize].min(1.0 - problem.priors()[error as usize]);
-    let errors: Vec<u32> = (0..problem.num_errors() as u32)
-        .filter(|&error| rate(error) > 0.0 && !checks.row(error as usize).is_empty())
-        .collect();
+    let (rate, errors) = (|error| rate(problem, error), detectable_errors(problem));
     let split = (mode == Sectors::Separate).then(|| {
         let atoms = sectors::atoms(problem, &errors);
-        (sectors::find(problem, &errors, &atoms), atoms)
+        (sectors::separate(problem, &errors, &atoms), atoms)
     });
 
     // Each error gives a piece in every sector that it touches.

@@ -100,6 +100,7 @@ impl Gauge {
             priors: priors.clone(),
             qubits: *qubits,
             channel: *channel,
+            pieces: None,
         };
         let sums = Matrix::collect(problem.num_checks(), sums);
         Some(Self { problem: Problem(columns.into()), steps, sums })

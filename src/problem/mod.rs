@@ -25,6 +25,8 @@ struct Columns {
     /// The errors after those are independent.
     qubits: usize,
     channel: Noise,
+    /// Where the source says how errors decompose: each of their pieces as an error.
+    pieces: Option<Problem>,
 }
 
 impl Problem {
@@ -41,7 +43,7 @@ impl Problem {
                 "expected {errors} {what}, one for each error, found {found}"
             );
         }
-        Self::from_errors(checks.transpose(), observables, priors.to_vec())
+        Self::from_errors(checks.transpose(), observables, priors.to_vec(), None)
     }
 
     /// A code under `noise` with perfect measurements. The errors are n X bits and then n Z
@@ -51,7 +53,14 @@ impl Problem {
             .map(|operators| swap_halves(operators).transpose());
         let qubits = code.num_qubits();
         let priors = noise.marginals().map(|prior| vec![prior; qubits]).concat();
-        Self::validated(Columns { checks, observables, priors, qubits, channel: noise })
+        Self::validated(Columns {
+            checks,
+            observables,
+            priors,
+            qubits,
+            channel: noise,
+            pieces: None,
+        })
     }
 
     /// Phenomenological noise: `rounds` times, this problem's errors act and each check is misread
@@ -90,6 +99,7 @@ impl Problem {
             priors,
             qubits: rounds * n,
             channel: one.channel,
+            pieces: None,
         })
     }
 
@@ -98,9 +108,10 @@ impl Problem {
         checks: Matrix,
         observables: Matrix,
         priors: Vec<f64>,
+        pieces: Option<Self>,
     ) -> Result<Self> {
         let channel = Noise::independent(0.0, 0.0);
-        Self::validated(Columns { checks, observables, priors, qubits: 0, channel })
+        Self::validated(Columns { checks, observables, priors, qubits: 0, channel, pieces })
     }
 
     fn validated(columns: Columns) -> Result<Self> {
@@ -148,15 +159,24 @@ impl Problem {
         self.0.channel
     }
 
+    pub(crate) fn pieces(&self) -> Option<&Self> {
+        self.0.pieces.as_ref()
+    }
+
     /// Whether the noise or some check ties the X bits to the Z bits.
     pub(crate) fn couples_x_and_z(&self) -> bool {
+        self.channel().is_correlated() || !self.is_css()
+    }
+
+    /// Whether no check sees both an X bit and a Z bit.
+    pub(crate) fn is_css(&self) -> bool {
         let qubits = self.num_qubits();
         let mut sees_x = vec![false; self.num_checks()];
         for &check in self.0.checks.rows().take(qubits).flatten() {
             sees_x[check as usize] = true;
         }
         let mut z_checks = self.0.checks.rows().skip(qubits).take(qubits).flatten();
-        self.channel().is_correlated() || z_checks.any(|&check| sees_x[check as usize])
+        !z_checks.any(|&check| sees_x[check as usize])
     }
 }
 

@@ -1,8 +1,10 @@
 //! What the search knows of a shot's part and priors.
 
 use crate::config::Config;
+use crate::kernel::Beliefs;
+use crate::plan::columns::Columns;
 use crate::plan::graph::is_forbidden;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 
 pub struct Context<'a> {
     pub config: &'a Config,
@@ -18,6 +20,21 @@ impl Context<'_> {
     #[inline(always)]
     pub fn forbids(&self, slot: usize) -> bool {
         self.has_forbidden && is_forbidden(self.part.graph.field, self.costs, slot)
+    }
+}
+
+/// What the work on one guess reads.
+#[derive(Clone, Copy)]
+pub struct Evidence<'a> {
+    pub beliefs: Beliefs<'a>,
+    pub columns: &'a Columns,
+    pub context: &'a Context<'a>,
+}
+
+impl Evidence<'_> {
+    #[inline(always)]
+    pub fn price(&self, slot: usize) -> f32 {
+        self.beliefs.price(slot, self.context.costs)
     }
 }
 

@@ -1,5 +1,6 @@
 //! A correction that is being edited.
 
+use super::context::Evidence;
 use crate::bits;
 use crate::config::Field;
 use crate::plan::graph::Graph;
@@ -89,11 +90,13 @@ impl Draft {
     pub fn flip_if_lighter(
         &mut self,
         slots: impl Iterator<Item = usize> + Clone,
-        costs: &[f32],
+        evidence: &Evidence<'_>,
     ) -> bool {
         let change = match self.field {
-            Field::Gf2 => slots.clone().map(|slot| self.binary_change(slot, costs)).sum(),
-            Field::Gf4 => self.quaternary_change(slots.clone(), costs),
+            Field::Gf2 => {
+                slots.clone().map(|slot| self.binary_change(slot, evidence.price(slot))).sum()
+            }
+            Field::Gf4 => self.quaternary_change(slots.clone(), evidence.context.costs),
         };
         let is_lighter = change < -TOLERANCE;
         if is_lighter {
@@ -102,10 +105,10 @@ impl Draft {
         is_lighter
     }
 
-    /// What flipping a bit adds to the cost, in GF(2).
+    /// What flipping a bit of the given cost adds to the total, in GF(2).
     #[inline(always)]
-    pub fn binary_change(&self, bit: usize, costs: &[f32]) -> f32 {
-        f32::from_bits(costs[bit].to_bits() ^ u32::from(self.has_bit(bit)) << 31)
+    pub fn binary_change(&self, bit: usize, cost: f32) -> f32 {
+        f32::from_bits(cost.to_bits() ^ u32::from(self.has_bit(bit)) << 31)
     }
 
     /// Two slots may be of one qubit, whose costs do not add. So they are flipped in turn, and back.

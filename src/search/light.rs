@@ -3,7 +3,7 @@
 //! Belief propagation can explain a syndrome by two or three errors where one or two would do, and
 //! be sure of it. At low noise such shots would be most of the failures.
 
-use super::Context;
+use super::context::{Context, Evidence};
 use super::draft::{Draft, TOLERANCE};
 use crate::bits;
 use crate::plan::columns::{Columns, fingerprint};
@@ -28,27 +28,46 @@ fn cheapest(checks: &[u32], hash: u64, columns: &Columns, context: &Context<'_>)
     allowed.min_by(|&a, &b| context.costs[a].total_cmp(&context.costs[b]))
 }
 
-/// The one error that has `syndrome`, if no two errors can be lighter.
+/// Lists the bits of the cheapest one error that has `syndrome`, if there is any. Says whether no
+/// two errors can be lighter.
 #[inline]
-pub fn lone_error(syndrome: &[u32], columns: &Columns, context: &Context<'_>) -> Option<usize> {
-    (syndrome.len() <= columns.max_weight).then_some(())?;
-    let slot = cheapest(syndrome, fingerprint(syndrome), columns, context)?;
-    (context.least_cost >= 0.0 && context.costs[slot] <= 2.0 * context.least_cost).then_some(slot)
+pub fn lone_error(
+    syndrome: &[u32],
+    bits: &mut Vec<u32>,
+    columns: &Columns,
+    context: &Context<'_>,
+) -> Option<bool> {
+    let (graph, couplings) = (&context.part.graph, context.part.couplings.as_deref());
+    let is_short = syndrome.len() <= columns.max_weight;
+    let slot =
+        is_short.then(|| cheapest(syndrome, fingerprint(syndrome), columns, context)).flatten();
+    bits.clear();
+    let (cost, least) = match (slot, couplings) {
+        (None, None) => return None,
+        (Some(slot), _) => {
+            bits.extend(graph.slot_bits(slot));
+            couplings.map_or((context.costs[slot], context.least_cost), |c| {
+                (c.alone[slot], c.least_cost)
+            })
+        }
+        (None, Some(couplings)) => {
+            let link = couplings.matching(syndrome, graph)?;
+            bits.extend(couplings.links.row(link));
+            (couplings.link_costs[link], couplings.least_cost)
+        }
+    };
+    Some(least >= 0.0 && cost <= 2.0 * least)
 }
 
 /// Replaces two errors of `draft` by one, wherever that is lighter. `bits` lists the draft.
-pub fn join_pairs(
-    draft: &mut Draft,
-    bits: &[u32],
-    columns: &Columns,
-    context: &Context<'_>,
-) -> bool {
+pub fn join_pairs(draft: &mut Draft, bits: &[u32], evidence: &Evidence<'_>) -> bool {
+    let Evidence { columns, context, .. } = evidence;
     let mut has_changed = false;
     for slot in context.part.graph.slots(bits) {
         for &[partner, single] in columns.replacements(slot) {
             let slots = [slot, partner as usize, single as usize];
             if draft.has(slots[1]) && draft.has(slot) && !context.forbids(slots[2]) {
-                has_changed |= draft.flip_if_lighter(slots.into_iter(), context.costs);
+                has_changed |= draft.flip_if_lighter(slots.into_iter(), evidence);
             }
         }
     }
@@ -69,6 +88,11 @@ impl LightSearch {
             found: Vec::with_capacity(depth),
             bound: 0.0,
         }
+    }
+
+    /// The most checks in a syndrome that the search can say anything of.
+    pub fn reach(&self, columns: &Columns) -> usize {
+        self.depth * columns.max_weight
     }
 
     /// Replaces `best` by the lightest correction of fewer errors, if one is within reach.

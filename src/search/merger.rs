@@ -2,8 +2,9 @@
 
 use super::Context;
 use super::draft::{Draft, TOLERANCE, pauli_change};
+use super::pairing::{Change, Choice, Pairing};
 use crate::config::Field;
-use crate::plan::graph::Graph;
+use crate::plan::part::Part;
 
 /// What a merge found.
 #[derive(Default)]
@@ -32,6 +33,9 @@ pub struct Merger {
     /// For each check: `first` plus the last node that touched it. Older entries are below `first`.
     touchers: Vec<u64>,
     first: u64,
+    /// Present if the part is coupled.
+    pub pairing: Option<Pairing>,
+    changes: Vec<Change>,
 }
 
 /// Makes `node` the root of the component of an earlier one.
@@ -49,12 +53,19 @@ fn attach(nodes: &mut [Node], mut earlier: usize, node: usize) {
 }
 
 impl Merger {
-    pub fn new(graph: &Graph) -> Self {
+    pub fn new(part: &Part) -> Self {
+        let graph = &part.graph;
         Self {
             difference: Vec::with_capacity(graph.num_bits()),
             nodes: Vec::with_capacity(graph.num_bits()),
             touchers: vec![0; graph.num_checks()],
             first: 1,
+            pairing: part.couplings.as_deref().map(Pairing::new),
+            changes: Vec::with_capacity(if part.couplings.is_some() {
+                graph.num_bits()
+            } else {
+                0
+            }),
         }
     }
 
@@ -75,6 +86,7 @@ impl Merger {
         draft.load(best);
         draft.list_difference(other, &mut self.difference);
         self.find_components(draft, context);
+        self.price_with_links(best, draft, context);
 
         let (mut merge, mut switched, mut tied, mut kept) = (Merge::default(), 0, 0, 0);
         for (index, node) in self.nodes.iter().enumerate() {
@@ -105,13 +117,36 @@ impl Merger {
         Merge { changes_class: switched != 0, agrees: tied == kept, ..merge }
     }
 
+    /// In coupled sectors a component has no cost of its own. Each gets the sign of its choice.
+    fn price_with_links(&mut self, best: &[u32], draft: &mut Draft, context: &Context<'_>) {
+        let (Some(pairing), Some(couplings)) = (&mut self.pairing, &context.part.couplings) else {
+            return;
+        };
+        self.changes.clear();
+        for (index, &bit) in self.difference.iter().enumerate().rev() {
+            let root = self.nodes[self.nodes[index].parent as usize].parent;
+            self.nodes[index].parent = root;
+            let component = self.difference[root as usize];
+            self.changes.push(Change { bit, component, group: 0, choice: Choice::Keep });
+        }
+        pairing.choose(best, &mut self.changes, draft, couplings);
+        for change in self.changes.iter().filter(|change| change.bit == change.component) {
+            let index = self.difference.partition_point(|&bit| bit < change.bit);
+            self.nodes[index].cost = match change.choice {
+                Choice::Keep => 1.0,
+                Choice::Tie => 0.0,
+                Choice::Switch => -1.0,
+            };
+        }
+    }
+
     fn find_components(&mut self, best: &Draft, context: &Context<'_>) {
         let (part, difference) = (context.part, &self.difference[..]);
         let (graph, costs) = (&*part.graph, context.costs);
         self.nodes.clear();
         self.nodes.extend((0..).zip(difference).map(|(index, &bit)| {
             let cost = match graph.field {
-                Field::Gf2 => best.binary_change(bit as usize, costs),
+                Field::Gf2 => best.binary_change(bit as usize, costs[bit as usize]),
                 // Where both bits of a qubit differ, the Z bit changes after the X bit.
                 Field::Gf4 => {
                     let is_second =
@@ -166,7 +201,7 @@ mod tests {
         let (own, mut draft) = (OwnPriors::default(), Draft::new(&part.graph));
         let context = own.context(&config, part);
         let found =
-            Merger::new(&part.graph).improve(&mut best, &[1, 3], yields_ties, &mut draft, &context);
+            Merger::new(part).improve(&mut best, &[1, 3], yields_ties, &mut draft, &context);
         (best, [found.has_gained, found.changes_class, found.agrees])
     }
 

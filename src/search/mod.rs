@@ -6,6 +6,7 @@ mod finisher;
 mod light;
 mod merger;
 mod outcome;
+mod pairing;
 mod tools;
 mod votes;
 
@@ -14,7 +15,7 @@ pub use self::outcome::Outcome;
 pub use self::tools::Tools;
 use crate::config::Config;
 use crate::plan::graph::Graph;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 
 /// How a candidate stands to the syndrome.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -77,21 +78,24 @@ impl Search {
     pub fn open(&mut self, budget: u32, config: &Config, part: &Part, tools: &mut Tools) -> bool {
         (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
         (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
-        self.best.clear();
         self.best_unmet = usize::MAX;
         let context = self.priors.context(config, part);
         let columns = part.columns.as_ref().filter(|_| config.stop_early);
-        let lone = columns.and_then(|columns| light::lone_error(&self.syndrome, columns, &context));
-        self.is_proven = lone.is_some();
-        if let Some(slot) = lone {
-            self.best.extend(part.graph.slot_bits(slot));
+        let lone = columns.and_then(|columns| {
+            light::lone_error(&self.syndrome, &mut self.best, columns, &context)
+        });
+        self.is_proven = lone == Some(true);
+        if self.is_proven {
             self.outcome.converged = true;
-        } else if budget == 0 {
+            return true;
+        }
+        self.best.clear();
+        if budget == 0 {
             let verdict = tools.solve_by_priors(&mut self.syndrome, &mut self.best, &context);
             self.outcome.converged = matches!(verdict, Verdict::Converged | Verdict::Finished(_));
             self.conclude(config, part, tools);
         }
-        self.is_proven || budget == 0
+        budget == 0
     }
 
     pub fn has_solution(&self) -> bool {
@@ -202,11 +206,24 @@ impl Search {
     /// Gives a light syndrome a last, exhaustive look.
     #[inline]
     fn conclude(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
-        if let (Some(columns), Some((_, light)), true) =
-            (&part.columns, &mut tools.exact, self.outcome.converged)
-        {
-            let context = self.priors.context(config, part);
-            light.improve(&mut self.best, &self.syndrome, &mut tools.draft, columns, &context);
+        if !self.outcome.converged || !tools.is_light(&self.syndrome, part) {
+            return;
+        }
+        let (Some(columns), Tools { exact: Some((_, light)), draft, merger, spare, .. }) =
+            (&part.columns, tools)
+        else {
+            return;
+        };
+        let context = self.priors.context(config, part);
+        if part.couplings.is_none() {
+            return light.improve(&mut self.best, &self.syndrome, draft, columns, &context);
+        }
+        // The search goes by marginal costs, so only a merge can tell whether it found a gain.
+        spare.clone_from(&self.best);
+        light.improve(spare, &self.syndrome, draft, columns, &context);
+        merger.improve(&mut self.best, spare, false, draft, &context);
+        if light::lone_error(&self.syndrome, spare, columns, &context).is_some() {
+            merger.improve(&mut self.best, spare, false, draft, &context);
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The scratch state that the shots of one part share, and how a guess becomes a candidate.
 
+use super::context::Evidence;
 use super::draft::Draft;
-use super::finisher::{Evidence, Finisher};
+use super::finisher::Finisher;
 use super::light::{self, LightSearch};
 use super::merger::Merger;
 use super::votes::Votes;
@@ -9,7 +10,7 @@ use super::{Context, Verdict};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Beliefs;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 
 /// What each vote of agreement beyond the first buys of exhaustive search.
 const BRANCHES_FOR_A_VOTE: usize = 128;
@@ -20,7 +21,7 @@ pub struct Tools {
     /// Present exactly if the part has columns.
     pub(super) exact: Option<(Finisher, LightSearch)>,
     pub votes: Votes,
-    /// Scratch for a solution by the priors.
+    /// Scratch for a second solution.
     pub(super) spare: Vec<u32>,
 }
 
@@ -29,7 +30,7 @@ impl Tools {
         let branches = BRANCHES_FOR_A_VOTE * config.agreement.saturating_sub(1).min(4) as usize;
         let exact = |columns| (Finisher::new(columns), LightSearch::new(columns, branches));
         Self {
-            merger: Merger::new(&part.graph),
+            merger: Merger::new(part),
             draft: Draft::new(&part.graph),
             exact: part.columns.as_ref().map(exact),
             spare: Vec::with_capacity(part.graph.num_bits()),
@@ -60,26 +61,45 @@ impl Tools {
             return Verdict::Converged;
         }
         draft.load(guess);
-        let mut verdict = Verdict::Converged;
-        if !is_converged {
-            let most_checks = if is_last { usize::MAX } else { self.votes.most_checks() };
-            verdict = finisher.finish(
-                draft,
-                unmet,
-                most_checks,
-                &Evidence { beliefs: beliefs(), columns, context },
-            );
+        let (evidence, mut verdict) =
+            (Evidence { beliefs: beliefs(), columns, context }, Verdict::Converged);
+        if let Some(&last) = unmet.last() {
+            // Only the sectors with observables need to converge.
+            let is_decided = (last as usize) < context.part.first_observed_check();
+            let most_checks =
+                if is_last || is_decided { usize::MAX } else { self.votes.most_checks() };
+            verdict = finisher.finish(draft, unmet, most_checks, &evidence);
             if !matches!(verdict, Verdict::Finished(_)) {
                 draft.clear();
                 return verdict;
             }
+            verdict = if is_decided { Verdict::Converged } else { verdict };
             draft.list(guess);
         }
-        while light::join_pairs(draft, guess, columns, context) {
+        while light::join_pairs(draft, guess, &evidence) {
             draft.list(guess);
         }
         draft.clear();
         verdict
+    }
+
+    /// Whether a syndrome is short enough for the last look of a search to change its answer.
+    pub fn is_light(&self, syndrome: &[u32], part: &Part) -> bool {
+        let by_search = self
+            .exact
+            .as_ref()
+            .zip(part.columns.as_ref())
+            .map(|(exact, columns)| exact.1.reach(columns));
+        let by_link = part.couplings.as_ref().map(|couplings| couplings.max_weight);
+        by_search.max(by_link).is_some_and(|most| syndrome.len() <= most)
+    }
+
+    /// Returns the links that a solution is best read as, and leaves its other bits.
+    pub fn take_links(&mut self, solution: &mut Vec<u32>, part: &Part) -> &[u32] {
+        match (&mut self.merger.pairing, &part.couplings) {
+            (Some(pairing), Some(couplings)) => pairing.split(solution, &mut self.draft, couplings),
+            _ => &[],
+        }
     }
 
     /// Solves for a whole syndrome with no beliefs but the priors.

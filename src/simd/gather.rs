@@ -72,6 +72,14 @@ impl<V: Pod> Gathered<'_, V> {
         }
     }
 
+    /// Visits each entry with its partner at the front of `others`.
+    #[inline(always)]
+    pub fn read<T: Copy>(&mut self, others: &[T], mut visit: impl FnMut(V, T)) {
+        for (position, &other) in others[..self.word_offsets.len()].iter().enumerate() {
+            visit(*self.at(position), other);
+        }
+    }
+
     #[inline(always)]
     pub fn at(&mut self, position: usize) -> &mut V {
         let offset = self.word_offsets[position] as usize;

@@ -98,6 +98,7 @@ impl Report {
     fn json(&self) -> String {
         let (tally, config) = (&self.tally, self.decoder.config());
         let options = config.options().into_iter().map(|(name, value)| (name.into(), value.into()));
+        let structure = self.decoder.structure();
         let object = json!({
             "shots": tally.shots,
             "failures": tally.failures(),
@@ -118,6 +119,8 @@ impl Report {
             "mean_restarts": self.mean(tally.restarts),
             "edge_updates_per_second": self.per_second(self.counters.edge_updates),
             "lane_occupancy": self.counters.lane_occupancy(),
+            "sectors": structure.sectors,
+            "links": structure.links,
             "backend": config.backend.to_string(),
             "threads": self.threads,
             "config": options.collect::<serde_json::Map<_, _>>(),
@@ -149,6 +152,7 @@ impl Report {
                     config.rule, config.field, config.backend, self.threads
                 ),
             ),
+            ("sectors", self.decoder.structure().to_string()),
             ("failure rate", format!("{rate:.3e}, 95% interval {low:.3e} to {high:.3e}")),
             (
                 "failures",

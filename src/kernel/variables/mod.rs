@@ -3,6 +3,8 @@
 mod draws;
 pub mod priors;
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 
 use self::draws::Draws;
@@ -19,7 +21,7 @@ pub struct Slots<R: Number> {
     pub posteriors: Vec<R::Llr>,
     /// For each slot, the prior mixed with the last posterior (Müller et al.). Empty when flooding
     /// without memory, where the bias is the prior.
-    biases: Vec<R::Llr>,
+    pub biases: Vec<R::Llr>,
     memory_limit: Scalar<R>,
     strengths: Draws<R>,
 }
@@ -54,27 +56,44 @@ impl<R: Number> Slots<R> {
     /// Starts the new runs and legs, and applies memory. `sums`, unless empty, gets the biases.
     #[inline(always)]
     pub fn prepare(&mut self, controls: &Controls, sums: &mut [R::Llr]) {
+        self.start(controls);
+        self.remember(0..self.posteriors.len(), controls, sums);
+    }
+
+    /// The first half of [`Slots::prepare`]: the draws of the new runs and legs.
+    #[inline(always)]
+    pub fn start(&mut self, controls: &Controls) {
         self.priors.start_runs(controls);
         if controls.new_leg != 0 {
             let Controls { memory_seed, memory_middle, memory_spread, .. } = controls;
             self.strengths.redraw(memory_seed, memory_middle, memory_spread);
         }
+    }
+
+    /// The second half, for some of the slots.
+    #[inline(always)]
+    pub fn remember(&mut self, slots: Range<usize>, controls: &Controls, sums: &mut [R::Llr]) {
         // Each arm is compiled with the priors' optional steps known to be on or off.
         match (self.priors.is_shared(), self.priors.has_jitter()) {
-            (true, true) => self.prepare_with::<true, true>(controls, sums),
-            (true, false) => self.prepare_with::<true, false>(controls, sums),
-            (false, _) => self.prepare_with::<false, true>(controls, sums),
+            (true, true) => self.remember_with::<true, true>(slots, controls, sums),
+            (true, false) => self.remember_with::<true, false>(slots, controls, sums),
+            (false, true) => self.remember_with::<false, true>(slots, controls, sums),
+            (false, false) => self.remember_with::<false, false>(slots, controls, sums),
         }
     }
 
     #[inline(always)]
-    fn prepare_with<const SHARED: bool, const JITTER: bool>(
+    fn remember_with<const SHARED: bool, const JITTER: bool>(
         &mut self,
+        range: Range<usize>,
         controls: &Controls,
         sums: &mut [R::Llr],
     ) {
         let (priors, new_leg) = (&self.priors, R::Llr::from_mask(controls.new_leg));
-        let slots = priors.entries.iter().enumerate().zip(&mut self.posteriors);
+        let slots = range
+            .clone()
+            .zip(&priors.entries[range.clone()])
+            .zip(&mut self.posteriors[range.clone()]);
         if self.biases.is_empty() {
             for (((slot, entry), posterior), sum) in slots.zip(sums) {
                 *sum = priors.evaluate(slot, entry, SHARED, JITTER);
@@ -85,7 +104,7 @@ impl<R: Number> Slots<R> {
         // A bound of zero makes a new run forget its posteriors.
         let upper = R::Llr::splat(self.memory_limit).and_not(R::Llr::from_mask(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
-        for (((slot, entry), posterior), bias) in slots.zip(&mut self.biases) {
+        for (((slot, entry), posterior), bias) in slots.zip(&mut self.biases[range]) {
             let prior = priors.evaluate(slot, entry, SHARED, JITTER);
             let remembered = posterior.sub(prior).min(upper).max(lower);
             let from_checks = posterior.sub(*bias).and_not(new_leg);

@@ -17,8 +17,9 @@ pub struct Priors<R: Number> {
     pub entries: Vec<Entry<R>>,
     /// In one nat.
     pub units: f32,
-    /// The costs of each slot in each lane. Empty until a shot brings its own priors.
-    own: Vec<R::Llr>,
+    /// The costs of each slot in each lane. Empty unless sectors are coupled, or until a shot brings
+    /// its own priors.
+    pub own: Vec<R::Llr>,
     shift: R::Llr,
     jitter: i16,
     jitter_draws: Draws<R>,
@@ -26,7 +27,7 @@ pub struct Priors<R: Number> {
 
 /// What all lanes share of one slot.
 pub struct Entry<R: Number> {
-    cost: Scalar<R>,
+    pub cost: Scalar<R>,
     /// The random key from which lanes hash jitter and memory.
     pub key: i16,
 }

@@ -6,7 +6,7 @@ use super::members::{Region, check_size};
 use crate::error::Result;
 use crate::limits::{self, MAX_REGIONS, MAX_TABLE_ENTRIES};
 use crate::plan::graph::Graph;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 
 /// Regions in an order that puts every region after its ancestors.
 pub struct RegionGraph {

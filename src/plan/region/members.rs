@@ -7,7 +7,7 @@ use crate::code::echelon::Echelon;
 use crate::error::{Error, Result};
 use crate::limits::MAX_REGION_STATES;
 use crate::plan::graph::Graph;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 
 /// Sorted sets of variables and of checks. The variables include all of the checks' own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

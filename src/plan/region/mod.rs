@@ -9,7 +9,8 @@ pub use tables::Tables;
 
 use crate::config::Regions;
 use crate::error::{Result, ensure};
-use crate::plan::layout::{Layout, Part};
+use crate::plan::layout::Layout;
+use crate::plan::part::Part;
 
 /// The largest K of `cluster:K`.
 const MAX_CLUSTER: u32 = 16;

@@ -9,7 +9,7 @@ use crate::code::Matrix;
 use crate::code::echelon;
 use crate::error::Result;
 use crate::limits::MAX_TABLE_ENTRIES;
-use crate::plan::layout::Part;
+use crate::plan::part::Part;
 
 #[derive(Debug)]
 pub struct Tables {

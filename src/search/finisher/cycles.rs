@@ -15,8 +15,10 @@ pub fn flip_lighter<const W: usize>(
     tableau: &Tableau,
     dependent: &[u32],
     draft: &mut Draft,
-    Evidence { columns, context, .. }: &Evidence<'_>,
+    evidence: &Evidence<'_>,
 ) {
+    let Evidence { columns, context, beliefs } = evidence;
+    let least_price = beliefs.least_price(context.least_cost);
     let is_bounded = context.part.graph.field == Field::Gf2 && context.least_cost >= 0.0;
     // Of the independent columns, those in the draft. Only `is_bounded` keeps it up to date.
     let mut set = tableau.select_pivots::<W>(|slot| is_bounded && draft.has_bit(slot));
@@ -26,17 +28,17 @@ pub fn flip_lighter<const W: usize>(
             (tableau.express::<W>(columns.checks.row(slot as usize)), slot as usize);
         // Most cycles would add far more errors than they remove, which a count shows.
         let may_gain = !is_bounded || {
-            let mut change = draft.binary_change(slot, context.costs);
+            let mut change = draft.binary_change(slot, evidence.price(slot));
             for (word, (&cycle, &set)) in cycle.iter().zip(&set).enumerate() {
-                change += (cycle & !set).count_ones() as f32 * context.least_cost;
+                change += (cycle & !set).count_ones() as f32 * least_price;
                 for bit in bits::ones(cycle & set) {
-                    change -= context.costs[tableau.pivot(64 * word + bit)];
+                    change -= evidence.price(tableau.pivot(64 * word + bit));
                 }
             }
             change < 0.0
         };
         let slots = bits::all_ones(&cycle).map(|number| tableau.pivot(number)).chain([slot]);
-        if may_gain && draft.flip_if_lighter(slots, context.costs) {
+        if may_gain && draft.flip_if_lighter(slots, evidence) {
             (set, untried) = (xor(set, cycle), dependent.len());
         }
         untried -= 1;

@@ -10,8 +10,9 @@ mod tableau;
 
 use self::frontier::{Entry, Frontier, NONE};
 use self::tableau::{CLUSTERS, Tableau};
+use super::Verdict;
+use super::context::Evidence;
 use super::draft::Draft;
-use super::{Context, Verdict};
 use crate::kernel::Beliefs;
 use crate::limits::MAX_CLUSTER_CHECKS;
 use crate::plan::columns::Columns;
@@ -31,14 +32,6 @@ struct Growth {
     spare: u32,
     /// Its entries of the frontier that came up while it had stopped.
     parked: u32,
-}
-
-/// What one call reads.
-#[derive(Clone, Copy)]
-pub struct Evidence<'a> {
-    pub beliefs: Beliefs<'a>,
-    pub columns: &'a Columns,
-    pub context: &'a Context<'a>,
 }
 
 pub struct Finisher {

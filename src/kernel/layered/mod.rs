@@ -1,22 +1,27 @@
-//! The kernel of `fast` and `accurate`: layered min-sum with per-qubit decisions and no damping,
+//! The kernel of the default presets: layered min-sum with per-qubit decisions and no damping,
 //! fused into two passes over each check. On words it computes what the Bethe kernel does.
 
+mod checks;
+mod links;
+
+use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
+use self::checks::{update_large, update_quaternary, update_small};
+use self::links::Links;
 use super::bethe::energy;
 use super::rules::Scalar;
 use super::rules::min_sum::{Integer, Minima};
+use super::variables::priors::Priors;
 use super::variables::{Slots, anticommuting};
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
-use crate::config::{Config, Decision, Field, Rule, Schedule};
+use crate::config::{Config, Field};
+use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
-use crate::simd::gather::{Gathered, IndexTable};
-use crate::simd::{Ints, Job, Lanes, Mask, Simd, prefetch};
-
-/// The hardware's own prefetching stalls during each check's second pass, which reads nothing new.
-const MESSAGES_AHEAD: usize = 128;
+use crate::simd::gather::IndexTable;
+use crate::simd::{Job, Lanes, Mask, Simd};
 
 pub struct Layered<R: Integer> {
     graph: Arc<Graph>,
@@ -28,15 +33,11 @@ pub struct Layered<R: Integer> {
     /// Scratch for the inputs of one GF(4) check.
     inputs: Vec<R::Llr>,
     max_message: Scalar<R>,
-}
-
-pub fn suits(config: &Config) -> bool {
-    (config.rule, config.schedule, config.decision, config.damping)
-        == (Rule::MinSum, Schedule::Layered, Decision::Qubit, 0.0)
+    links: Option<Links<R>>,
 }
 
 impl<R: Integer> Layered<R> {
-    pub fn new(graph: &Arc<Graph>, config: &Config) -> Self {
+    pub fn new(graph: &Arc<Graph>, couplings: Option<&Arc<Couplings>>, config: &Config) -> Self {
         let paulis = |&slot: &u32| {
             anticommuting(slot as usize).map(|other| other as u32).into_iter().chain([slot])
         };
@@ -46,9 +47,11 @@ impl<R: Integer> Layered<R> {
                 IndexTable::new(&Vec::from_iter(graph.edges.entries().iter().flat_map(paulis)))
             }
         };
+        let mut slots = Slots::new(graph, config);
         Self {
             graph: Arc::clone(graph),
-            slots: Slots::new(graph, config),
+            links: couplings.map(|couplings| Links::new(graph, couplings, &mut slots.priors)),
+            slots,
             edge_slots,
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
             inputs: vec![Zeroable::zeroed(); graph.edges.max_row_weight()],
@@ -57,90 +60,21 @@ impl<R: Integer> Layered<R> {
     }
 }
 
-/// One check of small, known degree, whose inputs stay in registers. Lanes in the condition
-/// `stale` read their messages as zero.
-#[inline(always)]
-fn update_small<R: Integer, const DEGREE: usize>(
-    messages: &mut [R::Llr],
-    mut posteriors: Gathered<'_, R::Llr>,
-    mut minima: Minima<R::Llr>,
-    stale: R::Llr,
-) {
-    let mut inputs = [R::Llr::zeroed(); DEGREE];
-    for edge in 0..DEGREE {
-        inputs[edge] = posteriors.at(edge).sub(messages[edge].and_not(stale));
-        minima.absorb(inputs[edge]);
-    }
-    for edge in 0..DEGREE {
-        (*posteriors.at(edge), messages[edge]) =
-            R::accumulate(inputs[edge], minima.reply_to(inputs[edge]));
-    }
-}
-
-/// One check of any degree. Between the passes a message's place holds the input on its edge.
-#[inline(always)]
-fn update_large<R: Integer>(
-    messages: &mut [R::Llr],
-    mut posteriors: Gathered<'_, R::Llr>,
-    mut minima: Minima<R::Llr>,
-    stale: R::Llr,
-) {
-    posteriors.zip(
-        messages,
-        |_| {},
-        #[inline(always)]
-        |posterior, message| {
-            *message = posterior.sub(message.and_not(stale));
-            minima.absorb(*message);
-        },
-    );
-    posteriors.zip(
-        messages,
-        #[inline(always)]
-        |group| {
-            prefetch(group, MESSAGES_AHEAD);
-            prefetch(group, MESSAGES_AHEAD + 2);
-        },
-        #[inline(always)]
-        |posterior, message| {
-            (*posterior, *message) = R::accumulate(*message, minima.reply_to(*message));
-        },
-    );
-}
-
-/// One GF(4) check. `inputs` is scratch of its degree.
-#[inline(always)]
-fn update_quaternary<I: Ints>(
-    messages: &mut [I],
-    inputs: &mut [I],
-    mut posteriors: Gathered<'_, I>,
-    mut minima: Minima<I>,
-    stale: I,
-) {
-    // Cut to the length of `inputs`, which unrolls the loops where that is a constant.
-    let (messages, mut posteriors) =
-        (&mut messages[..inputs.len()], posteriors.take_front(3 * inputs.len()));
-    for edge in 0..inputs.len() {
-        let flipping = (*posteriors.at(3 * edge)).min(*posteriors.at(3 * edge + 1));
-        let other = (*posteriors.at(3 * edge + 2)).min(I::zeroed());
-        inputs[edge] = flipping.sub(messages[edge].and_not(stale)).sub(other);
-        minima.absorb(inputs[edge]);
-    }
-    for edge in 0..inputs.len() {
-        let old = std::mem::replace(&mut messages[edge], minima.reply_to(inputs[edge]));
-        let change = messages[edge].sub(old.and_not(stale));
-        *posteriors.at(3 * edge) = posteriors.at(3 * edge).add(change);
-        *posteriors.at(3 * edge + 1) = posteriors.at(3 * edge + 1).add(change);
-    }
-}
-
 impl<R: Integer> Layered<R> {
     #[inline(always)]
-    fn update_checks<const GF4: bool>(&mut self, syndrome: &[Mask], stale: R::Llr) {
+    fn update_checks<const GF4: bool>(
+        &mut self,
+        checks: Range<usize>,
+        syndrome: &[Mask],
+        stale: R::Llr,
+    ) {
         let (max_message, zero) = (R::Llr::splat(self.max_message), R::Llr::zeroed());
-        let (mut rest, width) = (&mut self.messages[..], if GF4 { 3 } else { 1 });
-        let mut gathered = self.edge_slots.over(0..width * rest.len(), &mut self.slots.posteriors);
-        for (ends, &fired) in self.graph.edges.offsets().windows(2).zip(syndrome) {
+        let offsets = &self.graph.edges.offsets()[checks.start..=checks.end];
+        let (first, end) = (offsets[0] as usize, offsets[checks.len()] as usize);
+        let (mut rest, width) = (&mut self.messages[first..end], if GF4 { 3 } else { 1 });
+        let mut gathered =
+            self.edge_slots.over(width * first..width * end, &mut self.slots.posteriors);
+        for (ends, &fired) in offsets.windows(2).zip(&syndrome[checks]) {
             let degree = (ends[1] - ends[0]) as usize;
             let minima = Minima::new(R::Llr::from_mask(fired), max_message);
             let messages;
@@ -178,9 +112,37 @@ impl<R: Integer, const GF4: bool> Job for Sweep<'_, R, GF4> {
     fn run(self) {
         let Self(kernel, controls, syndrome, guess) = self;
         kernel.slots.prepare(controls, &mut []);
-        kernel.update_checks::<GF4>(syndrome, R::Llr::from_mask(controls.new_leg));
+        kernel.update_checks::<GF4>(
+            0..syndrome.len(),
+            syndrome,
+            R::Llr::from_mask(controls.new_leg),
+        );
         let field = if GF4 { Field::Gf4 } else { Field::Gf2 };
         decision::by_qubit(field, &kernel.slots.posteriors, guess);
+    }
+}
+
+struct CoupledSweep<'a, R: Integer>(
+    &'a mut Layered<R>,
+    &'a mut Links<R>,
+    &'a Controls,
+    &'a [Mask],
+    &'a mut [Mask],
+);
+
+impl<R: Integer> Job for CoupledSweep<'_, R> {
+    #[inline(always)]
+    fn run(self) {
+        let Self(kernel, links, controls, syndrome, guess) = self;
+        kernel.slots.start(controls);
+        for index in 0..links.couplings.stages.len() {
+            let stage = &links.couplings.stages[index];
+            let (bits, checks) = (stage.bits.clone(), stage.checks.clone());
+            links.write_priors(index, controls.new_run, &mut kernel.slots.priors);
+            kernel.slots.remember(bits.clone(), controls, &mut []);
+            kernel.update_checks::<false>(checks, syndrome, R::Llr::from_mask(controls.new_leg));
+            links.read_checks(bits, &kernel.slots, guess);
+        }
     }
 }
 
@@ -190,6 +152,11 @@ impl<R: Integer> Kernel for Layered<R> {
     }
 
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]) {
+        if let Some(mut links) = self.links.take() {
+            R::Simd::enter(CoupledSweep(self, &mut links, controls, syndrome, guess));
+            self.links = Some(links);
+            return;
+        }
         match self.graph.field {
             Field::Gf2 => R::Simd::enter(Sweep::<R, false>(self, controls, syndrome, guess)),
             Field::Gf4 => R::Simd::enter(Sweep::<R, true>(self, controls, syndrome, guess)),
@@ -201,11 +168,19 @@ impl<R: Integer> Kernel for Layered<R> {
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
-        self.slots.posterior(self.graph.field, lane, variable)
+        let mut costs = self.slots.posterior(self.graph.field, lane, variable);
+        if self.links.as_ref().is_some_and(|links| links.couplings.links_are_errors) {
+            // Each error gets the evidence of all its bits, so a bit must not carry that of others.
+            let prior = self.slots.to_nats(self.slots.priors.own[variable], lane);
+            costs[1] += f64::from(self.graph.costs[variable]) - prior;
+        }
+        costs
     }
 
     fn beliefs(&self, lane: usize) -> Beliefs<'_> {
-        Beliefs::of_lane(self.graph.field, &self.slots.posteriors, lane, R::view)
+        let beliefs = Beliefs::of_lane(self.graph.field, &self.slots.posteriors, lane, R::view);
+        let Priors { own, units, .. } = &self.slots.priors;
+        if self.links.is_some() { beliefs.with_priors(own, lane, *units, R::view) } else { beliefs }
     }
 
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {

@@ -1,0 +1,155 @@
+//! The rule by which coupled sectors set each other's priors:
+//!
+//! ```text
+//! out(w)   = 0.9 * max(posterior(w) - bias(w), -alone(w))
+//! prior(v) = max(0, min(alone(v), min over v's links of cost + out of each other bit))
+//! ```
+//!
+//! A link has no state. It costs an addition and a minimum for each of its bits.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::Zeroable;
+
+use crate::code::Matrix;
+use crate::kernel::fraction;
+use crate::kernel::rules::Scalar;
+use crate::kernel::rules::min_sum::Integer;
+use crate::kernel::variables::Slots;
+use crate::kernel::variables::priors::Priors;
+use crate::plan::coupling::Couplings;
+use crate::plan::graph::Graph;
+use crate::simd::gather::IndexTable;
+use crate::simd::{Lanes, MAX_LANES, Mask};
+
+/// Bits are sorted only among this many, whose partners then stay in the cache.
+const BLOCK_BITS: usize = 1024;
+/// Min-sum overstates what the checks know.
+const TRUST: f64 = 0.9;
+
+pub struct Links<R: Integer> {
+    pub couplings: Arc<Couplings>,
+    /// For each bit, `out`. Then, for each row of `wide`, the sum of its bits'.
+    outs: Vec<R::Llr>,
+    /// The other bits of a link of more than two, as one bit sees it.
+    wide: Matrix,
+    stages: Vec<StageLinks>,
+    /// For each bit, minus its cost alone.
+    least_outs: Vec<Scalar<R>>,
+    /// Each stage's bits by their number of links, so that the CPU can predict the loops over those.
+    rows: Vec<Row<R>>,
+    /// For the links of each row in turn, the entry of `outs` and the cost.
+    sources: IndexTable<R::Llr>,
+    costs: Vec<Scalar<R>>,
+}
+
+struct Row<R: Integer> {
+    bit: u32,
+    links: u32,
+    alone: Scalar<R>,
+    marginal: Scalar<R>,
+}
+
+struct StageLinks {
+    links: Range<usize>,
+    wide: Range<usize>,
+    /// Whether it reads bits that have not been swept when a run starts.
+    reads_ahead: bool,
+}
+
+impl<R: Integer> Links<R> {
+    pub fn new(graph: &Graph, couplings: &Arc<Couplings>, priors: &mut Priors<R>) -> Self {
+        let (count, units) = (graph.num_bits(), priors.units);
+        priors.own = vec![Zeroable::zeroed(); count];
+        // A check must be able to overrule any prior.
+        let most = R::max_message(graph).into() - 1.0;
+        let alone = |bit: usize| (R::prior(couplings.alone[bit]) * units).min(most);
+        let (mut rows, mut sources, mut costs) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut stages, mut wide, bit_links) =
+            (Vec::new(), Matrix::new(count), couplings.links.transpose());
+        for stage in &couplings.stages {
+            let (first, first_wide, mut reads_ahead) = (costs.len(), wide.num_rows(), false);
+            let mut bits = Vec::from_iter(stage.bits.clone());
+            bits.sort_by_key(|&bit| (bit / BLOCK_BITS, bit_links.row(bit).len()));
+            for bit in bits {
+                for &link in bit_links.row(bit) {
+                    let members = couplings.links.row(link as usize);
+                    let mut others = members.iter().copied().filter(|&other| other as usize != bit);
+                    reads_ahead |= others.clone().any(|other| other as usize >= stage.bits.start);
+                    if members.len() == 2 {
+                        sources.extend(others.next());
+                    } else {
+                        sources.push((count + wide.num_rows()) as u32);
+                        wide.push(others);
+                    }
+                    costs.push(R::round(couplings.link_costs[link as usize] * units));
+                }
+                let (links, marginal) = (bit_links.row(bit).len() as u32, priors.entries[bit].cost);
+                rows.push(Row { bit: bit as u32, links, alone: R::round(alone(bit)), marginal });
+            }
+            stages.push(StageLinks {
+                links: first..costs.len(),
+                wide: first_wide..wide.num_rows(),
+                reads_ahead,
+            });
+        }
+        Self {
+            couplings: Arc::clone(couplings),
+            outs: vec![Zeroable::zeroed(); count + wide.num_rows()],
+            wide,
+            stages,
+            least_outs: (0..count).map(|bit| R::round(-alone(bit))).collect(),
+            rows,
+            sources: IndexTable::new(&sources),
+            costs,
+        }
+    }
+
+    /// Computes the priors of one stage. Where it would read another run's bits, the lanes of
+    /// `new_run` take the marginal costs.
+    #[inline(always)]
+    pub fn write_priors(&mut self, stage: usize, new_run: Mask, priors: &mut Priors<R>) {
+        let (bits, stage) = (self.couplings.stages[stage].bits.clone(), &self.stages[stage]);
+        for row in stage.wide.clone() {
+            let mut sum = R::Llr::zeroed();
+            for &bit in self.wide.row(row) {
+                sum = sum.add(self.outs[bit as usize]);
+            }
+            self.outs[self.rows.len() + row] = sum;
+        }
+        let is_blind = R::Llr::from_mask(if stage.reads_ahead { new_run } else { 0 });
+        let mut sources = self.sources.over(stage.links.clone(), &mut self.outs);
+        let mut costs = &self.costs[stage.links.clone()];
+        let priors = &mut priors.own[..];
+        for row in &self.rows[bits] {
+            let (mut outs, own_costs) = (sources.take_front(row.links as usize), costs);
+            costs = &costs[row.links as usize..];
+            // Two minima, so that each waits for the other only every second link.
+            let (mut least, mut other) = (R::Llr::splat(row.alone), R::Llr::splat(row.alone));
+            outs.read(
+                own_costs,
+                #[inline(always)]
+                |out, cost| {
+                    (least, other) = (other, least.min(out.add(R::Llr::splat(cost))));
+                },
+            );
+            let prior = least.min(other).max(R::Llr::zeroed());
+            priors[row.bit as usize] = is_blind.select(R::Llr::splat(row.marginal), prior);
+        }
+    }
+
+    /// Takes what the checks say of `bits`, for the other sectors and for the guess.
+    #[inline(always)]
+    pub fn read_checks(&mut self, bits: Range<usize>, slots: &Slots<R>, guess: &mut [Mask]) {
+        let trust = R::fractions(&[fraction(TRUST); MAX_LANES]);
+        let state = slots.posteriors[bits.clone()].iter().zip(&slots.biases[bits.clone()]);
+        let results = self.outs[bits.clone()].iter_mut().zip(&mut guess[bits.clone()]);
+        for ((&least, (&posterior, &bias)), (out, guess)) in
+            self.least_outs[bits].iter().zip(state).zip(results)
+        {
+            *out = R::scale(posterior.sub(bias).max(R::Llr::splat(least)), trust);
+            *guess = posterior.sign_mask();
+        }
+    }
+}
