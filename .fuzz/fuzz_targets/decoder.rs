@@ -4,7 +4,7 @@
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use qgbp::Config;
 
-const OPTIONS: [(&str, &[&str]); 14] = [
+const OPTIONS: [(&str, &[&str]); 15] = [
     ("preset", &["fast", "balanced", "accurate", "paper", "bp"]),
     ("field", &["gf2", "gf4"]),
     ("rule", &["min-sum", "sum-product"]),
@@ -15,6 +15,7 @@ const OPTIONS: [(&str, &[&str]); 14] = [
     ("jitter", &["0", "0.99"]),
     ("memory", &["0", "0.999", "-1"]),
     ("split_after", &["0", "1"]),
+    ("sectors", &["coupled", "separate", "joint"]),
     ("finisher", &["true", "false"]),
     ("agreement", &["0", "1", "3"]),
     ("legs", &["1", "2"]),

@@ -106,6 +106,7 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     // In GF(4), Y is a hyperedge: finishing costs more, and longer legs leave less of it.
     let (iterations, memory, memory_min, memory_max) = match common.field {
         Field::Gf2 => (8, -0.05, -0.25, 0.3),
+        Field::Gf4 if common.sectors == Sectors::Coupled && typical.is_css => (12, 0.0, -0.2, 0.3),
         Field::Gf4 => (16, 0.05, -0.15, 0.4),
     };
     Config {

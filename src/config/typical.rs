@@ -16,6 +16,7 @@ pub struct TypicalError {
     pub has_hyperedges: bool,
     /// See [`SPARSE_DEGREE`].
     pub is_sparse: bool,
+    pub is_css: bool,
 }
 
 impl TypicalError {
@@ -29,6 +30,7 @@ impl TypicalError {
         }
         Self {
             count: total,
+            is_css: problem.is_css(),
             checks: checks / total,
             cost: cost / total,
             has_hyperedges: problem.error_checks().max_row_weight() > 2,

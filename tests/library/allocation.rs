@@ -14,6 +14,7 @@ fn a_warm_workspace_does_not_allocate() {
         "preset=fast max_work=500",
         "preset=balanced field=gf2 legs=4",
         "preset=accurate",
+        "preset=accurate sectors=joint",
         "preset=bp finisher=true iterations=1",
         "regions=cluster:2 field=gf2",
     ] {

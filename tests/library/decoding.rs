@@ -62,6 +62,8 @@ fn varied_cases() -> Vec<(Problem, &'static str)> {
             "preset=balanced field=gf2 legs=3 leg_iterations=2",
             "preset=balanced field=gf2 finisher=false legs=4",
             "preset=paper field=gf2 finisher=true agreement=3",
+            "preset=balanced narrow=false",
+            "preset=balanced sectors=joint",
             "edition=1",
             "edition=1 preset=accurate field=gf2",
             "preset=accurate",

@@ -3,6 +3,8 @@
 mod allocation;
 mod awkward;
 mod codes;
+#[cfg(feature = "formats")]
+mod coupled;
 mod decoding;
 mod finisher;
 #[cfg(feature = "formats")]

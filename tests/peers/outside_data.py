@@ -4,6 +4,7 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 import qgbp
 import sinter
@@ -47,6 +48,19 @@ def test_as_few_mistakes_as_pymatching(run, name, matching_mistakes):
 def test_no_single_fault_is_miscorrected(name, preset):
     circuit = stim.Circuit.from_file(DATA / f"circuits/si1000_{name}_0.001.stim")
     assert miscorrected(circuit.detector_error_model(), preset) == []
+
+
+@pytest.mark.parametrize(("preset", "most"), [("balanced", 5600), ("accurate", 5400)])
+def test_sycamore_has_two_sectors_and_is_decoded_with_both(preset, most):
+    folder = DATA / "sycamore"
+    shots = np.fromfile(folder / "detection_events.b8", dtype=np.uint8).reshape(50_000, -1)
+    actual, mistakes = np.loadtxt(folder / "obs_flips_actual.01"), 0
+    for first, name in enumerate(["odd_for_even", "even_for_odd"]):
+        decoder = qgbp.Decoder.from_detector_error_model(folder / f"pij_from_{name}.dem", preset)
+        assert decoder.sectors == [72, 48]
+        predicted = decoder.decode_batch(shots[first::2], bit_packed_shots=True)
+        mistakes += (predicted[:, 0] != actual[first::2]).sum()
+    assert mistakes <= most
 
 
 def test_small_format_cases(run):

@@ -32,6 +32,55 @@ def test_no_single_fault_is_miscorrected(task, p, preset):
     assert miscorrected(circuit.detector_error_model(), preset) == []
 
 
+def memory(task, distance, p):
+    noises = ["after_clifford_depolarization", "before_measure_flip_probability"]
+    return stim.Circuit.generated(
+        task, distance=distance, rounds=distance, **dict.fromkeys(noises, p)
+    )
+
+
+def failures(dem, shots, **options):
+    detections, actual, _ = dem.compile_sampler(seed=1).sample(shots)
+    decoder = qgbp.Decoder.from_detector_error_model(dem, **options)
+    return (decoder.decode_batch(detections) != actual).any(axis=1).sum()
+
+
+@pytest.mark.parametrize("basis", ["x", "z"])
+@pytest.mark.parametrize("decompose", [False, True])
+def test_both_bases_are_found_and_coupled(basis, decompose):
+    circuit = memory(f"surface_code:rotated_memory_{basis}", 5, 0.008)
+    dem = circuit.detector_error_model(decompose_errors=decompose)
+    decoder = qgbp.Decoder.from_detector_error_model(dem)
+    assert decoder.sectors == [72, 48] and decoder.num_links > 500
+    coupled, separate, joint = (
+        failures(dem, 20_000, sectors=sectors) for sectors in ("coupled", "separate", "joint")
+    )
+    assert coupled < 0.85 * separate and coupled < 1.15 * joint
+
+
+def test_heralded_erasures_are_used():
+    circuit = stim.Circuit()
+    for line in memory("surface_code:rotated_memory_z", 5, 0.001).flattened():
+        circuit.append(line)
+        if line.name == "CX":
+            circuit.append("HERALDED_ERASE", line.targets_copy(), 0.012)
+    # The heralds have shifted the records that detectors refer to.
+    is_herald, shifted = [], stim.Circuit()
+    for line in circuit:
+        if line.name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
+            records = np.flatnonzero(~np.array(is_herald)) - len(is_herald)
+            targets = [stim.target_rec(int(records[t.value])) for t in line.targets_copy()]
+            shifted.append(line.name, targets, line.gate_args_copy())
+            continue
+        shifted.append(line)
+        is_herald += [line.name == "HERALDED_ERASE"] * line.num_measurements
+        for back in range(line.num_measurements if line.name == "HERALDED_ERASE" else 0):
+            shifted.append("DETECTOR", [stim.target_rec(-1 - back)])
+    dem = shifted.detector_error_model(approximate_disjoint_errors=True)
+    assert qgbp.Decoder.from_detector_error_model(dem).sectors[:3] == [72, 48, 1]
+    assert 0 < 5 * failures(dem, 20_000) < failures(dem, 20_000, preset="fast")
+
+
 def bacon_shor(size, *, with_products):
     """A memory whose detectors are single gauge measurements, or products that are stabilizers."""
     grid = np.arange(size * size).reshape(size, size)

@@ -139,6 +139,16 @@ class Decoder:
         return self.config["backend"]
 
     @property
+    def sectors(self) -> list[int]:
+        """The detectors in each sector that was found, largest first."""
+        return self._compiled.structure()[0]
+
+    @property
+    def num_links(self) -> int:
+        """The distinct errors that couple the sectors. With none, each is decoded by itself."""
+        return self._compiled.structure()[1]
+
+    @property
     def priors(self) -> NDArray[np.float64]:
         """The probability of each error."""
         return np.array(self._problem.priors(), dtype=np.float64)

@@ -118,6 +118,12 @@ impl Decoder {
         self.decoder.config().options()
     }
 
+    /// The checks in each sector, and the number of links.
+    fn structure(&self) -> (Vec<usize>, usize) {
+        let structure = self.decoder.structure();
+        (structure.sectors, structure.links)
+    }
+
     /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts.
     #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, outcomes=None))]
     fn decode(

@@ -3,6 +3,8 @@
 
 mod checks;
 mod links;
+#[cfg(test)]
+mod twin;
 
 use std::ops::Range;
 use std::sync::Arc;
