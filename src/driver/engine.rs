@@ -188,7 +188,7 @@ impl Engine {
         task.batch.wants_only_predictions()
             && chain.leg_start() == Start::Part
             && self.clocks.age(lane) <= task.config.accept_within
-            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome, task.part)
+            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome)
     }
 
     /// Reports a lane's candidate, and starts its chain's next leg if there is one.

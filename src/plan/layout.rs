@@ -1,8 +1,8 @@
 //! Reduces a problem to independent graphs, and keeps the maps back to the user's indices.
 
 use super::coupling::{pieces, stages};
+use super::groups::Groups;
 use super::part::Part;
-use super::sectors::Groups;
 use super::variables::{self, Bit, Variables};
 use crate::bits;
 use crate::config::{Config, Field, Sectors};

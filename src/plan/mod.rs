@@ -2,8 +2,10 @@
 
 pub mod columns;
 pub mod coupling;
+pub mod finishing;
 pub mod gauge;
 pub mod graph;
+mod groups;
 pub mod layout;
 pub mod part;
 pub mod region;
@@ -12,7 +14,7 @@ mod variables;
 
 use std::sync::{Arc, OnceLock};
 
-use self::columns::Columns;
+use self::finishing::Finishing;
 use self::gauge::GaugeMap;
 use self::layout::Layout;
 use self::region::Tables;
@@ -85,7 +87,8 @@ impl Plan {
             "workspace too large: expected at most {MAX_WORKSPACE_BYTES} bytes, found {bytes}"
         );
         for part in layout.parts.iter_mut().filter(|_| config.finisher) {
-            part.columns = Some(Columns::new(&part.graph, &part.classes));
+            part.finishing =
+                Some(Finishing::new(&part.graph, part.couplings.as_deref(), &part.classes));
         }
         Ok(Self { gauge: None, layout, tables })
     }

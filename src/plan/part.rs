@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::columns::{Columns, fingerprint};
+use super::columns::fingerprint;
 use super::coupling::Couplings;
+use super::finishing::Finishing;
 use super::graph::Graph;
 use super::variables::Variables;
 use crate::bits;
@@ -28,7 +29,7 @@ pub struct Part {
     /// For each bit, a [`fingerprint`] of its observables.
     pub classes: Vec<u64>,
     /// Present if the config has the finisher.
-    pub columns: Option<Columns>,
+    pub finishing: Option<Finishing>,
 }
 
 impl Part {
@@ -65,7 +66,7 @@ impl Part {
             errors: Matrix::collect(width, bits.iter().map(|bit| bit.errors.iter().copied())),
             classes: observables.rows().map(fingerprint).collect(),
             observables,
-            columns: None,
+            finishing: None,
             members: Matrix::collect(width, bits.iter().map(|bit| bit.members.iter().copied())),
         }
     }
@@ -82,6 +83,15 @@ impl Part {
     /// The checks before this one are of coupled sectors that only inform the others.
     pub fn first_observed_check(&self) -> usize {
         self.couplings.as_ref().map_or(0, |couplings| couplings.first_observed_check)
+    }
+
+    /// The bits of a slot or, for the numbers after those, of a link.
+    pub fn error_bits(&self, error: usize) -> impl Iterator<Item = u32> {
+        let link = self.couplings.as_ref().zip(error.checked_sub(self.graph.costs.len()));
+        let slot = link.is_none().then(|| self.graph.slot_bits(error));
+        slot.into_iter().flatten().chain(
+            link.map_or(&[][..], |(couplings, link)| couplings.links.row(link)).iter().copied(),
+        )
     }
 
     pub fn has_observables(&self) -> bool {

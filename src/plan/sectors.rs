@@ -1,7 +1,8 @@
-//! Groups checks into connected components, or into the finer sectors of a circuit's model.
+//! Groups the checks of a circuit's model into sectors, such as its two detector bases.
 
 use std::collections::HashMap;
 
+use super::groups::Groups;
 use crate::bits;
 use crate::code::Matrix;
 use crate::problem::Problem;
@@ -13,71 +14,78 @@ const MAX_CANDIDATES: usize = 512;
 /// A sector is a fragment if a neighbour has this many times its checks.
 const FRAGMENT_RATIO: u32 = 8;
 
-/// Disjoint sets of checks.
-pub struct Groups {
-    parent: Vec<u32>,
-    size: Vec<u32>,
+/// Looks for errors that are the disjoint union of others.
+pub struct Splitter<'a> {
+    problem: &'a Problem,
+    by_effect: HashMap<(&'a [u32], &'a [u32]), u32>,
+    /// For each check, the errors whose first it is, lightest first.
+    by_first_check: Vec<Vec<u32>>,
 }
 
-impl Groups {
-    pub fn new(checks: usize) -> Self {
-        Self { parent: (0..checks as u32).collect(), size: vec![1; checks] }
-    }
-
-    /// The check that stands for the group. Joining by size keeps the path short.
-    pub fn root(&self, mut check: u32) -> u32 {
-        while self.parent[check as usize] != check {
-            check = self.parent[check as usize];
+impl<'a> Splitter<'a> {
+    pub fn new(problem: &'a Problem, errors: &[u32]) -> Self {
+        let mut splitter = Self {
+            problem,
+            by_effect: HashMap::new(),
+            by_first_check: vec![Vec::new(); problem.num_checks()],
+        };
+        for &error in errors {
+            let effect = splitter.effect(error);
+            splitter.by_effect.insert(effect, error);
+            splitter.by_first_check[effect.0[0] as usize].push(error);
         }
-        check
+        for errors in &mut splitter.by_first_check {
+            errors.sort_by_key(|&error| problem.error_checks().row(error as usize).len());
+        }
+        splitter
     }
 
-    pub fn size(&self, check: u32) -> u32 {
-        self.size[self.root(check) as usize]
+    /// An error's checks and observables.
+    pub fn effect(&self, error: u32) -> (&'a [u32], &'a [u32]) {
+        (
+            self.problem.error_checks().row(error as usize),
+            self.problem.error_observables().row(error as usize),
+        )
     }
 
-    /// The size of the largest group.
-    pub fn largest(&self) -> u32 {
-        self.size.iter().copied().max().unwrap_or(0)
+    /// Offers `accept` each error within `whole` that has its first check, and the effect left.
+    fn find_half<T>(
+        &self,
+        whole: (&[u32], &[u32]),
+        mut accept: impl FnMut(u32, (&[u32], &[u32])) -> Option<T>,
+    ) -> Option<T> {
+        (whole.0.len() <= MAX_COMPOSITE_WEIGHT).then_some(())?;
+        let (mut checks, mut observables) = (Vec::new(), Vec::new());
+        let halves =
+            self.by_first_check[whole.0[0] as usize].iter().map(|&half| (half, self.effect(half)));
+        let lighter = halves.take_while(|(_, own)| own.0.len() < whole.0.len());
+        lighter.take(MAX_CANDIDATES).find_map(|(half, own)| {
+            own.0.iter().all(|check| whole.0.contains(check)).then_some(())?;
+            bits::xor_sorted(whole.0, own.0, &mut checks);
+            bits::xor_sorted(whole.1, own.1, &mut observables);
+            accept(half, (&checks, &observables))
+        })
     }
 
-    pub fn join(&mut self, checks: impl IntoIterator<Item = u32>) {
-        checks.into_iter().reduce(|a, b| {
-            let (a, b) = (self.root(a), self.root(b));
-            let (large, small) = if self.size(a) >= self.size(b) { (a, b) } else { (b, a) };
-            if large != small {
-                self.parent[small as usize] = large;
-                self.size[large as usize] += self.size[small as usize];
-            }
-            large
+    fn halves(&self, error: u32) -> Option<[u32; 2]> {
+        self.find_half(self.effect(error), |half, rest| Some([half, *self.by_effect.get(&rest)?]))
+    }
+
+    /// Whether an effect is the disjoint union of two or more errors, as far as `tries` show.
+    pub fn is_union(&self, whole: (&[u32], &[u32]), tries: &mut usize) -> bool {
+        let found = self.find_half(whole, |_, rest| {
+            *tries = tries.checked_sub(1)?;
+            (self.by_effect.contains_key(&rest) || self.is_union(rest, tries)).then_some(())
         });
+        found.is_some()
     }
 }
 
 /// Splits each of `errors` that is the disjoint union of two others, down to errors that are not.
 /// Returns those *atoms*, one row for each of `errors`.
 pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
-    let checks = |error: u32| problem.error_checks().row(error as usize);
-    let observables = |error: u32| problem.error_observables().row(error as usize);
-    let by_effect: HashMap<_, _> =
-        errors.iter().map(|&e| ((checks(e), observables(e)), e)).collect();
-    let mut by_first_check = errors.to_vec();
-    by_first_check.sort_by_key(|&error| (checks(error)[0], checks(error).len()));
-
-    let mut halves = vec![None; problem.num_errors()];
-    let (mut rest, mut rest_observables) = (Vec::new(), Vec::new());
-    for neighbours in by_first_check.chunk_by(|&a, &b| checks(a)[0] == checks(b)[0]) {
-        for &error in neighbours.iter().filter(|&&e| checks(e).len() <= MAX_COMPOSITE_WEIGHT) {
-            let whole = checks(error);
-            let lighter = neighbours.iter().take_while(|&&half| checks(half).len() < whole.len());
-            halves[error as usize] = lighter.take(MAX_CANDIDATES).find_map(|&half| {
-                checks(half).iter().all(|check| whole.contains(check)).then_some(())?;
-                bits::xor_sorted(whole, checks(half), &mut rest);
-                bits::xor_sorted(observables(error), observables(half), &mut rest_observables);
-                Some([half, *by_effect.get(&(&rest[..], &rest_observables[..]))?])
-            });
-        }
-    }
+    let (splitter, mut halves) = (Splitter::new(problem, errors), vec![None; problem.num_errors()]);
+    errors.iter().for_each(|&error| halves[error as usize] = splitter.halves(error));
     let expand = |&error: &u32| {
         let (mut pending, mut atoms) = (vec![error], Vec::new());
         while let Some(error) = pending.pop() {
@@ -95,12 +103,16 @@ pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
 /// The components that the atoms connect, through checks or through an observable: without that, the
 /// rounds of a small code would fall apart, since each misreading is the sum of two boundary errors.
 /// Also returns the other errors, likeliest first.
-pub fn components(problem: &Problem, errors: &[u32], atoms: &Matrix) -> (Groups, Vec<u32>) {
+pub fn components(
+    problem: &Problem,
+    errors: &[u32],
+    is_atom: impl Iterator<Item = bool>,
+) -> (Groups, Vec<u32>) {
     let checks = |error: u32| problem.error_checks().row(error as usize);
     let mut sectors = Groups::new(problem.num_checks());
     let (mut composites, mut first_check) = (Vec::new(), HashMap::new());
-    for (&error, atoms) in errors.iter().zip(atoms.rows()) {
-        if atoms.len() > 1 {
+    for (&error, is_atom) in errors.iter().zip(is_atom) {
+        if !is_atom {
             composites.push(error);
             continue;
         }
@@ -117,7 +129,8 @@ pub fn components(problem: &Problem, errors: &[u32], atoms: &Matrix) -> (Groups,
 /// The sectors that are decoded apart. A fragment, such as a lone detector, would be of no use by
 /// itself. It joins the sector with which it shares its likeliest error.
 pub fn separate(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
-    let (mut sectors, composites) = components(problem, errors, atoms);
+    let (mut sectors, composites) =
+        components(problem, errors, atoms.rows().map(|atoms| atoms.len() == 1));
     let rows = composites.iter().map(|&error| problem.error_checks().row(error as usize));
     for pair in rows.flat_map(|checks| checks.windows(2)) {
         let (a, b) = (sectors.size(pair[0]), sectors.size(pair[1]));

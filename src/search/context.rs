@@ -3,9 +3,11 @@
 use crate::config::Config;
 use crate::kernel::Beliefs;
 use crate::plan::columns::Columns;
+use crate::plan::finishing::{Finishing, WholeErrors};
 use crate::plan::graph::is_forbidden;
 use crate::plan::part::Part;
 
+#[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub config: &'a Config,
     pub part: &'a Part,
@@ -16,7 +18,18 @@ pub struct Context<'a> {
     pub has_forbidden: bool,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    /// The part's errors and their costs: its slots and, in coupled sectors, its links too.
+    #[inline]
+    pub fn errors(self, finishing: &'a Finishing) -> (&'a Columns, Self) {
+        match &finishing.whole_errors {
+            None => (&finishing.columns, self),
+            Some(WholeErrors { columns, costs, least_cost }) => {
+                (columns, Self { costs, least_cost: *least_cost, ..self })
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn forbids(&self, slot: usize) -> bool {
         self.has_forbidden && is_forbidden(self.part.graph.field, self.costs, slot)

@@ -3,8 +3,8 @@
 //! Belief propagation can explain a syndrome by two or three errors where one or two would do, and
 //! be sure of it. At low noise such shots would be most of the failures.
 
-use super::context::{Context, Evidence};
-use super::draft::{Draft, TOLERANCE};
+use super::context::Context;
+use super::draft::TOLERANCE;
 use crate::bits;
 use crate::plan::columns::{Columns, fingerprint};
 
@@ -13,6 +13,7 @@ const MAX_DEPTH: usize = 5;
 pub struct LightSearch {
     /// The most errors in a correction that is tried.
     depth: usize,
+    max_weight: usize,
     /// For each depth, the checks that the errors chosen so far leave.
     residuals: [Vec<u32>; MAX_DEPTH],
     chosen: Vec<usize>,
@@ -28,50 +29,12 @@ fn cheapest(checks: &[u32], hash: u64, columns: &Columns, context: &Context<'_>)
     allowed.min_by(|&a, &b| context.costs[a].total_cmp(&context.costs[b]))
 }
 
-/// Lists the bits of the cheapest one error that has `syndrome`, if there is any. Says whether no
-/// two errors can be lighter.
+/// The one error that has `syndrome`, if no two errors can be lighter.
 #[inline]
-pub fn lone_error(
-    syndrome: &[u32],
-    bits: &mut Vec<u32>,
-    columns: &Columns,
-    context: &Context<'_>,
-) -> Option<bool> {
-    let (graph, couplings) = (&context.part.graph, context.part.couplings.as_deref());
-    let is_short = syndrome.len() <= columns.max_weight;
-    let slot =
-        is_short.then(|| cheapest(syndrome, fingerprint(syndrome), columns, context)).flatten();
-    bits.clear();
-    let (cost, least) = match (slot, couplings) {
-        (None, None) => return None,
-        (Some(slot), _) => {
-            bits.extend(graph.slot_bits(slot));
-            couplings.map_or((context.costs[slot], context.least_cost), |c| {
-                (c.alone[slot], c.least_cost)
-            })
-        }
-        (None, Some(couplings)) => {
-            let link = couplings.matching(syndrome, graph)?;
-            bits.extend(couplings.links.row(link));
-            (couplings.link_costs[link], couplings.least_cost)
-        }
-    };
-    Some(least >= 0.0 && cost <= 2.0 * least)
-}
-
-/// Replaces two errors of `draft` by one, wherever that is lighter. `bits` lists the draft.
-pub fn join_pairs(draft: &mut Draft, bits: &[u32], evidence: &Evidence<'_>) -> bool {
-    let Evidence { columns, context, .. } = evidence;
-    let mut has_changed = false;
-    for slot in context.part.graph.slots(bits) {
-        for &[partner, single] in columns.replacements(slot) {
-            let slots = [slot, partner as usize, single as usize];
-            if draft.has(slots[1]) && draft.has(slot) && !context.forbids(slots[2]) {
-                has_changed |= draft.flip_if_lighter(slots.into_iter(), evidence);
-            }
-        }
-    }
-    has_changed
+pub fn lone_error(syndrome: &[u32], columns: &Columns, context: &Context<'_>) -> Option<usize> {
+    (syndrome.len() <= columns.max_weight).then_some(())?;
+    let slot = cheapest(syndrome, fingerprint(syndrome), columns, context)?;
+    (context.least_cost >= 0.0 && context.costs[slot] <= 2.0 * context.least_cost).then_some(slot)
 }
 
 impl LightSearch {
@@ -81,6 +44,7 @@ impl LightSearch {
         let depth = (1 + branches.max(1).ilog(degree) as usize).min(MAX_DEPTH);
         Self {
             depth,
+            max_weight: columns.max_weight,
             residuals: std::array::from_fn(|_| {
                 Vec::with_capacity((depth + 1) * columns.max_weight)
             }),
@@ -90,35 +54,32 @@ impl LightSearch {
         }
     }
 
-    /// The most checks in a syndrome that the search can say anything of.
-    pub fn reach(&self, columns: &Columns) -> usize {
-        self.depth * columns.max_weight
+    /// Whether a syndrome is short enough for the search to say anything of it.
+    #[inline]
+    pub fn reaches(&self, syndrome: &[u32]) -> bool {
+        syndrome.len() <= self.depth * self.max_weight
     }
 
-    /// Replaces `best` by the lightest correction of fewer errors, if one is within reach.
+    /// The lightest correction of fewer errors than `best`, or of one, if that is lighter and within
+    /// reach. Otherwise nothing.
     #[inline]
-    pub fn improve(
+    pub fn beat(
         &mut self,
-        best: &mut Vec<u32>,
+        best: impl Iterator<Item = usize>,
         syndrome: &[u32],
-        draft: &mut Draft,
         columns: &Columns,
         context: &Context<'_>,
-    ) {
-        let depth = best.len().saturating_sub(1).clamp(1, self.depth);
-        if syndrome.len() > depth * columns.max_weight {
-            return;
-        }
-        let cost: f32 = context.part.graph.slots(best).map(|slot| context.costs[slot]).sum();
-        self.bound = cost - TOLERANCE;
+    ) -> &[usize] {
+        let (count, cost) =
+            best.fold((0usize, 0.0), |(count, cost), slot| (count + 1, cost + context.costs[slot]));
+        let depth = count.saturating_sub(1).clamp(1, self.depth);
         self.found.clear();
-        self.residuals[depth - 1].clear();
-        self.residuals[depth - 1].extend_from_slice(syndrome);
-        self.descend(depth, fingerprint(syndrome), 0.0, columns, context);
-        if !self.found.is_empty() {
-            self.found.iter().for_each(|&slot| draft.flip(slot));
-            draft.take(best);
+        if syndrome.len() <= depth * self.max_weight {
+            self.bound = cost - TOLERANCE;
+            syndrome.clone_into(&mut self.residuals[depth - 1]);
+            self.descend(depth, fingerprint(syndrome), 0.0, columns, context);
         }
+        &self.found
     }
 
     /// Tries up to `left` more errors on `residuals[left - 1]`, whose fingerprint is `hash`.

@@ -34,7 +34,7 @@ pub struct Merger {
     touchers: Vec<u64>,
     first: u64,
     /// Present if the part is coupled.
-    pub pairing: Option<Pairing>,
+    pairing: Option<Pairing>,
     changes: Vec<Change>,
 }
 
@@ -115,6 +115,19 @@ impl Merger {
             draft.clear();
         }
         Merge { changes_class: switched != 0, agrees: tied == kept, ..merge }
+    }
+
+    /// Returns the links that a solution is best read as, and leaves its other bits.
+    pub fn take_links(
+        &mut self,
+        solution: &mut Vec<u32>,
+        draft: &mut Draft,
+        part: &Part,
+    ) -> &[u32] {
+        match (&mut self.pairing, &part.couplings) {
+            (Some(pairing), Some(couplings)) => pairing.split(solution, draft, couplings),
+            _ => &[],
+        }
     }
 
     /// In coupled sectors a component has no cost of its own. Each gets the sign of its choice.

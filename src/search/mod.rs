@@ -80,16 +80,20 @@ impl Search {
         (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
         self.best_unmet = usize::MAX;
         let context = self.priors.context(config, part);
-        let columns = part.columns.as_ref().filter(|_| config.stop_early);
-        let lone = columns.and_then(|columns| {
-            light::lone_error(&self.syndrome, &mut self.best, columns, &context)
-        });
-        self.is_proven = lone == Some(true);
-        if self.is_proven {
+        let errors = part
+            .finishing
+            .as_ref()
+            .filter(|_| config.stop_early)
+            .map(|tables| context.errors(tables));
+        let lone = errors
+            .and_then(|(columns, context)| light::lone_error(&self.syndrome, columns, &context));
+        self.is_proven = lone.is_some();
+        self.best.clear();
+        if let Some(error) = lone {
+            part.error_bits(error).for_each(|bit| self.best.push(bit));
             self.outcome.converged = true;
             return true;
         }
-        self.best.clear();
         if budget == 0 {
             let verdict = tools.solve_by_priors(&mut self.syndrome, &mut self.best, &context);
             self.outcome.converged = matches!(verdict, Verdict::Converged | Verdict::Finished(_));
@@ -168,7 +172,7 @@ impl Search {
         if !std::mem::replace(&mut self.outcome.converged, true) {
             solution.clone_into(&mut self.best);
             self.score = vote;
-            if part.columns.as_ref().is_some_and(|columns| columns.is_nearly_square) {
+            if part.finishing.as_ref().is_some_and(|tables| tables.is_nearly_square) {
                 self.merge_solution_by_priors(config, part, tools);
             }
             return;
@@ -206,24 +210,12 @@ impl Search {
     /// Gives a light syndrome a last, exhaustive look.
     #[inline]
     fn conclude(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
-        if !self.outcome.converged || !tools.is_light(&self.syndrome, part) {
-            return;
-        }
-        let (Some(columns), Tools { exact: Some((_, light)), draft, merger, spare, .. }) =
-            (&part.columns, tools)
-        else {
-            return;
-        };
-        let context = self.priors.context(config, part);
-        if part.couplings.is_none() {
-            return light.improve(&mut self.best, &self.syndrome, draft, columns, &context);
-        }
-        // The search goes by marginal costs, so only a merge can tell whether it found a gain.
-        spare.clone_from(&self.best);
-        light.improve(spare, &self.syndrome, draft, columns, &context);
-        merger.improve(&mut self.best, spare, false, draft, &context);
-        if light::lone_error(&self.syndrome, spare, columns, &context).is_some() {
-            merger.improve(&mut self.best, spare, false, draft, &context);
+        if self.outcome.converged && tools.is_light(&self.syndrome) {
+            tools.look_for_lighter(
+                &mut self.best,
+                &self.syndrome,
+                self.priors.context(config, part),
+            );
         }
     }
 }

@@ -3,13 +3,14 @@
 use super::context::Evidence;
 use super::draft::Draft;
 use super::finisher::Finisher;
-use super::light::{self, LightSearch};
+use super::light::LightSearch;
 use super::merger::Merger;
 use super::votes::Votes;
 use super::{Context, Verdict};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Beliefs;
+use crate::plan::finishing::Finishing;
 use crate::plan::part::Part;
 
 /// What each vote of agreement beyond the first buys of exhaustive search.
@@ -18,21 +19,43 @@ const BRANCHES_FOR_A_VOTE: usize = 128;
 pub struct Tools {
     pub(super) merger: Merger,
     pub(super) draft: Draft,
-    /// Present exactly if the part has columns.
-    pub(super) exact: Option<(Finisher, LightSearch)>,
+    /// Present exactly if the part has the tables for them.
+    exact: Option<(Finisher, LightSearch)>,
     pub votes: Votes,
     /// Scratch for a second solution.
     pub(super) spare: Vec<u32>,
 }
 
+/// Replaces two errors of `draft` by one, wherever that is lighter. `bits` lists the draft.
+fn join_pairs(
+    draft: &mut Draft,
+    bits: &[u32],
+    finishing: &Finishing,
+    evidence: &Evidence<'_>,
+) -> bool {
+    let mut has_changed = false;
+    for slot in evidence.context.part.graph.slots(bits) {
+        for &[partner, single] in finishing.replacements(slot) {
+            let slots = [slot, partner as usize, single as usize];
+            if draft.has(slots[1]) && draft.has(slot) && !evidence.context.forbids(slots[2]) {
+                has_changed |= draft.flip_if_lighter(slots.into_iter(), evidence);
+            }
+        }
+    }
+    has_changed
+}
+
 impl Tools {
     pub fn new(part: &Part, config: &Config) -> Self {
         let branches = BRANCHES_FOR_A_VOTE * config.agreement.saturating_sub(1).min(4) as usize;
-        let exact = |columns| (Finisher::new(columns), LightSearch::new(columns, branches));
+        let exact = |Finishing { columns, whole_errors, .. }: &Finishing| {
+            let errors = whole_errors.as_ref().map_or(columns, |errors| &errors.columns);
+            (Finisher::new(columns), LightSearch::new(errors, branches))
+        };
         Self {
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
-            exact: part.columns.as_ref().map(exact),
+            exact: part.finishing.as_ref().map(exact),
             spare: Vec::with_capacity(part.graph.num_bits()),
             votes: Votes::new(&part.graph, config),
         }
@@ -52,17 +75,20 @@ impl Tools {
         if context.has_forbidden {
             self.drop_forbidden(guess, unmet, context);
         }
-        let (Some(columns), Some((finisher, _))) = (&context.part.columns, &mut self.exact) else {
+        let (Some(finishing), Some((finisher, _))) = (&context.part.finishing, &mut self.exact)
+        else {
             return if unmet.is_empty() { Verdict::Converged } else { Verdict::Unmet(unmet.len()) };
         };
         let (draft, is_converged) = (&mut self.draft, unmet.is_empty());
-        let may_join = guess.len() > 1 && columns.has_logical_triangles;
+        let may_join = guess.len() > 1 && finishing.has_logical_triangles;
         if is_converged && !may_join {
             return Verdict::Converged;
         }
         draft.load(guess);
-        let (evidence, mut verdict) =
-            (Evidence { beliefs: beliefs(), columns, context }, Verdict::Converged);
+        let (evidence, mut verdict) = (
+            Evidence { beliefs: beliefs(), columns: &finishing.columns, context },
+            Verdict::Converged,
+        );
         if let Some(&last) = unmet.last() {
             // Only the sectors with observables need to converge.
             let is_decided = (last as usize) < context.part.first_observed_check();
@@ -76,30 +102,47 @@ impl Tools {
             verdict = if is_decided { Verdict::Converged } else { verdict };
             draft.list(guess);
         }
-        while light::join_pairs(draft, guess, &evidence) {
+        while join_pairs(draft, guess, finishing, &evidence) {
             draft.list(guess);
         }
         draft.clear();
         verdict
     }
 
-    /// Whether a syndrome is short enough for the last look of a search to change its answer.
-    pub fn is_light(&self, syndrome: &[u32], part: &Part) -> bool {
-        let by_search = self
-            .exact
-            .as_ref()
-            .zip(part.columns.as_ref())
-            .map(|(exact, columns)| exact.1.reach(columns));
-        let by_link = part.couplings.as_ref().map(|couplings| couplings.max_weight);
-        by_search.max(by_link).is_some_and(|most| syndrome.len() <= most)
+    /// Whether [`Tools::look_for_lighter`] may change the answer to a syndrome.
+    #[inline]
+    pub fn is_light(&self, syndrome: &[u32]) -> bool {
+        self.exact.as_ref().is_some_and(|(_, light)| light.reaches(syndrome))
+    }
+
+    /// Replaces `best` by a correction of fewer errors, if an exhaustive search finds a lighter one.
+    pub(super) fn look_for_lighter(
+        &mut self,
+        best: &mut Vec<u32>,
+        syndrome: &[u32],
+        context: Context<'_>,
+    ) {
+        let Self { exact, merger, draft, spare, .. } = self;
+        let part = context.part;
+        let (Some(finishing), Some((_, light))) = (&part.finishing, exact) else { return };
+        let (columns, context) = context.errors(finishing);
+        spare.clone_from(best);
+        let links = merger.take_links(spare, draft, part).iter();
+        let errors =
+            part.graph.slots(spare).chain(links.map(|&link| part.graph.num_bits() + link as usize));
+        let found = light.beat(errors, syndrome, columns, &context);
+        if !found.is_empty() {
+            found
+                .iter()
+                .flat_map(|&error| part.error_bits(error))
+                .for_each(|bit| draft.load(&[bit]));
+            draft.take(best);
+        }
     }
 
     /// Returns the links that a solution is best read as, and leaves its other bits.
     pub fn take_links(&mut self, solution: &mut Vec<u32>, part: &Part) -> &[u32] {
-        match (&mut self.merger.pairing, &part.couplings) {
-            (Some(pairing), Some(couplings)) => pairing.split(solution, &mut self.draft, couplings),
-            _ => &[],
-        }
+        self.merger.take_links(solution, &mut self.draft, part)
     }
 
     /// Solves for a whole syndrome with no beliefs but the priors.

@@ -17,6 +17,7 @@ static void decode_and_free(QgbpDecoder *decoder) {
     require(qgbp_decoder_num_checks(decoder) == 2 && qgbp_decoder_num_errors(decoder) == 3 &&
                 qgbp_decoder_num_observables(decoder) == 1,
             "sizes");
+    require(qgbp_decoder_num_sectors(decoder) == 1 && qgbp_decoder_num_links(decoder) == 0, "sectors");
     QgbpWorkspace *workspace = qgbp_workspace_new(decoder);
 
     const uint8_t syndromes[3] = {0x1, 0x3, 0x2};

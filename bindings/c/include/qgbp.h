@@ -63,6 +63,12 @@ size_t qgbp_decoder_num_errors(const struct QgbpDecoder *decoder);
 // The bits in a prediction; 0 for NULL.
 size_t qgbp_decoder_num_observables(const struct QgbpDecoder *decoder);
 
+// The sectors that were found, such as a circuit's two detector bases; 0 for NULL.
+size_t qgbp_decoder_num_sectors(const struct QgbpDecoder *decoder);
+
+// The distinct errors that couple the sectors; 0 if each is decoded by itself, and for NULL.
+size_t qgbp_decoder_num_links(const struct QgbpDecoder *decoder);
+
 // Frees a decoder, or does nothing for NULL. Its workspaces stay usable.
 void qgbp_decoder_free(struct QgbpDecoder *decoder);
 

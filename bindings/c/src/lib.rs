@@ -124,6 +124,18 @@ pub extern "C" fn qgbp_decoder_num_observables(decoder: Option<&QgbpDecoder>) ->
     decoder.map_or(0, |decoder| decoder.0.problem().num_observables())
 }
 
+/// The sectors that were found, such as a circuit's two detector bases; 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_decoder_num_sectors(decoder: Option<&QgbpDecoder>) -> usize {
+    decoder.map_or(0, |decoder| decoder.0.structure().sectors.len())
+}
+
+/// The distinct errors that couple the sectors; 0 if each is decoded by itself, and for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_decoder_num_links(decoder: Option<&QgbpDecoder>) -> usize {
+    decoder.map_or(0, |decoder| decoder.0.structure().links)
+}
+
 /// Frees a decoder, or does nothing for NULL. Its workspaces stay usable.
 #[unsafe(no_mangle)]
 pub extern "C" fn qgbp_decoder_free(decoder: Option<Box<QgbpDecoder>>) {

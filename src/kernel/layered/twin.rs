@@ -16,9 +16,12 @@ struct Twin<'a> {
     couplings: &'a Couplings,
     units: f32,
     max_message: i32,
-    /// For each bit: its present prior, and the sum of its messages.
+    /// Where sums saturate.
+    limit: i32,
+    /// For each bit: its present prior, as much of that as its posterior has room for, and the posterior.
     priors: Vec<i32>,
-    evidence: Vec<i32>,
+    biases: Vec<i32>,
+    posteriors: Vec<i32>,
     messages: Vec<i32>,
 }
 
@@ -31,9 +34,17 @@ impl Twin<'_> {
         self.round(self.couplings.alone[bit]).min(self.max_message - 1)
     }
 
+    fn clamp(&self, value: i32) -> i32 {
+        value.clamp(-self.limit - 1, self.limit)
+    }
+
+    fn said(&self, bit: usize) -> i32 {
+        self.clamp(self.posteriors[bit] - self.biases[bit])
+    }
+
     fn prior(&self, bit: u32) -> i32 {
         let out = |&other: &u32| {
-            let said = self.evidence[other as usize].max(-self.alone(other as usize));
+            let said = self.said(other as usize).max(-self.alone(other as usize));
             (said * 29491 + (1 << 14)) >> 15 // Nine tenths, rounded.
         };
         let links = self.couplings.links.rows().zip(&self.couplings.link_costs);
@@ -45,29 +56,29 @@ impl Twin<'_> {
 
     fn sweep(&mut self, is_first: bool, fired: impl Fn(usize) -> bool) {
         for stage in &self.couplings.stages {
-            let is_last = stage.bits.end == self.priors.len();
+            let is_blind = is_first && stage.bits.end < self.priors.len();
             for bit in stage.bits.clone() {
-                let marginal = self.round(self.graph.costs[bit]);
-                self.priors[bit] =
-                    if is_first && !is_last { marginal } else { self.prior(bit as u32) };
+                let (said, marginal) = (self.said(bit), self.round(self.graph.costs[bit]));
+                self.priors[bit] = if is_blind { marginal } else { self.prior(bit as u32) };
+                self.posteriors[bit] = self.clamp(said + self.priors[bit]);
+                self.biases[bit] = self.posteriors[bit] - said;
             }
             for check in stage.checks.clone() {
                 let edges = self.graph.edges.span(check).zip(self.graph.edges.row(check));
                 let input = |(edge, &bit): (usize, &u32)| {
                     (
                         edge,
-                        self.priors[bit as usize] + self.evidence[bit as usize]
-                            - self.messages[edge],
+                        bit as usize,
+                        self.clamp(self.posteriors[bit as usize] - self.messages[edge]),
                     )
                 };
-                let inputs: Vec<_> = edges.clone().map(input).collect();
-                for (edge, &bit) in edges {
-                    let others = inputs.iter().filter(|input| input.0 != edge).map(|input| input.1);
+                let inputs: Vec<_> = edges.map(input).collect();
+                for &(edge, bit, own) in &inputs {
+                    let others = inputs.iter().filter(|input| input.0 != edge).map(|input| input.2);
                     let size = others.clone().map(i32::abs).fold(self.max_message, i32::min);
                     let is_odd = others.fold(fired(check), |odd, input| odd ^ (input < 0));
-                    let message = if is_odd { -size } else { size };
-                    self.evidence[bit as usize] +=
-                        message - std::mem::replace(&mut self.messages[edge], message);
+                    self.posteriors[bit] = self.clamp(own + if is_odd { -size } else { size });
+                    self.messages[edge] = self.posteriors[bit] - own;
                 }
             }
         }
@@ -98,9 +109,8 @@ fn the_kernel_follows_the_pair_rule_at_every_width() {
     assert_eq!((couplings.stages.len(), couplings.links.num_rows()), (3, 36));
     let mut random = Stream::new(2, 0);
     let syndrome: Vec<_> = (0..36).map(|_| (random.word() & random.word()) as Mask).collect();
-    // Bytes get only the sweeps in which nothing saturates.
-    let bytes = (true, 11.0 / graph.typical(|bit| graph.costs[bit]), 88, 2);
-    for (narrow, units, max_message, sweeps) in [bytes, (false, 64.0, 48 * 64, 6)] {
+    let bytes = (true, 11.0 / graph.typical(|bit| graph.costs[bit]), 88, 127);
+    for (narrow, units, max_message, limit) in [bytes, (false, 64.0, 48 * 64, 32767)] {
         for backend in [Backend::Portable, Backend::Avx2] {
             let config = Config { narrow, backend, ..config.clone() };
             let mut kernel = build(graph, Extra::Couplings(couplings), &config);
@@ -112,12 +122,14 @@ fn the_kernel_follows_the_pair_rule_at_every_width() {
                 units,
                 max_message,
                 priors: zeros(36),
-                evidence: zeros(36),
+                limit,
+                biases: zeros(36),
+                posteriors: zeros(36),
                 messages: zeros(72),
             };
             let (mut twins, mut guess) = (Vec::from_iter((0..kernel.lanes()).map(twin)), [0; 36]);
             let mut lowered = 0;
-            for sweep in 0..sweeps {
+            for sweep in 0..6 {
                 let start = if sweep == 0 { Mask::MAX >> (MAX_LANES - kernel.lanes()) } else { 0 };
                 kernel.sweep(
                     &Controls { new_leg: start, new_run: start, ..Controls::default() },
@@ -130,13 +142,10 @@ fn the_kernel_follows_the_pair_rule_at_every_width() {
                         let said = kernel.posterior(lane, bit)[1] as f32 - graph.costs[bit];
                         assert_eq!(
                             twin.round(said),
-                            twin.evidence[bit],
+                            twin.posteriors[bit] - twin.priors[bit],
                             "{narrow} {sweep} {lane} {bit}"
                         );
-                        assert_eq!(
-                            lanes >> lane & 1 == 1,
-                            twin.priors[bit] + twin.evidence[bit] < 0
-                        );
+                        assert_eq!(lanes >> lane & 1 == 1, twin.posteriors[bit] < 0);
                         lowered += usize::from(2 * twin.priors[bit] < twin.alone(bit));
                     }
                 }

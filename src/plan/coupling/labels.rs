@@ -1,19 +1,20 @@
 //! Finds the sectors that are worth coupling.
 
-use std::collections::HashSet;
-
 use crate::code::Matrix;
 use crate::plan::columns::fingerprint;
-use crate::plan::sectors::{self, Groups};
+use crate::plan::groups::Groups;
+use crate::plan::sectors::{self, Splitter};
 use crate::plan::variables::detectable_errors;
 use crate::problem::Problem;
 
 /// A sector is a fragment if the largest has this many times its checks.
 const FRAGMENT_RATIO: u32 = 4;
+/// Pieces tried for one error, which keeps the search linear.
+const MAX_TRIES: usize = 256;
 /// The independent errors that a herald may flag: X and Z on two erased qubits.
 const MAX_HERALDED: usize = 4;
 
-/// By the errors that are the union of two others or, if they split it finer, by a model's `^`.
+/// By the errors that are the union of others or, if they split it finer, by a model's `^`.
 pub fn sectors(problem: &Problem) -> Groups {
     let mut found = (by_atoms(problem), problem);
     if let Some(pieces) = problem.pieces() {
@@ -29,16 +30,12 @@ pub fn sectors(problem: &Problem) -> Groups {
     groups
 }
 
-/// The components of the errors that are not the union of two others, and those that are.
+/// The components of the errors that are not the union of others, and those that are.
 fn by_atoms(problem: &Problem) -> (Groups, Vec<u32>) {
-    let (mut errors, mut seen) = (detectable_errors(problem), HashSet::new());
-    errors.retain(|&error| {
-        seen.insert(
-            [problem.error_checks(), problem.error_observables()]
-                .map(|rows| rows.row(error as usize)),
-        )
-    });
-    sectors::components(problem, &errors, &sectors::atoms(problem, &errors))
+    let errors = detectable_errors(problem);
+    let splitter = Splitter::new(problem, &errors);
+    let is_atom = |&error: &u32| !splitter.is_union(splitter.effect(error), &mut { MAX_TRIES });
+    sectors::components(problem, &errors, errors.iter().map(is_atom))
 }
 
 /// A small code's sector without observables falls to pieces, since each of its errors is a sum of

@@ -7,10 +7,8 @@ mod labels;
 pub mod pieces;
 pub mod stages;
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use super::columns::fingerprint;
 use super::graph::Graph;
 use super::variables::Link;
 use crate::code::Matrix;
@@ -38,14 +36,8 @@ pub struct Couplings {
     pub errors: Matrix,
     /// Whether a link is an error of its own. A code's Y is not: it is the X and the Z error.
     pub links_are_errors: bool,
-    /// The least cost of a link or of a bit alone.
-    pub least_cost: f32,
-    /// The most checks that a link flips.
-    pub max_weight: usize,
     /// For each bit, the second bit and the number of each saving link whose first bit it is.
     partners: Matrix,
-    /// The cheapest link for each [`fingerprint`] of checks.
-    by_checks: HashMap<u64, usize>,
 }
 
 impl Couplings {
@@ -61,16 +53,9 @@ impl Couplings {
             |link: &Link| link.bits.iter().map(|&bit| alone[bit as usize]).sum::<f32>() - link.cost;
         links.iter_mut().for_each(|link| link.bits.sort_unstable());
         links.sort_by(|a, b| saving(b).total_cmp(&saving(a)));
-        let (mut partners, mut by_checks) = (vec![Vec::new(); alone.len()], HashMap::new());
-        let mut max_weight = 0;
-        for (index, link) in links.iter().enumerate() {
-            if saving(link) > 0.0 {
-                partners[link.bits[0] as usize].extend([link.bits[1], index as u32]);
-            }
-            let checks = graph.bit_checks.sum_rows(&link.bits);
-            let known = by_checks.entry(fingerprint(&checks)).or_insert(index);
-            *known = if link.cost < links[*known].cost { index } else { *known };
-            max_weight = max_weight.max(checks.len());
+        let mut partners = vec![Vec::new(); alone.len()];
+        for (index, link) in (0..).zip(&links).take_while(|entry| saving(entry.1) > 0.0) {
+            partners[link.bits[0] as usize].extend([link.bits[1], index]);
         }
 
         let first_checks: Vec<_> =
@@ -85,7 +70,6 @@ impl Couplings {
                 checks: first..end,
             });
         }
-        let link_costs: Vec<_> = links.iter().map(|link| link.cost).collect();
         Self {
             stages,
             first_observed_check: check_stages
@@ -98,12 +82,9 @@ impl Couplings {
                 num_errors,
                 links.iter().map(|link| link.errors.iter().copied()),
             ),
-            least_cost: alone.iter().chain(&link_costs).copied().fold(f32::INFINITY, f32::min),
             links_are_errors: links[0].errors.len() == 1,
-            link_costs,
-            max_weight,
+            link_costs: links.iter().map(|link| link.cost).collect(),
             partners: Matrix::collect(0, partners),
-            by_checks,
             alone,
         }
     }
@@ -112,15 +93,5 @@ impl Couplings {
     #[inline]
     pub fn partners(&self, bit: u32) -> &[[u32; 2]] {
         self.partners.row(bit as usize).as_chunks().0
-    }
-
-    /// The cheapest link that flips exactly `checks`.
-    pub fn matching(&self, checks: &[u32], graph: &Graph) -> Option<usize> {
-        (checks.len() <= self.max_weight).then_some(())?;
-        let link = *self.by_checks.get(&fingerprint(checks))?;
-        // Its bits have no check in common.
-        let own = self.links.row(link).iter().flat_map(|&bit| graph.bit_checks.row(bit as usize));
-        (own.clone().count() == checks.len() && own.clone().all(|check| checks.contains(check)))
-            .then_some(link)
     }
 }

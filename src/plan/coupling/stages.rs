@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::plan::sectors::Groups;
+use crate::plan::groups::Groups;
 use crate::plan::variables::Variables;
 use crate::problem::Problem;
 
