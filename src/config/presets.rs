@@ -155,16 +155,16 @@ fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     }
     // A shot of few errors converges soon, and where it is in doubt, soon to the wrong class.
     // It needs less memory, and more independent opinions.
-    let mut most_agreement = 3;
+    let is_accurate = preset == Preset::Accurate;
+    config.agreement += u32::from(is_accurate);
     if typical.is_sparse {
         (config.memory, config.accept_within) = (0.0, 12);
     } else if typical.count < FEW_ERRORS {
         (config.memory, config.memory_max, config.accept_within) = (0.0, 0.5, 6);
-        (config.legs, config.leg_iterations, config.restarts) = (4, 6, 80);
-        most_agreement = 5;
+        (config.legs, config.leg_iterations) = (4, 6);
+        // The few shots that never agree are near ties, which more chains do not settle.
+        (config.agreement, config.restarts) = if is_accurate { (5, 36) } else { (2, 10) };
     }
-    if preset == Preset::Accurate {
-        (config.agreement, config.accept_within) = (most_agreement, config.accept_within / 2);
-    }
+    config.accept_within /= 1 + u32::from(is_accurate);
     config
 }
