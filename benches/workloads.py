@@ -82,6 +82,7 @@ WORKLOADS = {
         lambda: bicycle_memory(12, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
     ),
     "gross-z-0.001": Workload(lambda: bicycle_memory(12, 0.001), ("relay-bp", *OURS)),
+    "gross-full-0.003": Workload(lambda: bicycle_memory(12, 0.003, both_bases=True), OURS),
     "bb72-z-0.003": Workload(
         lambda: bicycle_memory(6, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
     ),
@@ -96,7 +97,6 @@ WORKLOADS = {
         lambda: surface(13, 0.05), ("PyMatching", LDPC[0], "qgbp paper", *OURS)
     ),
     "surface9-0.095": Workload(lambda: surface(9, 0.095), ("PyMatching", *OURS)),
-    "surface13-0.095": Workload(lambda: surface(13, 0.095), ("PyMatching", *OURS)),
     "surface17-0.095": Workload(lambda: surface(17, 0.095), ("PyMatching", *OURS)),
     "rotated5-0.005": Workload(lambda: rotated_memory(5, 0.005), (*MATCHING, "Tesseract", *OURS)),
     "rotated9-0.005": Workload(lambda: rotated_memory(9, 0.005), (*MATCHING, *OURS)),
@@ -105,5 +105,5 @@ WORKLOADS = {
 #: Run only by name, since their failures take millions of shots to count.
 LOW_NOISE = {
     "surface13-0.02": Workload(lambda: surface(13, 0.02), ("PyMatching", *OURS)),
-    "rotated9-0.002": Workload(lambda: rotated_memory(9, 0.002), (*MATCHING, *OURS[:2])),
+    "rotated9-0.002": Workload(lambda: rotated_memory(9, 0.002), (*MATCHING, *OURS)),
 }

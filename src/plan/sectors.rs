@@ -132,11 +132,16 @@ pub fn separate(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
     let (mut sectors, composites) =
         components(problem, errors, atoms.rows().map(|atoms| atoms.len() == 1));
     let rows = composites.iter().map(|&error| problem.error_checks().row(error as usize));
-    for pair in rows.flat_map(|checks| checks.windows(2)) {
-        let (a, b) = (sectors.size(pair[0]), sectors.size(pair[1]));
+    rows.for_each(|checks| join_fragments(&mut sectors, checks.iter().copied()));
+    sectors
+}
+
+/// Joins each fragment among an error's checks to the sector of the check beside it.
+pub fn join_fragments(sectors: &mut Groups, checks: impl Iterator<Item = u32> + Clone) {
+    for pair in checks.clone().zip(checks.skip(1)).map(<[u32; 2]>::from) {
+        let [a, b] = pair.map(|check| sectors.size(check));
         if a.min(b) <= 2 || a.min(b) * FRAGMENT_RATIO <= a.max(b) {
-            sectors.join(pair.iter().copied());
+            sectors.join(pair);
         }
     }
-    sectors
 }

@@ -14,6 +14,8 @@ pub struct LightSearch {
     /// The most errors in a correction that is tried.
     depth: usize,
     max_weight: usize,
+    /// The branches that a search may take, and those that the present one has left.
+    branches: [usize; 2],
     /// For each depth, the checks that the errors chosen so far leave.
     residuals: [Vec<u32>; MAX_DEPTH],
     chosen: Vec<usize>,
@@ -44,6 +46,8 @@ impl LightSearch {
         let depth = (1 + branches.max(1).ilog(degree) as usize).min(MAX_DEPTH);
         Self {
             depth,
+            // The depth goes by the mean degree, which a few wide checks can exceed by far.
+            branches: [16 * branches; 2],
             max_weight: columns.max_weight,
             residuals: std::array::from_fn(|_| {
                 Vec::with_capacity((depth + 1) * columns.max_weight)
@@ -75,7 +79,7 @@ impl LightSearch {
         let depth = count.saturating_sub(1).clamp(1, self.depth);
         self.found.clear();
         if syndrome.len() <= depth * self.max_weight {
-            self.bound = cost - TOLERANCE;
+            (self.bound, self.branches[1]) = (cost - TOLERANCE, self.branches[0]);
             syndrome.clone_into(&mut self.residuals[depth - 1]);
             self.descend(depth, fingerprint(syndrome), 0.0, columns, context);
         }
@@ -109,6 +113,8 @@ impl LightSearch {
             return;
         };
         for slot in slots.iter().map(|&slot| slot as usize) {
+            let Some(branches) = self.branches[1].checked_sub(1) else { return };
+            self.branches[1] = branches;
             let cost = cost + context.costs[slot];
             if cost + context.least_cost >= self.bound
                 || context.forbids(slot)

@@ -101,6 +101,21 @@ fn rows_of_edition_1_are_continued_by_their_own_decoder_and_so_are_points_not_be
     );
 }
 
+/// If this fails after edition 2 is released, the presets need a new edition.
+#[test]
+fn rows_of_edition_2_are_continued_by_their_own_decoder() {
+    let rows = include_str!("sweep_edition_2.csv");
+    let sweeps: [(_, &[_]); 6] = [
+        ("--code surface --sizes 7 --preset fast", &["1024 13 1.270e-2 0 5.1 0.00 0.00"]),
+        ("--code surface --sizes 7", &["1024 15 1.465e-2 0 7.5 0.00 0.35"]),
+        ("--code surface --sizes 7 --preset accurate", &["1024 17 1.660e-2 0 34.7 0.00 3.96"]),
+        ("--code bb --sizes 72 --preset fast", &["1024 142 1.387e-1 0 6.1 0.00 0.00"]),
+        ("--code bb --sizes 72", &["1024 133 1.299e-1 0 18.9 0.00 0.92"]),
+        ("--code bb --sizes 72 --preset accurate", &["1024 118 1.152e-1 0 41.6 0.00 2.90"]),
+    ];
+    assert_eq!(ids(&resume(rows, DEPOLARIZING, &sweeps)), ids(rows));
+}
+
 #[test]
 fn a_named_edition_overrules_the_rows() {
     let folder = Folder::with(&[("runs.csv", include_str!("sweep_edition_1.csv"))]);

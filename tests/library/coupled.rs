@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use qgbp::{Batch, Problem};
+use qgbp::{Batch, Matrix, Problem};
 
 use crate::support::*;
 
@@ -131,6 +131,18 @@ fn a_model_without_sectors_is_decoded_jointly() {
         decode_all(&mut coupled.workspace(), &syndromes),
         decode_all(&mut joint.workspace(), &syndromes)
     );
+}
+
+#[test]
+fn noisy_measurements_do_not_pass_for_sectors() {
+    // Each check has an error of its own, so every other error is a union of those.
+    let code = problem("bb:72", "bitflip:0.01");
+    let data =
+        code.error_checks().rows().take(72).map(|row| row.iter().map(|check| check % 36).collect());
+    let checks =
+        Matrix::from_rows(36, data.chain((0..36).map(|check| vec![check]))).unwrap().transpose();
+    let problem = Problem::new(&checks, &[0.01; 108], None).unwrap();
+    assert_eq!(decoder(&problem, "").structure().sectors, [36]);
 }
 
 #[test]

@@ -7,8 +7,6 @@ use crate::plan::sectors::{self, Splitter};
 use crate::plan::variables::detectable_errors;
 use crate::problem::Problem;
 
-/// A sector is a fragment if the largest has this many times its checks.
-const FRAGMENT_RATIO: u32 = 4;
 /// Pieces tried for one error, which keeps the search linear.
 const MAX_TRIES: usize = 256;
 /// The independent errors that a herald may flag: X and Z on two erased qubits.
@@ -25,8 +23,7 @@ pub fn sectors(problem: &Problem) -> Groups {
     }
     let ((mut groups, composites), source) = found;
     let is_herald = heralds(problem.error_checks(), &detectable_errors(problem), &groups);
-    let composites = composites.iter().map(|&error| source.error_checks().row(error as usize));
-    absorb_fragments(&mut groups, composites, &is_herald);
+    absorb_fragments(&mut groups, source.error_checks(), &composites, &is_herald);
     groups
 }
 
@@ -38,29 +35,34 @@ fn by_atoms(problem: &Problem) -> (Groups, Vec<u32>) {
     sectors::components(problem, &errors, errors.iter().map(is_atom))
 }
 
-/// A small code's sector without observables falls to pieces, since each of its errors is a sum of
-/// boundary errors. Those fragments join each other first. Any that stay tiny then join the sector
-/// with which they share their likeliest error.
+/// Where each check has an error of its own, as in a small code or under noisy measurements, every
+/// other error is a union, and says nothing of sectors. So such *hollow* groups join each other. Any
+/// that stay fragments then join the sector with which they share their likeliest error.
 fn absorb_fragments<'a>(
     groups: &mut Groups,
-    errors: impl Iterator<Item = &'a [u32]> + Clone,
+    error_checks: &'a Matrix,
+    composites: &[u32],
     is_herald: &[bool],
 ) {
-    let bound = groups.largest() / FRAGMENT_RATIO;
-    let is_fragment: Vec<_> =
-        (0..is_herald.len() as u32).map(|check| groups.size(check) <= bound).collect();
+    let mut has_own_error = vec![false; is_herald.len()];
+    error_checks
+        .rows()
+        .filter(|checks| checks.len() == 1)
+        .for_each(|checks| has_own_error[checks[0] as usize] = true);
+    let roots: Vec<_> =
+        (0..is_herald.len() as u32).map(|check| groups.root(check) as usize).collect();
+    let mut is_hollow = vec![true; roots.len()];
+    roots.iter().zip(has_own_error).for_each(|(&root, has)| is_hollow[root] &= has);
+
+    let errors = composites.iter().map(|&error| error_checks.row(error as usize));
     let others =
         |checks: &'a [u32]| checks.iter().copied().filter(|&check| !is_herald[check as usize]);
     for checks in errors.clone().map(others) {
-        if checks.clone().all(|check| is_fragment[check as usize]) {
+        if checks.clone().all(|check| is_hollow[roots[check as usize]]) {
             groups.join(checks);
         }
     }
-    for (a, b) in errors.map(others).flat_map(|checks| checks.clone().zip(checks.skip(1))) {
-        if groups.size(a).min(groups.size(b)) <= 2 {
-            groups.join([a, b]);
-        }
-    }
+    errors.for_each(|checks| sectors::join_fragments(groups, others(checks)));
 }
 
 /// A herald is a sector of one check. It flags the products of a few errors, and no other herald.
