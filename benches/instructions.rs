@@ -44,7 +44,7 @@ fn ceiling(per_edge_update: f64) -> LibraryBenchmarkConfig {
 #[bench::words_degree_4(args = ("surface:13", "bitflip:0.02", &[("preset", "fast"), ("narrow", "false")]), config = ceiling(3.5))]
 #[bench::words_degree_9(args = ("hgp-random:10,4,5,1", "bitflip:0.01", &[("preset", "fast"), ("narrow", "false")]), config = ceiling(3.0))]
 #[bench::words_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "fast")]), config = ceiling(5.2))]
-#[bench::coupled(args = ("surface:13", "depolarizing:0.02", &[("preset", "balanced")]), config = ceiling(9.9))]
+#[bench::coupled(args = ("surface:13", "depolarizing:0.02", &[("preset", "balanced")]), config = ceiling(3.1))]
 #[bench::sum_product(args = ("surface:13", "xz:0.04", &[("preset", "paper")]), config = ceiling(20.0))]
 #[bench::sum_product_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "paper")]), config = ceiling(70.0))]
 #[bench::tables(args = ("surface:13", "xz:0.04", &[("regions", "cluster:1")]), config = ceiling(95.0))]

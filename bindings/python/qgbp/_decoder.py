@@ -110,7 +110,8 @@ class Decoder:
         n Z bits. The observables are the code's 2k logical operators: see `observables_matrix`.
         """
         return cls(
-            ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise), _recipe_options(preset, options)
+            ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise),
+            _recipe_options(preset, options),
         )
 
     @property
