@@ -10,7 +10,7 @@
 //! let checks = Matrix::from_rows(3, [[0, 1], [1, 2]])?;
 //! let observables = Matrix::from_rows(3, [[0]])?;
 //! let problem = Problem::new(&checks, &[0.1; 3], Some(&observables))?;
-//! let decoder = Decoder::new(&problem, &Config::preset(Preset::Fast, &problem))?;
+//! let decoder = Decoder::new(&problem, &Config::preset(Preset::Balanced, &problem))?;
 //! let mut workspace = decoder.workspace();
 //!
 //! // One shot. Everything is bit-packed.

@@ -27,13 +27,13 @@ impl<'a> Batch<'a> {
     }
 
     /// Asks for ln(P(no error) / P(error)) of each error in each shot, as of the first solution.
-    /// Where no iteration was needed they are the priors. [`Config::narrow`](crate::Config::narrow)
+    /// Where the syndrome is empty they are the priors. [`Config::narrow`](crate::Config::narrow)
     /// makes them coarse.
     pub fn posteriors(self, buffer: &'a mut [f32]) -> Self {
         Self(Buffers { posteriors: Some(buffer), ..self.0 })
     }
 
-    /// Gives each shot its own probability for each error: 0.5 marks an erasure.
+    /// Gives each shot its own probability for each error: 0.5 marks an erasure, and 0 and 1 are absolute.
     ///
     /// The first such batch compiles tables in which no errors are merged and no sectors split.
     pub fn priors(self, priors: &'a [f64]) -> Self {

@@ -5,7 +5,7 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// Whether the correction has the syndrome. If only predictions were asked for, this covers
+    /// Whether the correction has the syndrome. If only predictions were asked for, this may cover
     /// only the components and sectors that touch an observable.
     pub converged: bool,
     /// Sweeps over the checks, summed over the independent parts of the problem.
