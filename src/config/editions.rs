@@ -4,8 +4,8 @@
 //! present values here and raise [`Config::EDITION`]. `tests/cli/sweep.rs` notices if that is missed.
 
 use super::typical::TypicalError;
-use super::{Config, Preset, Rule, Schedule, Sectors};
-use crate::error::{Error, Result};
+use super::{Config, Field, Preset, Rule, Schedule, Sectors, presets};
+use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
 
 impl Config {
@@ -21,17 +21,36 @@ impl Preset {
     }
 }
 
-/// A preset of an earlier edition, from the present one of `bp` or, for that preset, of `paper`.
-pub fn earlier(edition: u32, preset: Preset, base: Config, problem: &Problem) -> Result<Config> {
-    let config = match preset {
-        Preset::Bp | Preset::Paper => return Ok(base),
-        Preset::Fast => fast(base, &TypicalError::of(problem)),
-        Preset::Accurate => accurate(base, &TypicalError::of(problem)),
-        Preset::Balanced => {
+/// A preset as it was in an edition.
+pub fn build(
+    edition: u32,
+    preset: Preset,
+    problem: &Problem,
+    field: Option<Field>,
+) -> Result<Config> {
+    let latest = Config::EDITION;
+    ensure!(edition <= latest, Config, "edition: expected at most {latest}, found {edition}");
+    let earlier = match (edition, preset) {
+        (2, _) | (_, Preset::Bp | Preset::Paper) => {
+            return Ok(presets::build(preset, problem, field));
+        }
+        (_, Preset::Fast) => fast,
+        (_, Preset::Accurate) => accurate,
+        (_, Preset::Balanced) => {
             return Err(Error::Config(format!("edition {edition} has no preset {preset}")));
         }
     };
+    let config = earlier(presets::build(Preset::Bp, problem, field), &TypicalError::of(problem));
     Ok(Config { narrow: edition > 0, ..config })
+}
+
+/// The present presets end their legs long before they converge. Those of edition 1 were made to
+/// get by without a finisher.
+pub fn without_finisher(preset: Preset, problem: &Problem, field: Option<Field>) -> Result<Config> {
+    if preset == Preset::Balanced {
+        return Ok(Config { agreement: 2, ..build(1, Preset::Fast, problem, field)? });
+    }
+    build(1, preset, problem, field)
 }
 
 fn fast(bp: Config, typical: &TypicalError) -> Config {

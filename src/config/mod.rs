@@ -73,7 +73,7 @@ pub struct Config {
     pub solutions: u32,
     /// Whether a leg that leaves checks unmet is completed by local elimination. Every syndrome
     /// that some error can cause then gets a correction that has it, and that of a single error
-    /// gets none that is heavier.
+    /// gets no heavier one in another class.
     pub finisher: bool,
     /// The search ends once the candidates that flip the same observables as the best one lead
     /// the others by this many votes. 0 leaves it to [`Config::solutions`].

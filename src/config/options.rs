@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::str::FromStr;
 
 use super::{Config, Preset, Regions, Sectors, editions, presets};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::problem::Problem;
 
 fn parse<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
@@ -72,7 +72,10 @@ options! {
 impl Config {
     /// A preset with fields overridden by name. The option `preset` defaults to `balanced`, or to
     /// `paper` when `regions` is other than `bethe`. The option `edition` takes the presets of an
-    /// earlier [edition](Config::EDITION). Naming `solutions` makes `agreement` default to 0.
+    /// earlier [edition](Config::EDITION).
+    ///
+    /// Some options change the defaults of others. Naming `solutions` turns `agreement` off, and
+    /// `finisher=false` brings the long chains and the splits that are needed without it.
     ///
     /// ```
     /// # use qgbp::{Config, Problem};
@@ -90,27 +93,20 @@ impl Config {
         let regions = find("regions").map_or(Ok(Regions::Bethe), |text| parse("regions", text))?;
         let tables = regions != Regions::Bethe;
         let edition = find("edition").map_or(Ok(Self::EDITION), |text| parse("edition", text))?;
-        ensure!(
-            edition <= Self::EDITION,
-            Config,
-            "edition: expected at most {}, found {edition}",
-            Self::EDITION
-        );
         let default = if tables { Preset::Paper } else { Preset::default_in(edition) };
         let preset = find("preset").map_or(Ok(default), |text| parse("preset", text))?;
         let field = find("field").map(|text| parse("field", text)).transpose()?;
-        let mut config = if edition == Self::EDITION {
-            presets::build(preset, problem, field)
-        } else {
-            let base = if preset == Preset::Paper { preset } else { Preset::Bp };
-            editions::earlier(edition, preset, presets::build(base, problem, field), problem)?
-        };
-        if find("solutions").is_some() {
-            config.agreement = 0;
+        let finisher = find("finisher").map(|text| parse("finisher", text)).transpose()?;
+
+        let mut config = editions::build(edition, preset, problem, field)?;
+        if config.finisher && finisher == Some(false) {
+            config = editions::without_finisher(preset, problem, field)?;
         }
         if tables {
-            let finisher = find("finisher").map_or(Ok(false), |text| parse("finisher", text))?;
-            presets::suit_tables(&mut config, finisher && preset == Preset::Paper);
+            presets::suit_tables(&mut config, finisher == Some(true) && preset == Preset::Paper);
+        }
+        if find("solutions").is_some() {
+            config.agreement = 0;
         }
         options().try_for_each(|(name, value)| config.set(name, value))?;
         let cannot_couple = config.sectors == Sectors::Coupled && !config.is_layered_min_sum();

@@ -52,7 +52,7 @@ fn sectors_are_found_and_corrections_are_in_the_models_own_errors() {
     for (problem, sectors) in models() {
         let syndromes = sample(&problem, 500);
         for options in
-            ["", "preset=accurate", "narrow=false", "max_work=1", "finisher=false legs=9"]
+            ["", "preset=accurate", "narrow=false", "max_work=1", "finisher=false sectors=coupled"]
         {
             let decoder = decoder(&problem, options);
             let structure = decoder.structure();

@@ -171,6 +171,14 @@ fn agreement_buys_accuracy_with_work() {
 }
 
 #[test]
+fn the_presets_still_converge_without_the_finisher() {
+    for preset in FINISHING {
+        let without = tally("surface:9", "bitflip:0.06", &format!("{preset} finisher=false"), 2000);
+        assert!(without.unconverged == 0 && without.failures() < 70, "{preset} {without:?}");
+    }
+}
+
+#[test]
 fn naming_solutions_counts_them_as_before() {
     let problem = problem("surface:9", "bitflip:0.09");
     let mut workspace = decoder(&problem, "solutions=5 accept_within=0").workspace();

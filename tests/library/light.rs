@@ -155,7 +155,12 @@ fn single_errors_of_small_codes_are_corrected_in_any_order() {
 fn one_error_never_gets_a_heavier_correction_whatever_the_priors() {
     let mut random = Random(3);
     for _ in 0..60 {
-        let checks = random.matrix(7, 24, 0.3);
+        // Distinct columns, since equal ones would add up their priors.
+        let columns =
+            random.permutation(127).into_iter().take(24).map(|word| {
+                (0..7).filter(|check| (word + 1) >> check & 1 == 1).collect::<Vec<u32>>()
+            });
+        let checks = Matrix::from_rows(7, columns).unwrap().transpose();
         let priors: Vec<_> = (0..24).map(|_| 0.3 * 1e-4f64.powf(random.unit())).collect();
         let problem = Problem::new(&checks, &priors, None).unwrap();
         let cost =
@@ -164,8 +169,12 @@ fn one_error_never_gets_a_heavier_correction_whatever_the_priors() {
             (0..24).map(|error| effect(problem.error_checks(), &[error])).collect();
         for preset in FINISHING {
             let mut workspace = decoder(&problem, preset).workspace();
-            let answers = decode_with_priors(&mut workspace, &syndromes, Some(&priors.repeat(24)));
-            for (error, answer) in answers.iter().enumerate() {
+            let own = decode_with_priors(&mut workspace, &syndromes, Some(&priors.repeat(24)));
+            let answers = decode_all(
+                &mut decoder(&problem, &format!("{preset} sectors=joint")).workspace(),
+                &syndromes,
+            );
+            for (error, answer) in own.iter().enumerate().chain(answers.iter().enumerate()) {
                 assert!(cost(&answer.correction) < cost(&[error]) + 1e-3, "{preset} {answer:?}");
             }
         }
