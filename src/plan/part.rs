@@ -43,15 +43,14 @@ impl Part {
         local_check: &[u32],
     ) -> Self {
         let Variables { bits, costs, alone, links } = variables;
-        let stages: Vec<_> = checks.iter().map(|&check| stages[check as usize]).collect();
-        let mut check_words = Vec::new();
-        for (index, &check) in checks.iter().enumerate() {
-            if index == 0 || stages[index] != stages[index - 1] {
-                check_words.push(vec![0; problem.num_checks().div_ceil(64)]);
-            }
-            let last = check_words.len() - 1;
-            check_words[last][check as usize / 64] |= 1 << (check % 64);
-        }
+        let stage = |&check: &u32| stages[check as usize];
+        let check_words = checks.chunk_by(|a, b| stage(a) == stage(b)).map(|checks| {
+            let mut words = vec![0; problem.num_checks().div_ceil(64)];
+            checks.iter().for_each(|&check| words[check as usize / 64] |= 1 << (check % 64));
+            words
+        });
+        let (check_words, stages) =
+            (check_words.collect(), Vec::from_iter(checks.iter().map(stage)));
         let local = bits.iter().map(|bit| bit.checks.iter().map(|&c| local_check[c as usize]));
         let graph = Graph::new(field, Matrix::collect(checks.len(), local), costs);
         let flips = bits.iter().map(|bit| problem.error_observables().sum_rows(&bit.errors));

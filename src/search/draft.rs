@@ -8,7 +8,7 @@ use crate::plan::graph::Graph;
 /// A change of cost that is smaller than this is rounding, and no reason to switch.
 pub const TOLERANCE: f32 = 1e-4;
 
-/// A set of a graph's bits. It is empty between a [`Draft::take`] and the next [`Draft::load`].
+/// A set of a graph's bits. Whoever uses it leaves it empty.
 pub struct Draft {
     field: Field,
     words: Vec<u64>,
@@ -26,7 +26,8 @@ impl Draft {
         Self { field: graph.field, words: vec![0; graph.num_bits().div_ceil(64)] }
     }
 
-    pub fn load(&mut self, bits: &[u32]) {
+    /// Flips each of `bits`, which loads them if the draft is empty.
+    pub fn toggle(&mut self, bits: &[u32]) {
         for &bit in bits {
             self.words[bit as usize / 64] ^= 1 << (bit % 64);
         }
@@ -34,13 +35,6 @@ impl Draft {
 
     pub fn clear(&mut self) {
         self.words.fill(0);
-    }
-
-    /// Lists the bits in which the draft and `other` differ, ascending.
-    pub fn list_difference(&mut self, other: &[u32], difference: &mut Vec<u32>) {
-        self.load(other);
-        self.list(difference);
-        self.load(other);
     }
 
     /// Lists the bits, ascending.

@@ -14,8 +14,9 @@ pub struct LightSearch {
     /// The most errors in a correction that is tried.
     depth: usize,
     max_weight: usize,
-    /// The branches that a search may take, and those that the present one has left.
-    branches: [usize; 2],
+    /// For one search.
+    max_branches: usize,
+    branches_left: usize,
     /// For each depth, the checks that the errors chosen so far leave.
     residuals: [Vec<u32>; MAX_DEPTH],
     chosen: Vec<usize>,
@@ -47,7 +48,8 @@ impl LightSearch {
         Self {
             depth,
             // The depth goes by the mean degree, which a few wide checks can exceed by far.
-            branches: [16 * branches; 2],
+            max_branches: 16 * branches,
+            branches_left: 0,
             max_weight: columns.max_weight,
             residuals: std::array::from_fn(|_| {
                 Vec::with_capacity((depth + 1) * columns.max_weight)
@@ -79,7 +81,7 @@ impl LightSearch {
         let depth = count.saturating_sub(1).clamp(1, self.depth);
         self.found.clear();
         if syndrome.len() <= depth * self.max_weight {
-            (self.bound, self.branches[1]) = (cost - TOLERANCE, self.branches[0]);
+            (self.bound, self.branches_left) = (cost - TOLERANCE, self.max_branches);
             syndrome.clone_into(&mut self.residuals[depth - 1]);
             self.descend(depth, fingerprint(syndrome), 0.0, columns, context);
         }
@@ -113,8 +115,8 @@ impl LightSearch {
             return;
         };
         for slot in slots.iter().map(|&slot| slot as usize) {
-            let Some(branches) = self.branches[1].checked_sub(1) else { return };
-            self.branches[1] = branches;
+            let Some(branches) = self.branches_left.checked_sub(1) else { return };
+            self.branches_left = branches;
             let cost = cost + context.costs[slot];
             if cost + context.least_cost >= self.bound
                 || context.forbids(slot)

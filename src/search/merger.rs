@@ -3,6 +3,7 @@
 use super::Context;
 use super::draft::{Draft, TOLERANCE, pauli_change};
 use super::pairing::{Change, Choice, Pairing};
+use crate::bits;
 use crate::config::Field;
 use crate::plan::part::Part;
 
@@ -83,15 +84,15 @@ impl Merger {
         if best == other {
             return Merge { agrees: true, ..Merge::default() };
         }
-        draft.load(best);
-        draft.list_difference(other, &mut self.difference);
+        draft.toggle(best);
+        bits::xor_sorted(best, other, &mut self.difference);
         self.find_components(draft, context);
         self.price_with_links(best, draft, context);
 
         let (mut merge, mut switched, mut tied, mut kept) = (Merge::default(), 0, 0, 0);
-        for (index, node) in self.nodes.iter().enumerate() {
-            if node.parent as usize != index {
-            } else if node.cost < -TOLERANCE {
+        let roots = (0..).zip(&self.nodes).filter(|(index, node)| node.parent == *index);
+        for (_, node) in roots {
+            if node.cost < -TOLERANCE {
                 (merge.has_gained, switched) = (true, switched ^ node.class);
             } else if node.cost < TOLERANCE {
                 tied ^= node.class;
@@ -99,15 +100,16 @@ impl Merger {
                 kept ^= node.class;
             }
         }
-        let mut bound = -TOLERANCE;
-        if yields_ties && tied != 0 && kept == 0 {
-            (bound, switched, tied) = (TOLERANCE, switched ^ tied, 0);
+        let takes_ties = yields_ties && tied != 0 && kept == 0;
+        if takes_ties {
+            (switched, tied) = (switched ^ tied, 0);
         }
-        if merge.has_gained || bound > 0.0 {
+        if merge.has_gained || takes_ties {
+            let bound = if takes_ties { TOLERANCE } else { -TOLERANCE };
             for (index, bit) in self.difference.iter().enumerate().rev() {
                 self.nodes[index].cost = self.nodes[self.nodes[index].parent as usize].cost;
                 if self.nodes[index].cost < bound {
-                    draft.load(&[*bit]);
+                    draft.toggle(&[*bit]);
                 }
             }
             draft.take(best);

@@ -52,7 +52,7 @@ fn take_links(
     for &(_, link) in links {
         let bits = couplings.links.row(link as usize);
         if bits.iter().all(|&bit| draft.has_bit(bit as usize)) {
-            draft.load(bits);
+            draft.toggle(bits);
             chosen.push(link);
         }
     }
@@ -86,7 +86,7 @@ impl Pairing {
         draft: &mut Draft,
         couplings: &Couplings,
     ) -> &[u32] {
-        draft.load(bits);
+        draft.toggle(bits);
         self.list_live(bits.iter().copied(), draft, couplings);
         self.live.sort_unstable();
         take_links(&self.live, draft, &mut self.chosen, couplings);
@@ -110,20 +110,20 @@ impl Pairing {
             let mut saving = |draft: &mut Draft| {
                 take_links(links, draft, &mut self.chosen, couplings);
                 self.chosen.iter().fold(0.0, |sum, &link| {
-                    draft.load(couplings.links.row(link as usize));
+                    draft.toggle(couplings.links.row(link as usize));
                     sum + couplings.savings[link as usize]
                 })
             };
             let mut saved = saving(draft);
             let mut attempt = |changes: &mut [Change], draft: &mut Draft| {
-                let toggle = |draft: &mut Draft, changes: &[Change]| {
+                let switch = |draft: &mut Draft, changes: &[Change]| {
                     changes.iter().fold(0.0, |sum, &Change { bit, .. }| {
                         let cost = draft.binary_change(bit as usize, couplings.alone[bit as usize]);
-                        draft.load(&[bit]);
+                        draft.toggle(&[bit]);
                         sum + cost
                     })
                 };
-                let (added, saves) = (toggle(draft, changes), saving(draft));
+                let (added, saves) = (switch(draft, changes), saving(draft));
                 let (cost, is_back) =
                     (added - (saves - saved), changes[0].choice == Choice::Switch);
                 if cost < -TOLERANCE {
@@ -133,7 +133,7 @@ impl Pairing {
                     });
                     return;
                 }
-                toggle(draft, changes);
+                switch(draft, changes);
                 if cost < TOLERANCE && !is_back {
                     changes.iter_mut().for_each(|change| change.choice = Choice::Tie);
                 }
@@ -156,7 +156,7 @@ impl Pairing {
         changes
             .iter()
             .filter(|change| change.choice == Choice::Switch)
-            .for_each(|change| draft.load(&[change.bit]));
+            .for_each(|change| draft.toggle(&[change.bit]));
     }
 
     /// Sorts the changes, and the links that either solution or any mixture can hold, into groups.
@@ -175,9 +175,9 @@ impl Pairing {
         let added = || {
             changes.iter().filter(|change| change.choice == Choice::Switch).map(|change| change.bit)
         };
-        added().for_each(|bit| draft.load(&[bit]));
+        added().for_each(|bit| draft.toggle(&[bit]));
         self.list_live(best.iter().copied().chain(added()), draft, couplings);
-        added().for_each(|bit| draft.load(&[bit]));
+        added().for_each(|bit| draft.toggle(&[bit]));
 
         let parents = &mut self.parents[..];
         best.iter().for_each(|&bit| parents[bit as usize] = bit);

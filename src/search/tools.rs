@@ -84,7 +84,7 @@ impl Tools {
         if is_converged && !may_join {
             return Verdict::Converged;
         }
-        draft.load(guess);
+        draft.toggle(guess);
         let (evidence, mut verdict) = (
             Evidence { beliefs: beliefs(), columns: &finishing.columns, context },
             Verdict::Converged,
@@ -135,7 +135,7 @@ impl Tools {
             found
                 .iter()
                 .flat_map(|&error| part.error_bits(error))
-                .for_each(|bit| draft.load(&[bit]));
+                .for_each(|bit| draft.toggle(&[bit]));
             draft.take(best);
         }
     }

@@ -14,14 +14,13 @@ const MAX_HERALDED: usize = 4;
 
 /// By the errors that are the union of others or, if they split it finer, by a model's `^`.
 pub fn sectors(problem: &Problem) -> Groups {
-    let mut found = (by_atoms(problem), problem);
+    let ((mut groups, mut composites), mut source) = (by_atoms(problem), problem);
     if let Some(pieces) = problem.pieces() {
-        let (given, largest) = (by_atoms(pieces), found.0.0.largest());
-        if given.0.largest() < largest - largest / 8 {
-            found = (given, pieces);
+        let ((finer, unions), largest) = (by_atoms(pieces), groups.largest());
+        if finer.largest() < largest - largest / 8 {
+            (groups, composites, source) = (finer, unions, pieces);
         }
     }
-    let ((mut groups, composites), source) = found;
     let is_herald = heralds(problem.error_checks(), &detectable_errors(problem), &groups);
     absorb_fragments(&mut groups, source.error_checks(), &composites, &is_herald);
     groups

@@ -54,9 +54,9 @@ impl Cutter<'_> {
         }
         // What the known pieces leave of the error's observables falls to the last piece.
         if missing == 0 {
-            let has_twins =
+            let twin_count =
                 |&piece: &u32| self.by_checks[&self.pieces[piece as usize].bit.checks].len();
-            let last = (0..known.len()).max_by_key(|&index| has_twins(&known[index])).unwrap_or(0);
+            let last = (0..known.len()).max_by_key(|&index| twin_count(&known[index])).unwrap_or(0);
             unknown.clone_from(&self.pieces[known.swap_remove(last) as usize].bit.checks);
         }
         unknown.sort_unstable();
