@@ -1,4 +1,4 @@
-"""Edge updates a second beside ldpc's and at ten times the size; latency beside relay-bp's."""
+"""Edge updates a second beside ldpc's, and latency beside relay-bp's."""
 
 from __future__ import annotations
 
@@ -52,28 +52,6 @@ def edge_rates(title: str, model: Model, preset: str, method: str, ours: int, th
     print(f"{title}: {own:.3g} G edge updates/s, ldpc {other:.3g} G, ratio {own / other:.1f}")
 
 
-def scaling(title: str, small: stim.DetectorErrorModel, large: stim.DetectorErrorModel) -> None:
-    """Times whole batches, so the driver and the lanes left idle at their ends count too."""
-    turns = []
-    for dem, shots in ((small, 40_000), (large, 4_000)):
-        decoder = qgbp.Decoder.from_detector_error_model(dem, "fast", threads=1)
-        rows = dem.compile_sampler(seed=2026).sample(shots, bit_packed=True)[0]
-        details = decoder.decode_batch_detailed(
-            rows, bit_packed_shots=True, bit_packed_predictions=True, posteriors=False
-        )
-        errors = (line for line in dem.flattened() if line.type == "error")
-        edges = sum(t.is_relative_detector_id() for error in errors for t in error.targets_copy())
-        turns.append((decoder, rows, edges * int(details.iterations.sum())))
-    nanoseconds = np.zeros(2)
-    for _ in range(TURNS):
-        for index, (decoder, rows, updates) in enumerate(turns):
-            start = time.perf_counter()
-            decoder.decode_batch(rows, bit_packed_shots=True, bit_packed_predictions=True)
-            nanoseconds[index] += (time.perf_counter() - start) * 1e9 / updates / TURNS
-    before, after = nanoseconds
-    print(f"{title}: {before:.3g} and {after:.3g} ns an edge update, ratio {after / before:.2f}")
-
-
 def latencies(title: str, model: Model, shots: int) -> None:
     contenders = [CONTENDERS[name](model) for name in ("qgbp fast", "relay-bp")]
     seconds = np.zeros((2, shots))
@@ -110,12 +88,6 @@ def main() -> None:
         "min-sum, gross", gross(options.throughput_model, 0.003), "fast", "minimum_sum", 10000, 60
     )
     latencies("gross", gross(options.latency_model, 0.001), 4000)
-    scaling("surface:13 and 41", workloads.surface(13, 0.02), workloads.surface(41, 0.02))
-    for name, width in (("bb72", 6), ("gross", 12)):
-        small, large = (
-            workloads.bicycle_memory(width, 0.001, rounds=rounds) for rounds in (width, 10 * width)
-        )
-        scaling(f"{name}, {width} and {10 * width} rounds", small, large)
 
 
 if __name__ == "__main__":

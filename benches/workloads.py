@@ -25,11 +25,11 @@ def bicycle_memory(
     return circuit.detector_error_model()
 
 
-def rotated_memory(distance: int, p: float) -> stim.DetectorErrorModel:
+def rotated_memory(distance: int, p: float, *, rounds: int | None = None) -> stim.DetectorErrorModel:
     return stim.Circuit.generated(
         "surface_code:rotated_memory_z",
         distance=distance,
-        rounds=distance,
+        rounds=rounds or distance,
         after_clifford_depolarization=p,
         before_round_data_depolarization=p,
         before_measure_flip_probability=p,

@@ -1,5 +1,7 @@
 //! Bit-packed rows (bit `i` is bit `i % 8` of byte `i / 8`) and sorted index sets.
 
+use std::ops::Range;
+
 pub fn flip(row: &mut [u8], index: usize) {
     row[index / 8] ^= 1 << (index % 8);
 }
@@ -65,6 +67,46 @@ pub fn xor_sorted(mut left: &[u32], mut right: &[u32], sum: &mut Vec<u32>) {
     }
     sum.extend_from_slice(left);
     sum.extend_from_slice(right);
+}
+
+/// The set bits of a row, ascending.
+#[inline]
+pub fn row_ones(row: &[u8]) -> impl Iterator<Item = usize> + Clone {
+    row.chunks(8)
+        .enumerate()
+        .flat_map(|(index, bytes)| ones(word(bytes)).map(move |bit| 64 * index + bit))
+}
+
+/// Adds each bit `i` of `row` that has a place into bit `places[i]` of `sum`.
+pub fn scatter(row: &[u8], places: &[u32], sum: &mut [u8]) {
+    row_ones(row).map_while(|bit| places.get(bit)).for_each(|&place| flip(sum, place as usize));
+}
+
+/// Adds some bits of `row` into `sum`, from its bit `to` on.
+#[inline]
+pub fn add_range(row: &[u8], bits: Range<usize>, sum: &mut [u8], to: usize) {
+    // Seven bytes fit in a word at any shift.
+    for done in (0..bits.len()).step_by(56) {
+        let (from, to, count) = (bits.start + done, to + done, (bits.len() - done).min(56));
+        let part = (word(&row[from / 8..]) >> (from % 8) & ((1 << count) - 1)) << (to % 8);
+        match sum[to / 8..].first_chunk_mut() {
+            Some(whole) => *whole = (u64::from_le_bytes(*whole) ^ part).to_le_bytes(),
+            None => sum[to / 8..]
+                .iter_mut()
+                .zip(part.to_le_bytes())
+                .for_each(|(byte, own)| *byte ^= own),
+        }
+    }
+}
+
+/// Drops the first `count` bits of a row, and moves the others up to its start.
+#[inline]
+pub fn shift_down(row: &mut [u8], count: usize) {
+    for index in (0..row.len()).step_by(7) {
+        let rest = row.get(index + count / 8..).unwrap_or_default();
+        let bytes = (word(rest) >> (count % 8)).to_le_bytes();
+        row[index..].iter_mut().zip(&bytes[..7]).for_each(|(byte, &new)| *byte = new);
+    }
 }
 
 /// The members of a bit set, ascending.

@@ -33,7 +33,7 @@
 //! # Features
 //!
 //! - `threads`: `Decoder::parallel_workspace`.
-//! - `formats`: the module `formats`, and `Problem::from_dem`.
+//! - `formats`: the module `formats`, `Problem::from_dem` and `Stream::from_dem`.
 //! - `cli` (default): both, and the `qgbp` program.
 
 mod bits;
@@ -44,6 +44,7 @@ mod driver;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
+mod groups;
 mod kernel;
 pub mod limits;
 mod noise;
@@ -55,8 +56,10 @@ pub mod sim;
 mod simd;
 
 pub use code::{Code, Matrix};
-pub use config::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
-pub use decoder::{Batch, Decoder, Structure, Workspace};
+pub use config::{
+    Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
+};
+pub use decoder::{Batch, Decoder, Stream, Structure, Workspace};
 pub use driver::{Counters, Start, TraceStep};
 pub use error::{Error, Result};
 pub use noise::Noise;

@@ -16,6 +16,8 @@ pub const MAX_NESTING: usize = 100;
 pub const MAX_DENSE_BITS: usize = 1 << 33;
 /// Checks in one cluster of the finisher, whose elimination is dense.
 pub const MAX_CLUSTER_CHECKS: usize = 1 << 16;
+/// Errors in a problem on which a shot is solved again if its windows came to a dead end.
+pub const MAX_REPAIRED_ERRORS: usize = 1 << 22;
 /// Regions in a region graph.
 pub const MAX_REGIONS: usize = 1 << 18;
 /// Allowed states of one table region.

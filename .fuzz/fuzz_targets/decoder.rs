@@ -4,7 +4,7 @@
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use qgbp::Config;
 
-const OPTIONS: [(&str, &[&str]); 15] = [
+const OPTIONS: [(&str, &[&str]); 16] = [
     ("preset", &["fast", "balanced", "accurate", "paper", "bp"]),
     ("field", &["gf2", "gf4"]),
     ("rule", &["min-sum", "sum-product"]),
@@ -19,6 +19,7 @@ const OPTIONS: [(&str, &[&str]); 15] = [
     ("finisher", &["true", "false"]),
     ("agreement", &["0", "1", "3"]),
     ("legs", &["1", "2"]),
+    ("window", &["auto", "1", "2", "3"]),
     ("max_work", &["0", "1", "20"]),
 ];
 

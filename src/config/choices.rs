@@ -196,3 +196,35 @@ impl Display for Regions {
         }
     }
 }
+
+/// A number of rounds, or the decoder's own choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Span {
+    /// Chosen from the problem.
+    Auto,
+    /// This many.
+    Rounds(u32),
+}
+
+impl FromStr for Span {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        let refuse =
+            |_| Error::Config(format!("expected auto or a number of rounds, found '{text}'"));
+        text.parse().map(Self::Rounds).map_err(refuse)
+    }
+}
+
+impl Display for Span {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Auto => formatter.pad("auto"),
+            Self::Rounds(rounds) => rounds.fmt(formatter),
+        }
+    }
+}

@@ -6,7 +6,7 @@ mod options;
 mod presets;
 mod typical;
 
-pub use choices::{Backend, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
+pub use choices::{Backend, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span};
 
 pub(crate) use typical::SPARSE_DEGREE;
 
@@ -82,7 +82,13 @@ pub struct Config {
     pub accept_within: u32,
     /// Whether solutions combine piece by piece. Otherwise the lightest whole one wins.
     pub merge: bool,
-    /// The cap on a shot's iterations over all chains; 0 for none.
+    /// The rounds that are decoded at a time; 0 decodes the whole problem at once. `Auto` takes
+    /// windows where a problem is long enough to gain, and there is the finisher and no work cap.
+    pub window: Span,
+    /// The errors that begin in this many rounds of a window are committed, and the next window
+    /// starts after them.
+    pub commit: Span,
+    /// The cap on a shot's iterations over all chains, in each window if there are any; 0 for none.
     pub max_work: u32,
     /// The seed of the decoder's own randomness.
     pub seed: u64,
@@ -99,6 +105,16 @@ impl Config {
     pub(crate) fn is_layered_min_sum(&self) -> bool {
         (self.rule, self.schedule, self.decision, self.damping)
             == (Rule::MinSum, Schedule::Layered, Decision::Qubit, 0.0)
+    }
+
+    /// Whether the settings refer to the problem's checks by number.
+    pub(crate) fn names_checks(&self) -> bool {
+        matches!(self.regions, Regions::Groups(_))
+    }
+
+    /// Whether windows are asked for, and not merely allowed.
+    pub(crate) fn names_windows(&self) -> bool {
+        !matches!((self.window, self.commit), (Span::Rounds(0), _) | (Span::Auto, Span::Auto))
     }
 
     /// Bytes are scaled to the priors, and so need them to stay put.
@@ -126,6 +142,23 @@ impl Config {
             let valid = (least..1.0).contains(&value);
             ensure!(valid, Config, "{name}: expected a value in [{least}, 1), found {value}");
         }
+        ensure!(
+            self.commit != Span::Rounds(0),
+            Config,
+            "commit: expected at least 1 round, found 0"
+        );
+        if let (Span::Rounds(window), Span::Rounds(commit)) = (self.window, self.commit) {
+            ensure!(
+                commit <= window,
+                Config,
+                "commit: expected at most the window's {window} rounds, found {commit}"
+            );
+        }
+        ensure!(
+            !self.names_checks() || !self.names_windows(),
+            Config,
+            "regions given as groups of checks cannot be used with windows"
+        );
         let limit = self.memory_limit;
         ensure!(
             (0.0..=256.0).contains(&limit),

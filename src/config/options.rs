@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::{Config, Preset, Regions, Sectors, editions, presets};
+use super::{Config, Preset, Regions, Sectors, Span, editions, presets};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 
@@ -64,7 +64,9 @@ options! {
     agreement: "Lead in votes for the best candidate's observables that ends the search (0: count solutions)",
     accept_within: "Take a first solution alone if found within this many iterations",
     merge: "true or false: combine solutions piece by piece",
-    max_work: "Cap on a shot's total iterations (0: none)",
+    window: "Rounds decoded at a time: auto, a number, or 0 for the whole problem",
+    commit: "Rounds of a window whose errors are committed: auto or a number",
+    max_work: "Cap on a shot's total iterations, for each window (0: none)",
     seed: "Seed of the decoder's own randomness",
     backend: "auto, portable or avx2",
 }
@@ -107,6 +109,11 @@ impl Config {
         }
         if find("solutions").is_some() {
             config.agreement = 0;
+        }
+        if find("commit")
+            .is_some_and(|commit| commit.parse().is_ok_and(|span: Span| span != Span::Auto))
+        {
+            config.window = Span::Auto;
         }
         options().try_for_each(|(name, value)| config.set(name, value))?;
         let cannot_couple = config.sectors == Sectors::Coupled && !config.is_layered_min_sum();

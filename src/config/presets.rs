@@ -1,12 +1,17 @@
 //! The values of the presets. Before changing a released one, see [`editions`](super::editions).
 
 use super::typical::TypicalError;
-use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors};
+use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span};
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
+use crate::problem::slice::Slice;
 
 /// In a shot of a circuit.
 const FEW_ERRORS: f64 = 25.0;
+/// Problems of more rounds than `LONG` are judged by `SAMPLE` of them, about a window's worth. The
+/// settings then do not depend on the count of a `repeat` block.
+const LONG: usize = 48;
+const SAMPLE: usize = 12;
 
 impl Config {
     /// The preset's settings for `problem`. They depend on its degrees and priors.
@@ -46,6 +51,8 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         agreement: 0,
         accept_within: 0,
         merge: true,
+        window: Span::Rounds(0),
+        commit: Span::Auto,
         max_work: 0,
         seed: 0,
         backend: Backend::Auto,
@@ -78,6 +85,10 @@ pub fn suit_tables(config: &mut Config, is_finished: bool) {
 
 /// The three presets on the finisher. They differ in when they stop.
 fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
+    let timeline = problem.timeline();
+    let sample = (timeline.num_rounds() > LONG)
+        .then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLE)));
+    let problem = sample.as_ref().map_or(problem, |sample| &sample.problem);
     let gauge = Gauge::eliminate(problem);
     let typical = TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem));
     let common = Config {
@@ -86,6 +97,7 @@ fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
         schedule: Schedule::Layered,
         sectors: if preset == Preset::Fast { Sectors::Separate } else { Sectors::Coupled },
         finisher: true,
+        window: Span::Auto,
         ..bp
     };
     if typical.is_graphlike() {

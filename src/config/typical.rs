@@ -1,5 +1,6 @@
 //! The properties of a problem that presets go by.
 
+use crate::groups::Groups;
 use crate::noise::cost::log_odds;
 use crate::problem::Problem;
 
@@ -8,7 +9,7 @@ pub const SPARSE_DEGREE: usize = 10;
 
 /// Means over the errors that some check sees, each weighted by how often it fires.
 pub struct TypicalError {
-    /// How many fire in a shot.
+    /// How many fire in a shot, in the busiest independent block.
     pub count: f64,
     checks: f64,
     cost: f64,
@@ -22,14 +23,17 @@ pub struct TypicalError {
 impl TypicalError {
     pub fn of(problem: &Problem) -> Self {
         let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        let blocks = Groups::of_rows(problem.error_checks());
+        let mut counts = vec![0.0; problem.num_checks()];
         for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
             let rate = if row.is_empty() { 0.0 } else { prior.min(1.0 - prior) };
             total += rate;
+            row.first().inspect(|&&check| counts[blocks.root(check) as usize] += rate);
             checks += rate * row.len() as f64;
             cost += rate * f64::from(log_odds(rate));
         }
         Self {
-            count: total,
+            count: counts.into_iter().fold(0.0, f64::max),
             is_css: problem.is_css(),
             checks: checks / total,
             cost: cost / total,

@@ -3,12 +3,14 @@
 mod batch;
 #[cfg(feature = "threads")]
 mod parallel;
+mod stream;
 mod structure;
 mod workspace;
 
 use std::sync::Arc;
 
 pub use self::batch::Batch;
+pub use self::stream::Stream;
 pub use self::structure::Structure;
 pub use self::workspace::Workspace;
 use crate::config::Config;
@@ -25,32 +27,41 @@ use crate::simd;
 #[derive(Clone, Debug)]
 pub struct Decoder(Arc<Compiled>);
 
+/// Checks a config, and settles its backend.
+fn runnable(config: Config) -> Result<Config> {
+    config.validate()?;
+    Ok(Config { backend: simd::resolve(config.backend)?, ..config })
+}
+
 impl Decoder {
     /// Compiles `problem`.
     pub fn new(problem: &Problem, config: &Config) -> Result<Self> {
-        config.validate()?;
-        let config = Config { backend: simd::resolve(config.backend)?, ..config.clone() };
-        Ok(Self(Arc::new(Compiled::new(problem, config)?)))
+        Ok(Self(Arc::new(Compiled::new(problem, runnable(config.clone())?)?)))
     }
 
     /// The problem that this decodes.
     pub fn problem(&self) -> &Problem {
-        &self.0.problem
+        &self.0.whole.problem
     }
 
-    /// The settings, with the backend that was chosen.
+    /// The settings, with the backend and the windows that were chosen.
     pub fn config(&self) -> &Config {
         &self.0.config
     }
 
-    /// The sectors that were found.
+    /// The rounds, sectors and parts that were found.
     pub fn structure(&self) -> Structure {
-        Structure::of(&self.0.reduced.layout)
+        Structure::of(&self.0)
     }
 
     /// The state for decoding on the calling thread.
     pub fn workspace(&self) -> Workspace {
         Workspace::new(self.clone())
+    }
+
+    /// The state for decoding `shots` shots in step, as their rounds arrive.
+    pub fn stream(&self, shots: usize) -> Result<Stream> {
+        Stream::new(Arc::clone(&self.0), shots)
     }
 
     /// A workspace that spreads each batch over `threads` threads, or all cores for 0.

@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display};
 
-use crate::plan::layout::Layout;
+use crate::plan::Compiled;
 
 /// The shape of the graphs that a [`Decoder`](super::Decoder) runs on, without per-shot priors.
+/// With windows, the sectors, links and parts are those of the window that is used most.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Structure {
@@ -12,20 +13,34 @@ pub struct Structure {
     pub sectors: Vec<usize>,
     /// The distinct errors that couple sectors. With none, each sector is decoded by itself.
     pub links: usize,
+    /// The independent parts, each with its own search.
+    pub parts: usize,
+    /// Those that differ. Equal ones share their tables.
+    pub distinct_parts: usize,
+    /// The rounds of the problem.
+    pub rounds: usize,
+    /// The windows that differ, or 0 if the problem is decoded whole.
+    pub distinct_windows: usize,
 }
 
 impl Structure {
-    pub(super) fn of(layout: &Layout) -> Self {
-        let couplings = layout.parts.iter().filter_map(|part| part.couplings.as_ref());
+    pub(super) fn of(compiled: &Compiled) -> Self {
+        let windows = compiled.windows.as_ref();
+        let layout = windows.map_or(&compiled.whole, |windows| &windows.commonest().unit).layout();
+        let sites = layout.map_or(&[][..], |layout| &layout.sites);
         Self {
-            sectors: layout.sector_sizes.clone(),
-            links: couplings.map(|c| c.links.num_rows()).sum(),
+            sectors: layout.map(|layout| layout.sector_sizes.clone()).unwrap_or_default(),
+            links: sites.iter().map(|site| site.link_errors.num_rows()).sum(),
+            parts: sites.len(),
+            distinct_parts: layout.map_or(0, |layout| layout.parts.len()),
+            rounds: compiled.num_rounds(),
+            distinct_windows: windows.map_or(0, |windows| windows.windows.len()),
         }
     }
 }
 
 impl Display for Structure {
-    /// Such as "802 (72, 48, 800 x 1 checks), coupled by 3000 errors".
+    /// The sectors, such as "802 (72, 48, 800 x 1 checks), coupled by 3000 errors".
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sizes = self.sectors.chunk_by(PartialEq::eq).map(|equal| match equal.len() {
             1 => equal[0].to_string(),

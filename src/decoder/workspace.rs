@@ -59,12 +59,7 @@ impl Workspace {
 
     /// The totals since the workspace was made.
     pub fn counters(&self) -> Counters {
-        let mut total = Counters::default();
-        for own in self.workers.iter().flat_map(Worker::counters) {
-            total.edge_updates += own.edge_updates;
-            total.lane_edge_updates += own.lane_edge_updates;
-        }
-        total
+        Counters::sum(self.workers.iter().map(Worker::counters))
     }
 
     fn prepare(&mut self, batch: &Buffers<'_>) -> Result<()> {

@@ -13,6 +13,9 @@ pub struct Buffers<'a> {
     pub predictions: Option<&'a mut [u8]>,
     pub posteriors: Option<&'a mut [f32]>,
     pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
+    /// Whether `corrections` are only a means to predictions, and may leave out the sites that those do
+    /// not depend on.
+    pub serves_predictions: bool,
 }
 
 impl<'a> Buffers<'a> {
@@ -60,6 +63,7 @@ impl<'a> Buffers<'a> {
             predictions: self.predictions.as_deref_mut(),
             posteriors: self.posteriors.as_deref_mut(),
             interrupt: self.interrupt,
+            serves_predictions: self.serves_predictions,
         }
     }
 
@@ -78,6 +82,7 @@ impl<'a> Buffers<'a> {
             predictions: front(&mut self.predictions, shots * widths.prediction),
             posteriors: front(&mut self.posteriors, shots * widths.errors),
             interrupt: self.interrupt,
+            serves_predictions: self.serves_predictions,
         }
     }
 }

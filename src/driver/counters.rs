@@ -11,6 +11,13 @@ pub struct Counters {
 }
 
 impl Counters {
+    pub(crate) fn sum(all: impl IntoIterator<Item = Self>) -> Self {
+        all.into_iter().fold(Self::default(), |sum, own| Self {
+            edge_updates: sum.edge_updates + own.edge_updates,
+            lane_edge_updates: sum.lane_edge_updates + own.lane_edge_updates,
+        })
+    }
+
     /// The share of the vector work that was useful.
     pub fn lane_occupancy(&self) -> f64 {
         self.edge_updates as f64 / self.lane_edge_updates.max(1) as f64

@@ -1,7 +1,5 @@
 //! Keeps the lanes of one part's kernel full.
 
-use std::sync::Arc;
-
 use super::chain::{Chain, Lane};
 use super::clocks::Clocks;
 use super::flight::Flight;
@@ -15,7 +13,6 @@ use crate::error::{Error, Result};
 use crate::kernel::{self, Controls, Extra, Kernel};
 use crate::plan::graph::Graph;
 use crate::plan::part::Part;
-use crate::plan::region::Tables;
 use crate::search::{Report, Tools, Verdict};
 use crate::simd::{MAX_LANES, Mask};
 
@@ -49,8 +46,8 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(part: &Part, tables: Option<&Arc<Tables>>, config: &Config) -> Self {
-        let graph = &part.graph;
+    pub fn new(part: &Part, config: &Config) -> Self {
+        let (graph, tables) = (&part.graph, part.tables.as_ref());
         let edges = graph.edges.num_entries() as u64;
         let work = tables.map_or(edges, |tables| tables.state_terms.num_entries() as u64);
         let extra = tables.map(Extra::Tables).or(part.couplings.as_ref().map(Extra::Couplings));
@@ -86,8 +83,7 @@ impl Engine {
     pub fn run(&mut self, task: &mut Task<'_, '_>) -> Result<()> {
         (self.open, self.running, self.waiting) = (0, 0, 0);
         let is_worth_sorting = self.edges >= EDGES_WORTH_SORTING;
-        self.queue
-            .reset(task.batch.shots, is_worth_sorting.then_some(|shot| task.syndrome_weight(shot)));
+        self.queue.reset(task.len(), is_worth_sorting.then_some(|item| task.syndrome_weight(item)));
         loop {
             self.refill(task);
             if self.running == 0 {
@@ -157,15 +153,15 @@ impl Engine {
     /// Ends the legs that the last sweep finished.
     fn react(&mut self, task: &mut Task<'_, '_>) {
         let (config, graph) = (task.config, &*task.part.graph);
-        let first_observed = if config.finisher { task.part.first_observed_check() } else { 0 };
-        let [satisfied, observed] = self.masks.satisfied(graph, first_observed, self.running);
+        let [satisfied, decided] = self.masks.satisfied(task.part, self.running);
+        let decided = if config.finisher { decided } else { satisfied };
         if let Some(trace) = &mut task.trace {
             trace.push(self.trace_step(graph, task.index));
         }
         let is_premature = self.clocks.premature(self.controls.new_leg, config);
         (self.controls.new_leg, self.controls.new_run) = (0, 0);
         let due = self.clocks.expired(config.patience, || self.masks.changed()) & self.running
-            | if config.stop_early { observed & !is_premature } else { 0 };
+            | if config.stop_early { decided & !is_premature } else { 0 };
         if due == 0 {
             return;
         }
@@ -173,22 +169,26 @@ impl Engine {
         for lane in bits::ones(due) {
             // An earlier chain may just have settled the lane's shot.
             if self.running >> lane & 1 == 1 {
-                let is_decided = observed >> lane & 1 == 1;
-                let is_satisfied = satisfied >> lane & 1 == 1
-                    || is_decided && self.may_skip_unobserved(lane, task);
-                self.end_leg(lane, is_satisfied, is_decided, task);
+                self.end_leg(lane, satisfied >> lane & 1 == 1, decided >> lane & 1 == 1, task);
             }
         }
     }
 
-    /// Whether the sectors without observables can stay unfinished. They can if the lane's solution
-    /// will stand alone, and nobody asks for them.
-    fn may_skip_unobserved(&self, lane: usize, task: &Task<'_, '_>) -> bool {
+    /// Lists the checks that a lane's guess leaves to the finisher. A solution that will stand alone
+    /// needs only those that somebody asks for, and that no later window decodes again.
+    fn list_unmet(&mut self, lane: usize, is_decided: bool, task: &Task<'_, '_>) {
         let chain = &self.chains[lane];
-        task.batch.wants_only_predictions()
+        let stands_alone = is_decided
             && chain.leg_start() == Start::Part
             && self.clocks.age(lane) <= task.config.accept_within
-            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome)
+            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome);
+        if stands_alone && task.batch.wants_only_predictions() {
+            return;
+        }
+        self.masks.list_unmet(lane, &mut self.unmet);
+        if stands_alone {
+            self.unmet.retain(|&check| task.part.is_closed(check));
+        }
     }
 
     /// Reports a lane's candidate, and starts its chain's next leg if there is one.
@@ -206,7 +206,7 @@ impl Engine {
         let may_count = config.finisher || config.max_work > 0;
         self.unmet.clear();
         if !is_satisfied && (is_last || may_count) {
-            self.masks.list_unmet(index, &mut self.unmet);
+            self.list_unmet(index, is_decided, task);
         }
         let counts =
             is_decided || is_last || (may_count && self.unmet.len() <= self.tools.votes.most_unmet);
@@ -258,7 +258,7 @@ impl Engine {
             }
             chain.backlog.clear();
             if was_unsolved && (is_settled || search.has_solution()) {
-                task.write_posteriors(flight.shot, &*self.kernel, lane, &chain.committed);
+                task.write_posteriors(flight, &*self.kernel, lane, &chain.committed);
             }
             if is_settled {
                 task.write_answer(flight, &mut self.tools);

@@ -11,6 +11,8 @@ const LANES_FOR_A_REPORT: u32 = 4;
 
 pub struct Flight {
     pub shot: usize,
+    /// Among those of the task.
+    pub site: usize,
     /// From the config's seed and the syndrome, and so the same in any batch.
     pub seed: u64,
     /// The lanes that hold its chains, running or finished.
@@ -22,7 +24,7 @@ pub struct Flight {
 
 impl Flight {
     pub fn new(graph: &Graph) -> Self {
-        Self { shot: 0, seed: 0, lanes: 0, launched: 0, search: Search::new(graph) }
+        Self { shot: 0, site: 0, seed: 0, lanes: 0, launched: 0, search: Search::new(graph) }
     }
 
     /// Whether an idle lane should start another of its chains.

@@ -1,10 +1,13 @@
 //! Syndromes and guesses, with one bit for each lane.
 
+use std::ops::Range;
+
 use bytemuck::cast;
 use wide::u32x16;
 
 use crate::bits;
 use crate::plan::graph::Graph;
+use crate::plan::part::Part;
 use crate::simd::{Mask, prefetch};
 
 /// Padding points at spare entries; at several, or its writes would queue up behind each other.
@@ -62,8 +65,9 @@ impl Masks {
     }
 
     /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome: on
-    /// all checks, and on those from `first_observed` on.
-    pub fn satisfied(&mut self, graph: &Graph, first_observed: usize, running: Mask) -> [Mask; 2] {
+    /// all checks, and on the decisive ones.
+    pub fn satisfied(&mut self, part: &Part, running: Mask) -> [Mask; 2] {
+        let graph = &*part.graph;
         self.guessed.clear();
         list_positions(&self.guess, running, &mut self.guessed);
         let (residual, spare) = (&mut self.residual[..], self.syndrome.len());
@@ -87,9 +91,13 @@ impl Masks {
             None => guessed.for_each(|&bit| add(bit, graph.bit_checks.row(bit as usize))),
         }
         residual[spare..].fill(0);
-        let met = |checks: &[Mask]| running & !checks.iter().fold(0, |unmet, lanes| unmet | lanes);
-        let observed = met(&residual[first_observed..]);
-        [observed & met(&residual[..first_observed]), observed]
+        let any = |checks: &Range<usize>| {
+            residual[checks.clone()].iter().fold(0, |unmet, lanes| unmet | lanes)
+        };
+        let met =
+            |ranges: &[Range<usize>]| ranges.iter().fold(running, |met, checks| met & !any(checks));
+        let decided = met(&part.decisive[0]);
+        [decided & met(&part.decisive[1]), decided]
     }
 
     /// The lanes whose guess differs from that at the last call.

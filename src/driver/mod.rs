@@ -9,12 +9,15 @@ mod engine;
 mod flight;
 mod masks;
 mod queue;
+mod slider;
 mod soft;
+mod solver;
 mod task;
 mod trace;
 mod worker;
 
 pub use buffers::{Buffers, Widths};
 pub use counters::Counters;
+pub use slider::Slider;
 pub use trace::{Start, TraceStep};
 pub use worker::Worker;

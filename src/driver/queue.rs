@@ -14,7 +14,7 @@ pub struct Queue {
 
 impl Queue {
     pub fn new() -> Self {
-        Self { in_order: 0..0, by_weight: Vec::with_capacity(SORTED_SHOTS) }
+        Self { in_order: 0..0, by_weight: Vec::new() }
     }
 
     /// `weight` is `None` where sorting would cost more than it saves.
@@ -22,6 +22,7 @@ impl Queue {
         self.in_order = 0..shots;
         self.by_weight.clear();
         if let Some(weight) = weight {
+            self.by_weight.reserve(SORTED_SHOTS);
             self.in_order.end = shots.saturating_sub(SORTED_SHOTS);
             self.by_weight.extend((self.in_order.end..shots).map(|shot| (weight(shot), shot)));
             self.by_weight.sort_unstable();

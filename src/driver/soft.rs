@@ -5,7 +5,8 @@ use crate::config::Field;
 use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
 use crate::noise::cost::{either, log_odds, pauli_costs};
-use crate::plan::part::Part;
+use crate::plan::graph::Graph;
+use crate::plan::site::Site;
 use crate::problem::Problem;
 use crate::search::OwnPriors;
 
@@ -36,16 +37,22 @@ pub fn start_batch(problem: &Problem, field: Field, batch: &mut Buffers<'_>) {
     }
 }
 
-/// One shot's priors for a part of the literal layout. A qubit whose priors are the problem's own
+/// One shot's priors for a site of the literal layout. A qubit whose priors are the problem's own
 /// keeps the correlation of its X and Z bits.
-pub fn read_priors(problem: &Problem, part: &Part, priors: &[f64], own: &mut OwnPriors) {
-    let error = |bit: usize| part.errors.row(bit).first().map(|&error| error as usize);
+pub fn read_priors(
+    problem: &Problem,
+    graph: &Graph,
+    site: &Site,
+    priors: &[f64],
+    own: &mut OwnPriors,
+) {
+    let error = |bit: usize| site.errors.row(bit).first().map(|&error| error as usize);
     let is_certain = |bit: usize| error(bit).is_some_and(|error| priors[error] == 1.0);
     let prior = |bit: usize| error(bit).filter(|_| !is_certain(bit)).map_or(0.0, |e| priors[e]);
     let unchanged = |bit: usize| {
         error(bit).is_none_or(|e| prior(bit) == problem.priors()[e] && !is_certain(bit))
     };
-    let (graph, OwnPriors { costs, certain, .. }) = (&part.graph, &mut *own);
+    let OwnPriors { costs, certain, .. } = &mut *own;
     certain.clear();
     certain.reserve(graph.num_bits());
     certain.extend((0..graph.num_bits() as u32).filter(|&bit| is_certain(bit as usize)));
@@ -74,10 +81,17 @@ pub struct Posteriors<'a> {
 }
 
 impl Posteriors<'_> {
-    /// Adds the evidence of the part's checks, from a lane that has split off `committed`.
-    pub fn add(&mut self, part: &Part, kernel: &dyn Kernel, lane: usize, committed: &[u32]) {
-        let bits = part.graph.field.bits();
-        for (bit, members) in part.members.rows().enumerate() {
+    /// Adds the evidence of a site's checks, from a lane that has split off `committed`.
+    pub fn add(
+        &mut self,
+        field: Field,
+        site: &Site,
+        kernel: &dyn Kernel,
+        lane: usize,
+        committed: &[u32],
+    ) {
+        let bits = field.bits();
+        for (bit, members) in site.members.rows().enumerate() {
             let [i, x, z, y] = kernel.posterior(lane, bit / bits);
             let (set, unset) = if bit % bits == 0 { ([x, y], [i, z]) } else { ([z, y], [i, x]) };
             let llr = soft_minimum(&set) - soft_minimum(&unset);

@@ -8,16 +8,19 @@ use crate::config::Config;
 use crate::kernel::Kernel;
 use crate::plan::layout::Layout;
 use crate::plan::part::Part;
+use crate::plan::site::{Site, Word};
 use crate::problem::Problem;
 use crate::random::mix;
 use crate::search::{Outcome, Search, Tools};
 
-/// One part of one batch.
+/// One part of one batch. Its *items* are the pairs of a shot and a site.
 pub struct Task<'a, 'b> {
     pub problem: &'a Problem,
     pub config: &'a Config,
     pub layout: &'a Layout,
     pub part: &'a Part,
+    pub sites: &'a [Site],
+    /// That of the first site in the layout.
     pub index: usize,
     pub widths: Widths,
     pub batch: &'a mut Buffers<'b>,
@@ -26,36 +29,58 @@ pub struct Task<'a, 'b> {
 }
 
 impl<'b> Task<'_, 'b> {
-    /// The checks of a stage on which a shot differs from the baseline, as a bit set.
-    fn syndrome_words(&self, shot: usize, stage: &[u64]) -> impl Iterator<Item = u64> {
-        let row = &self.batch.syndromes[shot * self.widths.syndrome..][..self.widths.syndrome];
-        let words = row.chunks(8).zip(self.layout.baseline.syndrome.chunks(8));
-        words
-            .zip(stage)
-            .map(|((bytes, baseline), mask)| (bits::word(bytes) ^ bits::word(baseline)) & mask)
+    pub fn len(&self) -> usize {
+        self.batch.shots * self.sites.len()
     }
 
-    pub fn syndrome_weight(&self, shot: usize) -> u32 {
-        let stages = self.part.check_words.iter();
-        stages.flat_map(|stage| self.syndrome_words(shot, stage)).map(u64::count_ones).sum()
-    }
-
-    /// Gives a flight a shot's syndrome and priors. Says whether there is anything to decode.
-    #[inline]
-    pub fn read_shot(&mut self, shot: usize, flight: &mut Flight) -> bool {
-        let Search { syndrome, priors, .. } = &mut flight.search;
-        (flight.shot, flight.seed) = (shot, self.config.seed);
-        syndrome.clear();
-        for stage in &self.part.check_words {
-            for (index, word) in self.syndrome_words(shot, stage).enumerate() {
-                flight.seed = mix(flight.seed, word);
-                syndrome
-                    .extend(bits::ones(word).map(|bit| self.layout.local_check[index * 64 + bit]));
-            }
+    #[inline(always)]
+    fn shot_and_site(&self, item: usize) -> (usize, usize) {
+        match self.sites.len() {
+            1 => (item, 0),
+            sites => (item / sites, item % sites),
         }
+    }
+
+    /// The checks of a site on which a shot differs from the baseline.
+    #[inline(always)]
+    fn syndrome_words(&self, shot: usize, site: usize) -> impl Iterator<Item = Word> {
+        let row = &self.batch.syndromes[shot * self.widths.syndrome..][..self.widths.syndrome];
+        let baseline = &self.layout.baseline.syndrome;
+        self.sites[site].words.iter().map(move |&Word { index, checks }| {
+            let fired = bits::word(&row[8 * index..]) ^ bits::word(&baseline[8 * index..]);
+            Word { index, checks: checks & fired }
+        })
+    }
+
+    pub fn syndrome_weight(&self, item: usize) -> u32 {
+        let (shot, site) = self.shot_and_site(item);
+        self.syndrome_words(shot, site).map(|word| word.checks.count_ones()).sum()
+    }
+
+    /// Whether no item can have anything to decode.
+    pub fn is_idle(&self) -> bool {
+        self.config.stop_early
+            && self.batch.priors.is_none()
+            && self.part.graph.least_cost >= 0.0
+            && (0..self.len()).all(|item| self.syndrome_weight(item) == 0)
+    }
+
+    /// Gives a flight an item's syndrome and priors. Says whether there is anything to decode.
+    #[inline]
+    pub fn read_shot(&mut self, item: usize, flight: &mut Flight) -> bool {
+        let (shot, site) = self.shot_and_site(item);
+        let Search { syndrome, priors, .. } = &mut flight.search;
+        (flight.shot, flight.site, flight.seed) = (shot, site, self.config.seed);
+        syndrome.clear();
+        for Word { index, checks } in self.syndrome_words(shot, site) {
+            flight.seed = mix(flight.seed, checks);
+            syndrome
+                .extend(bits::ones(checks).map(|bit| self.layout.local_check[index * 64 + bit]));
+        }
+        let site = &self.sites[site];
         if let Some(own) = self.own_priors(shot) {
-            soft::read_priors(self.problem, self.part, own, priors);
-            self.write_bits(shot, &priors.certain);
+            soft::read_priors(self.problem, &self.part.graph, site, own, priors);
+            self.write_bits(shot, site, &priors.certain);
             let checks = |&bit: &u32| self.part.graph.bit_checks.row(bit as usize);
             priors.certain.iter().flat_map(checks).for_each(|&check| bits::toggle(syndrome, check));
         }
@@ -73,10 +98,10 @@ impl<'b> Task<'_, 'b> {
     }
 
     #[inline]
-    fn write_bits(&mut self, shot: usize, bits: &[u32]) {
+    fn write_bits(&mut self, shot: usize, site: &Site, bits: &[u32]) {
         for (rows, width, effects) in [
-            (&mut self.batch.corrections, self.widths.correction, &self.part.errors),
-            (&mut self.batch.predictions, self.widths.prediction, &self.part.observables),
+            (&mut self.batch.corrections, self.widths.correction, &site.errors),
+            (&mut self.batch.predictions, self.widths.prediction, &site.observables),
         ] {
             if let Some(rows) = rows {
                 let row = &mut rows[shot * width..];
@@ -87,14 +112,14 @@ impl<'b> Task<'_, 'b> {
 
     #[inline]
     pub fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
+        let site = &self.sites[flight.site];
         if let (Some(couplings), Some(rows)) = (&self.part.couplings, &mut self.batch.corrections) {
             for &link in tools.take_links(&mut flight.search.best, self.part) {
-                couplings
-                    .errors
+                site.link_errors
                     .add_row_to(link as usize, &mut rows[flight.shot * self.widths.correction..]);
                 if let Some(rows) = &mut self.batch.predictions {
                     for &bit in couplings.links.row(link as usize) {
-                        self.part.observables.add_row_to(
+                        site.observables.add_row_to(
                             bit as usize,
                             &mut rows[flight.shot * self.widths.prediction..],
                         );
@@ -102,28 +127,31 @@ impl<'b> Task<'_, 'b> {
                 }
             }
         }
-        self.write_bits(flight.shot, &flight.search.best);
-        let (total, part) = (&mut self.outcomes[flight.shot], flight.search.outcome);
-        total.converged &= part.converged;
-        total.iterations = total.iterations.saturating_add(part.iterations);
-        total.splits = total.splits.saturating_add(part.splits);
-        total.restarts = total.restarts.saturating_add(part.restarts);
+        self.write_bits(flight.shot, site, &flight.search.best);
+        self.outcomes[flight.shot].add(flight.search.outcome);
     }
 
     /// Takes the posteriors, if they are wanted, from a lane that has split off `committed`.
     #[inline]
     pub fn write_posteriors(
         &mut self,
-        shot: usize,
+        flight: &Flight,
         kernel: &dyn Kernel,
         lane: usize,
         committed: &[u32],
     ) {
+        let (shot, site) = (flight.shot, &self.sites[flight.site]);
         let priors = self.own_priors(shot).unwrap_or(self.problem.priors());
         if let Some(rows) = &mut self.batch.posteriors {
             let row = &mut rows[shot * self.widths.errors..];
             let baseline = &self.layout.baseline.correction;
-            Posteriors { row, priors, baseline }.add(self.part, kernel, lane, committed);
+            Posteriors { row, priors, baseline }.add(
+                self.part.graph.field,
+                site,
+                kernel,
+                lane,
+                committed,
+            );
         }
     }
 

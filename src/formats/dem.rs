@@ -1,96 +1,12 @@
-//! Stim's detector error models. Sizes are worked out before any `repeat` is unrolled.
+//! Stim's detector error models.
 
 use super::text::{self, at_line, number, unexpected};
-use crate::bits;
-use crate::code::Matrix;
+use crate::decoder::Stream;
 use crate::error::{Error, Result, ensure};
-use crate::limits::{self, MAX_CHECKS, MAX_EDGES, MAX_ERRORS, MAX_NESTING, MAX_OBSERVABLES};
+use crate::limits::{self, MAX_CHECKS, MAX_NESTING, MAX_OBSERVABLES};
 use crate::noise::check_probability;
 use crate::problem::Problem;
-
-/// Detector numbers count from the start of the enclosing block.
-struct Effect {
-    detectors: Box<[u32]>,
-    observables: Box<[u32]>,
-}
-
-impl Effect {
-    fn new(mut detectors: Vec<u32>, mut observables: Vec<u32>) -> Self {
-        bits::cancel_pairs(&mut detectors);
-        bits::cancel_pairs(&mut observables);
-        Self { detectors: detectors.into(), observables: observables.into() }
-    }
-}
-
-enum Item {
-    /// `pieces` is empty unless the error has a `^`.
-    Error {
-        prior: f64,
-        whole: Effect,
-        pieces: Box<[Effect]>,
-    },
-    Repeat {
-        offset: usize,
-        count: usize,
-        body: Block,
-    },
-}
-
-/// The sizes are those of one pass through the block, and saturate.
-#[derive(Default)]
-struct Block {
-    items: Vec<Item>,
-    shift: usize,
-    detectors: usize,
-    errors: usize,
-    edges: usize,
-    /// The targets of the errors that have a `^`.
-    piece_edges: usize,
-}
-
-impl Block {
-    fn check_limits(&self) -> Result<()> {
-        limits::check("errors", self.errors, MAX_ERRORS)?;
-        limits::check("edges", self.edges, MAX_EDGES)?;
-        limits::check("detectors", self.detectors, MAX_CHECKS)
-    }
-
-    fn detector(&mut self, relative: usize) -> Result<u32> {
-        let index = self.shift.saturating_add(relative);
-        self.detectors = self.detectors.max(index.saturating_add(1));
-        self.check_limits().map(|()| index as u32)
-    }
-
-    fn add_repeat(&mut self, count: usize, body: Self) -> Result<()> {
-        if count == 0 {
-            return Ok(());
-        }
-        if body.detectors > 0 {
-            self.detector(body.shift.saturating_mul(count - 1).saturating_add(body.detectors - 1))?;
-        }
-        let offset = self.shift;
-        self.shift = offset.saturating_add(body.shift.saturating_mul(count));
-        self.errors = self.errors.saturating_add(body.errors.saturating_mul(count));
-        self.edges = self.edges.saturating_add(body.edges.saturating_mul(count));
-        self.piece_edges = self.piece_edges.saturating_add(body.piece_edges.saturating_mul(count));
-        if body.errors > 0 {
-            self.items.push(Item::Repeat { offset, count, body });
-        }
-        self.check_limits()
-    }
-
-    fn unroll(&self, start: usize, emit: &mut impl FnMut(f64, usize, &Effect, &[Effect])) {
-        for item in &self.items {
-            match item {
-                Item::Error { prior, whole, pieces } => emit(*prior, start, whole, pieces),
-                Item::Repeat { offset, count, body } => (0..*count).for_each(|pass| {
-                    let shift = offset.saturating_add(pass.saturating_mul(body.shift));
-                    body.unroll(start.saturating_add(shift), emit);
-                }),
-            }
-        }
-    }
-}
+use crate::problem::model::{Block, Effect, Item, Model};
 
 #[derive(Default)]
 struct Parser {
@@ -98,6 +14,8 @@ struct Parser {
     /// For each open `repeat`: the block around it, its count and its line.
     enclosing: Vec<(Block, usize, usize)>,
     observables: usize,
+    /// Whether the outermost `repeat` blocks need not be unrolled, and so may pass the limits.
+    may_stay_folded: bool,
 }
 
 /// The digits of a target, which may be far above any limit.
@@ -130,6 +48,15 @@ fn argument(field: &str) -> Result<f64> {
 }
 
 impl Parser {
+    fn push(&mut self, item: Item) -> Result<()> {
+        self.block.push(item);
+        if self.may_stay_folded && self.enclosing.is_empty() {
+            Ok(())
+        } else {
+            self.block.check_limits()
+        }
+    }
+
     fn observable(&mut self, target: &str, expected: &str) -> Result<u32> {
         let index = prefixed(target, 'L', expected)?;
         self.observables = self.observables.max(index.saturating_add(1));
@@ -142,14 +69,17 @@ impl Parser {
         let is_separated =
             targets.is_empty() || targets.split(|&t| t == "^").all(|part| !part.is_empty());
         ensure!(is_separated, Format, "expected targets on both sides of each ^");
-        let mut pieces = Vec::new();
+        let (mut pieces, mut named) = (Vec::new(), 0);
         for piece in targets.split(|&target| target == "^") {
             let (mut detectors, mut observables) = (Vec::new(), Vec::new());
             for &target in piece {
                 if target.starts_with(['L', 'l']) {
                     observables.push(self.observable(target, EXPECTED)?);
                 } else {
-                    detectors.push(self.block.detector(prefixed(target, 'D', EXPECTED)?)?);
+                    let detector = prefixed(target, 'D', EXPECTED)?;
+                    named = detector.saturating_add(1).max(named);
+                    limits::check("detectors", named, MAX_CHECKS)?;
+                    detectors.push(detector as u32);
                 }
             }
             pieces.push(Effect::new(detectors, observables));
@@ -157,14 +87,10 @@ impl Parser {
         let whole = if pieces.len() == 1 {
             pieces.remove(0)
         } else {
-            self.block.piece_edges += targets.len();
             let all = |part: fn(&Effect) -> &[u32]| pieces.iter().flat_map(part).copied().collect();
             Effect::new(all(|piece| &piece.detectors), all(|piece| &piece.observables))
         };
-        self.block.errors += 1;
-        self.block.edges += whole.detectors.len() + whole.observables.len();
-        self.block.items.push(Item::Error { prior, whole, pieces: pieces.into() });
-        self.block.check_limits()
+        self.push(Item::Error { prior, whole, pieces: pieces.into(), detectors: named })
     }
 
     /// Reads one instruction or brace, and returns what follows it on the line.
@@ -172,8 +98,8 @@ impl Parser {
         if let Some(rest) = text.strip_prefix('}') {
             let (outer, count, _) =
                 self.enclosing.pop().ok_or_else(|| unexpected("an instruction", "}"))?;
-            let body = std::mem::replace(&mut self.block, outer);
-            return self.block.add_repeat(count, body).map(|()| rest);
+            let body = std::mem::replace(&mut self.block, outer).into();
+            return self.push(Item::Repeat { count, body }).map(|()| rest);
         }
         let name_end =
             text.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(text.len());
@@ -190,14 +116,16 @@ impl Parser {
         let targets: Vec<_> = targets.split_whitespace().collect();
         match (name.to_ascii_lowercase().as_str(), &arguments[..], &targets[..]) {
             ("error", &[prior], targets) => self.error(prior, targets)?,
-            ("detector", _, &[target]) => {
-                self.block.detector(prefixed(target, 'D', "a detector such as D0")?)?;
+            ("detector", coordinates, &[target]) => {
+                let index = prefixed(target, 'D', "a detector such as D0")?;
+                self.push(Item::Detector { index, coordinates: coordinates.into() })?;
             }
             ("logical_observable", [], &[target]) => {
                 self.observable(target, "an observable such as L0")?;
             }
-            ("shift_detectors", _, &[shift]) => {
-                self.block.shift = self.block.shift.saturating_add(count(shift, "a shift", shift)?);
+            ("shift_detectors", coordinates, &[shift]) => {
+                let detectors = count(shift, "a shift", shift)?;
+                self.push(Item::Shift { detectors, coordinates: coordinates.into() })?;
             }
             ("repeat", [], &[passes]) if rest.starts_with('{') => {
                 let passes = count(passes, "a repeat count", passes)?;
@@ -226,37 +154,38 @@ fn usage(instruction: &str) -> &'static str {
     }
 }
 
+fn parse(model: &[u8], may_stay_folded: bool) -> Result<Model> {
+    let mut parser = Parser { may_stay_folded, ..Parser::default() };
+    for (line, mut rest) in (1..).zip(text::decode(model)?.lines().map(str::trim)) {
+        while !rest.is_empty() && !rest.starts_with('#') {
+            rest = at_line(line, || parser.statement(rest, line))?.trim_start();
+        }
+    }
+    if let Some((_, _, line)) = parser.enclosing.last() {
+        return Err(Error::Format(format!(
+            "line {line}: expected a '}}' for this repeat, found none"
+        )));
+    }
+    Ok(Model { block: parser.block, observables: parser.observables })
+}
+
 impl Problem {
     /// Reads a Stim detector error model. The errors keep the order of the unrolled model, and
     /// the pieces of an error between `^` are added together. They also show where its sectors are.
     pub fn from_dem(model: impl AsRef<[u8]>) -> Result<Self> {
-        let mut parser = Parser::default();
-        for (line, mut rest) in (1..).zip(text::decode(model.as_ref())?.lines().map(str::trim)) {
-            while !rest.is_empty() && !rest.starts_with('#') {
-                rest = at_line(line, || parser.statement(rest, line))?.trim_start();
-            }
-        }
-        if let Some((_, _, line)) = parser.enclosing.last() {
-            return Err(Error::Format(format!(
-                "line {line}: expected a '}}' for this repeat, found none"
-            )));
-        }
-        let Parser { block, observables, .. } = parser;
-        let unroll = |in_pieces: bool, pieces: Option<Self>| {
-            let [mut checks, mut flips] = [block.detectors, observables].map(Matrix::new);
-            let mut priors = Vec::with_capacity(block.errors);
-            block.unroll(0, &mut |prior, start, whole, pieces| {
-                let is_split = in_pieces && !pieces.is_empty();
-                for effect in if is_split { pieces } else { std::slice::from_ref(whole) } {
-                    checks.push(effect.detectors.iter().map(|detector| detector + start as u32));
-                    flips.push(effect.observables.iter().copied());
-                    priors.push(prior);
-                }
-            });
-            Self::from_errors(checks, flips, priors, pieces)
-        };
-        // The pieces are only a hint, and no reason to refuse a model.
-        let has_pieces = (1..=MAX_EDGES).contains(&block.piece_edges);
-        unroll(false, has_pieces.then(|| unroll(true, None)).transpose()?)
+        parse(model.as_ref(), false)?.unroll()
+    }
+}
+
+impl Stream {
+    /// A stream of `shots` shots for a Stim detector error model, with the settings of
+    /// [`Config::from_options`](crate::Config::from_options). Where it has windows, long `repeat`
+    /// blocks are not unrolled, so that their count costs nothing and has no limit.
+    pub fn from_dem<N: AsRef<str>, V: AsRef<str>>(
+        model: impl AsRef<[u8]>,
+        options: &[(N, V)],
+        shots: usize,
+    ) -> Result<Self> {
+        Self::from_model(parse(model.as_ref(), true)?, options, shots)
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::columns::Columns;
 use super::coupling::Couplings;
 use super::graph::Graph;
+use super::part::Part;
 use crate::bits;
 use crate::code::Matrix;
 
@@ -50,8 +51,8 @@ impl WholeErrors {
 }
 
 impl Finishing {
-    /// `classes` has a fingerprint of each bit's observables.
-    pub fn new(graph: &Graph, couplings: Option<&Couplings>, classes: &[u64]) -> Self {
+    pub fn new(part: &Part) -> Self {
+        let (graph, couplings, classes) = (&*part.graph, part.couplings.as_deref(), &part.classes);
         let column = |slot| graph.bit_checks.sum_rows(&Vec::from_iter(graph.slot_bits(slot)));
         let columns =
             Columns::new(Matrix::collect(graph.num_checks(), (0..graph.costs.len()).map(column)));
@@ -59,8 +60,13 @@ impl Finishing {
         let class = |slot: u32| {
             graph.slot_bits(slot as usize).fold(0, |sum, bit| sum ^ classes[bit as usize])
         };
+        let is_judged = |&slot: &u32| {
+            columns.checks.row(slot as usize).iter().take(1).all(|&check| part.is_closed(check))
+        };
         let has_logical_triangles = (0..).zip(replacements.rows()).any(|(slot, pairs)| {
-            pairs.as_chunks().0.iter().any(|&[a, b]| class(a) ^ class(b) != class(slot))
+            pairs.as_chunks().0.iter().any(|&[a, b]| {
+                class(a) ^ class(b) != class(slot) && [a, b, slot].iter().all(is_judged)
+            })
         });
         Self {
             whole_errors: couplings.map(|couplings| WholeErrors::new(graph, couplings)),

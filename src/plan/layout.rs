@@ -1,22 +1,30 @@
 //! Reduces a problem to independent graphs, and keeps the maps back to the user's indices.
 
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
 use super::coupling::{pieces, stages};
-use super::groups::Groups;
 use super::part::Part;
+use super::site::{Site, SiteChecks};
 use super::variables::{self, Bit, Variables};
 use crate::bits;
 use crate::config::{Config, Field, Sectors};
+use crate::groups::Groups;
 use crate::problem::Problem;
 
-/// Components beyond the largest few share one part, since each part costs time in every shot.
-const MAX_PARTS: usize = 8;
+/// Up to this many sites seed their searches from whole syndromes, which keeps released answers.
+/// With more, a shot would cost their number squared.
+const FEW_SITES: usize = 8;
 
 #[derive(Debug)]
 pub struct Layout {
     /// The likeliest error when nothing is measured. Parts decode the difference from it, so
     /// that their costs are not negative and an empty syndrome needs no work.
     pub baseline: Baseline,
+    /// The distinct ones.
     pub parts: Vec<Part>,
+    /// One for each independent piece of the problem. See [`Layout::order_sites`].
+    pub sites: Vec<Site>,
     /// The checks that no possible error flips, bit-packed.
     pub unreachable_checks: Vec<u8>,
     /// The index of each check within its part.
@@ -39,6 +47,12 @@ impl Layout {
         let mut flipped: Vec<bool> = problem.priors().iter().map(|&prior| prior > 0.5).collect();
         let couples = config.sectors == Sectors::Coupled && config.is_layered_min_sum();
         let variables = match config.field {
+            Field::Gf2 if config.sectors == Sectors::Separate && problem.open_end().is_some() => {
+                let apart = pieces::of_model(problem).map(|Variables { bits, costs, .. }| {
+                    Variables { bits, costs, ..Variables::default() }
+                });
+                apart.unwrap_or_else(|| variables::merged_bits(problem, Sectors::Joint))
+            }
             Field::Gf2 => {
                 let coupled = couples.then(|| pieces::of_model(problem)).flatten();
                 coupled.unwrap_or_else(|| variables::merged_bits(problem, config.sectors))
@@ -54,19 +68,31 @@ impl Layout {
             }
         };
         let field = if variables.links.is_empty() { config.field } else { Field::Gf2 };
-        Self::assemble(problem, field, variables, &flipped)
+        Self::assemble(problem, config, field, variables, &flipped)
     }
 
     /// One bit for each error that some check sees, for shots that bring their own priors.
-    pub fn literal(problem: &Problem, field: Field) -> Self {
-        let variables = match field {
+    pub fn literal(problem: &Problem, config: &Config) -> Self {
+        let variables = match config.field {
             Field::Gf2 => variables::plain_bits(problem),
             Field::Gf4 => variables::qubits(problem, problem.channel().probabilities, false),
         };
-        Self::assemble(problem, field, variables, &[])
+        Self::assemble(problem, config, config.field, variables, &[])
     }
 
-    fn assemble(problem: &Problem, field: Field, variables: Variables, flipped: &[bool]) -> Self {
+    /// Puts the sites of a part together, and those that predictions depend on first: under a work
+    /// cap, a prediction must not depend on whether the others are decoded.
+    pub fn order_sites(&mut self) {
+        self.sites.sort_by_key(|site| (!site.is_observed, site.part));
+    }
+
+    fn assemble(
+        problem: &Problem,
+        config: &Config,
+        field: Field,
+        variables: Variables,
+        flipped: &[bool],
+    ) -> Self {
         let num_checks = problem.num_checks();
         let checks_of = |bits: &[Bit]| -> Vec<u32> {
             bits.iter().flat_map(|bit| &bit.checks).copied().collect()
@@ -86,46 +112,51 @@ impl Layout {
             components.join(link.bits.iter().map(|&bit| variables.bits[bit as usize].checks[0]));
         }
         let mut roots: Vec<u32> = reached().filter(|&c| components.root(c) == c).collect();
-        roots.sort_by_key(|&root| std::cmp::Reverse(components.size(root)));
-        roots.truncate(MAX_PARTS);
-        let part_of = |check: u32| {
-            let root = components.root(check);
-            roots.iter().position(|&other| other == root).unwrap_or(MAX_PARTS - 1)
-        };
+        roots.sort_by_key(|&root| Reverse(components.size(root)));
+        let site_of_root: HashMap<u32, usize> = roots.iter().copied().zip(0..).collect();
+        let site_of = |check: u32| site_of_root[&components.root(check)];
 
-        let mut part_checks = vec![Vec::new(); roots.len()];
+        let mut site_checks = vec![Vec::new(); roots.len()];
         let mut local_check = vec![0; num_checks];
         let mut by_stage: Vec<_> = reached().collect();
         by_stage.sort_by_key(|&check| stages[check as usize]);
         for check in by_stage {
-            let checks = &mut part_checks[part_of(check)];
+            let checks = &mut site_checks[site_of(check)];
             local_check[check as usize] = checks.len() as u32;
             checks.push(check);
         }
         let first_check = |bits: &[Bit]| checks_of(bits).first().copied();
         let places = variables.bits.chunks(field.bits()).map(first_check);
         let places = places
-            .map(|check| check.map(|check| (part_of(check), stages[check as usize])))
+            .map(|check| check.map(|check| (site_of(check), stages[check as usize])))
             .collect();
-        let parts = variables.deal(field, places, roots.len()).into_iter().zip(&part_checks);
-        let parts = parts.map(|(variables, checks)| {
-            Part::new(problem, field, variables, checks, &stages, &local_check)
+        // The user's regions may differ between equal graphs.
+        let shares = roots.len() > 1 && !config.names_checks();
+        let (mut parts, mut known) = (Vec::new(), HashMap::new());
+        let dealt = variables.deal(field, places, roots.len()).into_iter().zip(&site_checks);
+        let sites = dealt.map(|(variables, checks)| {
+            let lists_all_words = roots.len() <= FEW_SITES;
+            let checks =
+                SiteChecks { checks, stages: &stages, local: &local_check, lists_all_words };
+            Site::new(problem, field, variables, &checks, |outline| {
+                let next = parts.len();
+                let part =
+                    if shares { *known.entry(outline.clone()).or_insert(next) } else { next };
+                parts.extend((part == next).then(|| Part::new(outline)));
+                part
+            })
         });
-        let mut parts: Vec<Part> = parts.collect();
-        // Under a work cap, a prediction must not depend on whether the other parts are decoded.
-        parts.sort_by_key(|part| !part.has_observables());
+        let sites = sites.collect();
 
         let mut unreachable_checks = vec![0; num_checks.div_ceil(8)];
         for check in (0..num_checks).filter(|&check| !reachable[check]) {
             bits::flip(&mut unreachable_checks, check);
         }
-        Self {
-            baseline: Baseline::new(problem, flipped),
-            parts,
-            unreachable_checks,
-            local_check,
-            sector_sizes,
-        }
+        let baseline = Baseline::new(problem, flipped);
+        let mut layout =
+            Self { baseline, parts, sites, unreachable_checks, local_check, sector_sizes };
+        layout.order_sites();
+        layout
     }
 }
 

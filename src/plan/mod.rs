@@ -1,95 +1,98 @@
-//! What a problem compiles to: variables, sectors, parts and regions.
+//! What a problem compiles to: windows, variables, sectors, parts and regions.
 
 pub mod columns;
 pub mod coupling;
 pub mod finishing;
 pub mod gauge;
 pub mod graph;
-mod groups;
 pub mod layout;
 pub mod part;
 pub mod region;
 mod sectors;
+pub mod site;
+pub mod unit;
 mod variables;
+pub mod windows;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use self::finishing::Finishing;
-use self::gauge::GaugeMap;
-use self::layout::Layout;
-use self::region::Tables;
-use crate::config::{Config, Rule};
-use crate::error::{Result, ensure};
-use crate::limits::MAX_WORKSPACE_BYTES;
+use self::unit::Unit;
+use self::windows::{Loops, Windows};
+use crate::config::{Config, Span};
+use crate::error::Result;
+use crate::limits::MAX_REPAIRED_ERRORS;
 use crate::problem::Problem;
-use crate::problem::gauge::Gauge;
+use crate::problem::model::Model;
 
 /// All that the threads of one decoder share.
 #[derive(Debug)]
 pub struct Compiled {
-    pub problem: Problem,
     pub config: Config,
-    pub reduced: Plan,
-    /// Built for the first batch with per-shot priors.
-    literal: OnceLock<Plan>,
+    /// With `windows`, it is compiled only if a shot needs it.
+    pub whole: Unit,
+    pub windows: Option<Windows>,
+    /// Empty unless the model is `folded`.
+    pub loops: Loops,
+    /// Present if `whole` is a shortened form of this model. Its full form is built on demand.
+    folded: Option<(Model, OnceLock<Option<Unit>>)>,
 }
 
 impl Compiled {
     pub fn new(problem: &Problem, config: Config) -> Result<Self> {
-        let gauge = config.finisher.then(|| Gauge::eliminate(problem)).flatten();
-        let layout =
-            Layout::reduced(gauge.as_ref().map_or(problem, |gauge| &gauge.problem), &config);
-        let reduced = Plan { gauge: gauge.map(GaugeMap::new), ..Plan::new(layout, &config)? };
-        Ok(Self { problem: problem.clone(), config, reduced, literal: OnceLock::new() })
+        let windows = windows::choose(problem, &config)
+            .map(|extent| Windows::new(problem, &config, extent))
+            .transpose()?;
+        let compiled = Self::with_windows(problem, config, windows);
+        if compiled.windows.is_none() {
+            compiled.whole.plan(&compiled.config, false)?;
+        }
+        Ok(compiled)
     }
 
-    pub fn plan(&self, own_priors: bool) -> Result<&Plan> {
-        let Self { problem, config, reduced, literal } = self;
-        if !own_priors {
-            return Ok(reduced);
-        }
-        if let Some(plan) = literal.get() {
-            return Ok(plan);
-        }
-        let plan = Plan::new(Layout::literal(problem, config.field), config)?;
-        Ok(literal.get_or_init(|| plan))
-    }
-}
-
-#[derive(Debug)]
-pub struct Plan {
-    /// Present if `layout` is that of the problem without its gauge errors.
-    pub gauge: Option<GaugeMap>,
-    pub layout: Layout,
-    /// For each part, its region tables unless the regions are Bethe's.
-    pub tables: Vec<Option<Arc<Tables>>>,
-}
-
-impl Plan {
-    fn new(mut layout: Layout, config: &Config) -> Result<Self> {
-        let (mut tables, mut bytes) = (Vec::new(), 0);
-        for part in &layout.parts {
-            let compiled = region::compile(&config.regions, &layout, part)?;
-            let graph = &part.graph;
-            let vectors = compiled.as_ref().map_or(graph.edges.num_entries(), |tables| {
-                2 * tables.state_terms.num_rows() + tables.state_terms.num_columns()
+    /// Compiles a model with fewer passes of its long `repeat` blocks, if windows can make up for them.
+    pub fn of_model(model: Model, config_for: impl Fn(&Problem) -> Result<Config>) -> Result<Self> {
+        if let Some(short) = windows::fold(&model, &config_for)? {
+            return Ok(Self {
+                loops: short.loops,
+                folded: Some((model, OnceLock::new())),
+                ..Self::with_windows(&short.problem, short.config, Some(short.windows))
             });
-            let number = if config.rule == Rule::MinSum { 2 } else { 4 };
-            let lane = number * (vectors + 4 * graph.costs.len()) as u64
-                + 4 * (3 * graph.num_bits() + 2 * graph.num_checks()) as u64;
-            // Bytes have twice these lanes, at half the size.
-            bytes += 16 * lane;
-            tables.push(compiled.map(Arc::new));
         }
-        ensure!(
-            bytes <= MAX_WORKSPACE_BYTES,
-            Limit,
-            "workspace too large: expected at most {MAX_WORKSPACE_BYTES} bytes, found {bytes}"
-        );
-        for part in layout.parts.iter_mut().filter(|_| config.finisher) {
-            part.finishing =
-                Some(Finishing::new(&part.graph, part.couplings.as_deref(), &part.classes));
-        }
-        Ok(Self { gauge: None, layout, tables })
+        let problem = model.unroll()?;
+        Self::new(&problem, config_for(&problem)?)
+    }
+
+    fn with_windows(problem: &Problem, mut config: Config, windows: Option<Windows>) -> Self {
+        (config.window, config.commit) = match windows.as_ref().map(|windows| windows.extent) {
+            Some(extent) => {
+                (Span::Rounds(extent.window as u32), Span::Rounds(extent.commit as u32))
+            }
+            None => (Span::Rounds(0), Span::Auto),
+        };
+        Self { config, whole: Unit::new(problem), windows, loops: Loops::default(), folded: None }
+    }
+
+    /// Those of the full problem, like every round that the methods here take.
+    pub fn num_rounds(&self) -> usize {
+        self.whole.problem.timeline().num_rounds() + self.loops.extra_rounds()
+    }
+
+    /// The position of a round's first check. After the last round, the number of checks.
+    pub fn start(&self, round: usize) -> usize {
+        let (round, extra_checks) = self.loops.locate(round);
+        self.whole.problem.timeline().start(round) + extra_checks
+    }
+
+    /// Whether what the windows leave of a syndrome may be solved on the whole problem.
+    pub fn can_repair(&self) -> bool {
+        let folded = self.folded.as_ref().map(|(model, _)| model.num_errors());
+        self.config.finisher
+            && folded.unwrap_or(self.whole.problem.num_errors()) <= MAX_REPAIRED_ERRORS
+    }
+
+    /// The whole problem with all its rounds.
+    pub fn unfolded(&self) -> Option<&Unit> {
+        let Some((model, unit)) = &self.folded else { return Some(&self.whole) };
+        unit.get_or_init(|| model.unroll().ok().map(|problem| Unit::new(&problem))).as_ref()
     }
 }

@@ -1,87 +1,107 @@
-//! One independent graph of a problem, with the maps back to the user's indices.
+//! One independent graph. Equal ones, such as the blocks of a model, share these tables.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::columns::fingerprint;
-use super::coupling::Couplings;
+use super::coupling::{Couplings, stages};
 use super::finishing::Finishing;
 use super::graph::Graph;
-use super::variables::Variables;
-use crate::bits;
+use super::region::Tables;
 use crate::code::Matrix;
 use crate::config::Field;
-use crate::problem::Problem;
+
+/// Where a check lies among a window's [`Zones`](crate::problem::slice::Zones).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Zone {
+    Closed,
+    Buffer,
+    Fringe,
+}
+
+/// All that a part is built from, in its own indices. Numbers are kept as their bits.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Outline {
+    pub field: Field,
+    pub bit_checks: Matrix,
+    pub costs: Vec<u32>,
+    /// For each bit, a fingerprint of its observables.
+    pub classes: Vec<u64>,
+    /// For each check. They ascend.
+    pub stages: Vec<u8>,
+    pub zones: Vec<Zone>,
+    /// The fields of [`Couplings`] with these names.
+    pub alone: Vec<u32>,
+    pub links: Matrix,
+    pub link_costs: Vec<u32>,
+    pub links_are_errors: bool,
+}
 
 /// A graph that is decoded by itself.
 #[derive(Debug)]
 pub struct Part {
     pub graph: Arc<Graph>,
-    /// The part's checks among the problem's, as a bit set for each stage. It numbers them in that
-    /// order. Without couplings there is one stage.
-    pub check_words: Vec<Vec<u64>>,
     pub couplings: Option<Arc<Couplings>>,
-    /// For each bit, the errors that stand for it in a correction.
-    pub errors: Matrix,
-    /// For each bit, the observables that those errors flip.
-    pub observables: Matrix,
-    /// For each bit, the errors whose parity it is.
-    pub members: Matrix,
-    /// For each bit, a [`fingerprint`] of its observables.
+    /// For each bit, a fingerprint of its observables.
     pub classes: Vec<u64>,
+    /// Whether any of those is not zero.
+    pub has_observables: bool,
+    /// For each check.
+    pub zones: Vec<Zone>,
+    /// The checks that a leg waits for, and the others, which the finisher may complete: those of
+    /// sectors that only inform the others, and a window's fringe.
+    pub decisive: [Vec<Range<usize>>; 2],
     /// Present if the config has the finisher.
     pub finishing: Option<Finishing>,
+    /// Present unless the regions are Bethe's.
+    pub tables: Option<Arc<Tables>>,
 }
 
 impl Part {
-    /// `checks` are in the order of their `stages`, and `local_check` has the position of each.
-    pub fn new(
-        problem: &Problem,
-        field: Field,
-        variables: Variables,
-        checks: &[u32],
-        stages: &[u8],
-        local_check: &[u32],
-    ) -> Self {
-        let Variables { bits, costs, alone, links } = variables;
-        let stage = |&check: &u32| stages[check as usize];
-        let check_words = checks.chunk_by(|a, b| stage(a) == stage(b)).map(|checks| {
-            let mut words = vec![0; problem.num_checks().div_ceil(64)];
-            checks.iter().for_each(|&check| words[check as usize / 64] |= 1 << (check % 64));
-            words
+    pub fn new(outline: Outline) -> Self {
+        let numbers = |bits: Vec<u32>| Vec::from_iter(bits.into_iter().map(f32::from_bits));
+        let Outline { field, bit_checks, costs, classes, stages, alone, links, link_costs, .. } =
+            outline;
+        let graph = Graph::new(field, bit_checks, numbers(costs));
+        let couplings = (links.num_rows() > 0).then(|| {
+            let (alone, link_costs) = (numbers(alone), numbers(link_costs));
+            Couplings::new(&graph, &stages, alone, links, link_costs, outline.links_are_errors)
         });
-        let (check_words, stages) =
-            (check_words.collect(), Vec::from_iter(checks.iter().map(stage)));
-        let local = bits.iter().map(|bit| bit.checks.iter().map(|&c| local_check[c as usize]));
-        let graph = Graph::new(field, Matrix::collect(checks.len(), local), costs);
-        let flips = bits.iter().map(|bit| problem.error_observables().sum_rows(&bit.errors));
-        let (observables, width) =
-            (Matrix::collect(problem.num_observables(), flips), problem.num_errors());
-        let is_coupled = !links.is_empty();
+        let has_observed = stages.last().is_some_and(|&last| last >= stages::OBSERVED);
+        let is_decisive = |(&stage, &zone): (&u8, &Zone)| {
+            (stage >= stages::OBSERVED || !has_observed) && zone != Zone::Fringe
+        };
+        let (mut decisive, mut start) = ([Vec::new(), Vec::new()], 0);
+        for run in Vec::from_iter(stages.iter().zip(&outline.zones).map(is_decisive))
+            .chunk_by(PartialEq::eq)
+        {
+            decisive[usize::from(!run[0])].push(start..start + run.len());
+            start += run.len();
+        }
         Self {
-            couplings: is_coupled
-                .then(|| Arc::new(Couplings::new(&graph, alone, links, &stages, width))),
+            zones: outline.zones,
+            decisive,
             graph: Arc::new(graph),
-            check_words,
-            errors: Matrix::collect(width, bits.iter().map(|bit| bit.errors.iter().copied())),
-            classes: observables.rows().map(fingerprint).collect(),
-            observables,
+            couplings: couplings.map(Arc::new),
+            has_observables: classes.iter().any(|&class| class != 0),
+            classes,
             finishing: None,
-            members: Matrix::collect(width, bits.iter().map(|bit| bit.members.iter().copied())),
+            tables: None,
         }
     }
 
-    pub fn has_check(&self, check: u32) -> bool {
-        self.check_words.iter().any(|words| words[check as usize / 64] >> (check % 64) & 1 == 1)
+    /// Whether a guess that leaves `unmet` has settled all that a leg waits for.
+    #[inline]
+    pub fn is_decided(&self, unmet: &[u32]) -> bool {
+        self.decisive[0].iter().all(|range| {
+            let first = unmet.partition_point(|&check| (check as usize) < range.start);
+            unmet.get(first).is_none_or(|&check| check as usize >= range.end)
+        })
     }
 
-    /// The problem's index of each of the part's checks.
-    pub fn checks(&self) -> impl Iterator<Item = usize> {
-        self.check_words.iter().flat_map(|words| bits::all_ones(words))
-    }
-
-    /// The checks before this one are of coupled sectors that only inform the others.
-    pub fn first_observed_check(&self) -> usize {
-        self.couplings.as_ref().map_or(0, |couplings| couplings.first_observed_check)
+    /// Whether the errors that begin on a check are final.
+    #[inline]
+    pub fn is_closed(&self, check: u32) -> bool {
+        self.zones[check as usize] == Zone::Closed
     }
 
     /// The bits of a slot or, for the numbers after those, of a link.
@@ -91,9 +111,5 @@ impl Part {
         slot.into_iter().flatten().chain(
             link.map_or(&[][..], |(couplings, link)| couplings.links.row(link)).iter().copied(),
         )
-    }
-
-    pub fn has_observables(&self) -> bool {
-        self.observables.num_entries() > 0
     }
 }

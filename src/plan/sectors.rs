@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::groups::Groups;
 use crate::bits;
 use crate::code::Matrix;
+use crate::groups::Groups;
 use crate::problem::Problem;
 
 /// Errors with more checks than this are never searched for a decomposition.
@@ -110,6 +110,8 @@ pub fn components(
 ) -> (Groups, Vec<u32>) {
     let checks = |error: u32| problem.error_checks().row(error as usize);
     let mut sectors = Groups::new(problem.num_checks());
+    // Independent blocks stay apart, even where they share an observable.
+    let blocks = Groups::of_rows(problem.error_checks());
     let (mut composites, mut first_check) = (Vec::new(), HashMap::new());
     for (&error, is_atom) in errors.iter().zip(is_atom) {
         if !is_atom {
@@ -117,8 +119,10 @@ pub fn components(
             continue;
         }
         let observables = problem.error_observables().row(error as usize).iter();
-        let linked = observables
-            .map(|&observable| *first_check.entry(observable).or_insert(checks(error)[0]));
+        let first = checks(error)[0];
+        let linked = observables.map(|&observable| {
+            *first_check.entry((observable, blocks.root(first))).or_insert(first)
+        });
         sectors.join(checks(error).iter().copied().chain(linked));
     }
     let prior = |error: u32| problem.priors()[error as usize];

@@ -20,6 +20,11 @@ impl Bit {
         let checks = problem.error_checks().row(error).to_vec();
         Self { checks, errors: vec![error as u32], members: vec![error as u32] }
     }
+
+    /// Whether its observables count towards a candidate's class.
+    pub fn is_judged(&self, problem: &Problem) -> bool {
+        self.checks.first().is_none_or(|&first| (first as usize) < problem.zones().closed)
+    }
 }
 
 /// The bits of all variables and the costs of their slots, laid out as in [`Graph`](super::graph::Graph).
@@ -62,6 +67,14 @@ impl Variables {
         }
         dealt
     }
+
+    /// Puts first the links that cost the least beside their bits alone.
+    pub fn sort_links(&mut self) {
+        let Self { links, alone, .. } = self;
+        let saving = |link: &Link| saving(&link.bits, link.cost, alone);
+        links.iter_mut().for_each(|link| link.bits.sort_unstable());
+        links.sort_by(|a, b| saving(b).total_cmp(&saving(a)));
+    }
 }
 
 /// An error that is bits of several sectors.
@@ -70,6 +83,11 @@ pub struct Link {
     pub cost: f32,
     /// The errors that stand for it in a correction.
     pub errors: Vec<u32>,
+}
+
+/// What a link costs less than its bits alone.
+pub fn saving(bits: &[u32], cost: f32, alone: &[f32]) -> f32 {
+    bits.iter().map(|&bit| alone[bit as usize]).sum::<f32>() - cost
 }
 
 /// The probability that an error differs from the baseline.

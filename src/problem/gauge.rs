@@ -93,14 +93,14 @@ impl Gauge {
             steps.push(Step { error, pivot, others });
         }
         steps.first()?;
-        let Columns { observables, priors, qubits, channel, .. } = &*problem.0;
+        let Columns { observables, priors, qubits, channel, rounds, open_end, .. } = &*problem.0;
+        let checks = Matrix::collect(problem.num_checks(), columns);
         let columns = Columns {
-            checks: Matrix::collect(problem.num_checks(), columns),
-            observables: observables.clone(),
-            priors: priors.clone(),
             qubits: *qubits,
             channel: *channel,
-            pieces: None,
+            rounds: rounds.clone(),
+            open_end: open_end.clone(),
+            ..Columns::new(checks, observables.clone(), priors.clone())
         };
         let sums = Matrix::collect(problem.num_checks(), sums);
         Some(Self { problem: Problem(columns.into()), steps, sums })

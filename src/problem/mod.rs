@@ -1,9 +1,16 @@
 //! What a decoder is built from: checks, priors and observables.
 
 pub(crate) mod gauge;
+#[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only the reader builds one"))]
+pub(crate) mod model;
+mod rounds;
+pub(crate) mod slice;
+pub(crate) mod timeline;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use self::slice::{OpenEnd, Zones};
+use self::timeline::Timeline;
 use crate::code::{Code, Matrix, swap_halves};
 use crate::error::{Error, Result, ensure};
 use crate::limits::{self, MAX_CHECKS, MAX_EDGES, MAX_ERRORS, MAX_OBSERVABLES};
@@ -27,6 +34,28 @@ struct Columns {
     channel: Noise,
     /// Where the source says how errors decompose: each of their pieces as an error.
     pieces: Option<Problem>,
+    /// Where the source says so: the round of each check. No round is left out.
+    rounds: Option<Vec<u32>>,
+    timeline: OnceLock<Timeline>,
+    /// Present if this is a window of another problem.
+    open_end: Option<OpenEnd>,
+}
+
+impl Columns {
+    /// Independent errors, of which nothing more is known.
+    fn new(checks: Matrix, observables: Matrix, priors: Vec<f64>) -> Self {
+        Self {
+            checks,
+            observables,
+            priors,
+            qubits: 0,
+            channel: Noise::independent(0.0, 0.0),
+            pieces: None,
+            rounds: None,
+            timeline: OnceLock::new(),
+            open_end: None,
+        }
+    }
 }
 
 impl Problem {
@@ -43,7 +72,7 @@ impl Problem {
                 "expected {errors} {what}, one for each error, found {found}"
             );
         }
-        Self::from_errors(checks.transpose(), observables, priors.to_vec(), None)
+        Self::validated(Columns::new(checks.transpose(), observables, priors.to_vec()))
     }
 
     /// A code under `noise` with perfect measurements. The errors are n X bits and then n Z
@@ -53,13 +82,12 @@ impl Problem {
             .map(|operators| swap_halves(operators).transpose());
         let qubits = code.num_qubits();
         let priors = noise.marginals().map(|prior| vec![prior; qubits]).concat();
+        let rounds = Some(vec![0; checks.num_columns()]);
         Self::validated(Columns {
-            checks,
-            observables,
-            priors,
             qubits,
             channel: noise,
-            pieces: None,
+            rounds,
+            ..Columns::new(checks, observables, priors)
         })
     }
 
@@ -94,24 +122,11 @@ impl Problem {
             priors.push(measurement_noise);
         }
         Self::validated(Columns {
-            checks,
-            observables,
-            priors,
             qubits: rounds * n,
             channel: one.channel,
-            pieces: None,
+            rounds: Some((0..checks.num_columns()).map(|check| (check / m) as u32).collect()),
+            ..Columns::new(checks, observables, priors)
         })
-    }
-
-    /// Independent errors, from matrices with one row for each.
-    pub(crate) fn from_errors(
-        checks: Matrix,
-        observables: Matrix,
-        priors: Vec<f64>,
-        pieces: Option<Self>,
-    ) -> Result<Self> {
-        let channel = Noise::independent(0.0, 0.0);
-        Self::validated(Columns { checks, observables, priors, qubits: 0, channel, pieces })
     }
 
     fn validated(columns: Columns) -> Result<Self> {
@@ -161,6 +176,23 @@ impl Problem {
 
     pub(crate) fn pieces(&self) -> Option<&Self> {
         self.0.pieces.as_ref()
+    }
+
+    pub(crate) fn timeline(&self) -> &Timeline {
+        self.0.timeline.get_or_init(|| {
+            let rounds = self.0.rounds.clone().unwrap_or_else(|| rounds::by_reach(&self.0.checks));
+            Timeline::new(self, rounds)
+        })
+    }
+
+    pub(crate) fn open_end(&self) -> Option<&OpenEnd> {
+        self.0.open_end.as_ref()
+    }
+
+    /// All checks are closed, unless this is a window.
+    pub(crate) fn zones(&self) -> Zones {
+        self.open_end()
+            .map_or(Zones { closed: self.num_checks(), fringe: self.num_checks() }, |end| end.zones)
     }
 
     /// Whether the noise or some check ties the X bits to the Z bits.

@@ -212,7 +212,7 @@ mod tests {
         let observables = Matrix::from_rows(5, [[3]]).unwrap();
         let problem = Problem::new(&checks, &Vec::from_iter(priors), Some(&observables)).unwrap();
         let config = Config { merge: piecewise, ..Config::preset(Preset::Fast, &problem) };
-        let (part, mut best) = (&Layout::literal(&problem, config.field).parts[0], vec![0, 2]);
+        let (part, mut best) = (&Layout::literal(&problem, &config).parts[0], vec![0, 2]);
         let (own, mut draft) = (OwnPriors::default(), Draft::new(&part.graph));
         let context = own.context(&config, part);
         let found =

@@ -183,7 +183,7 @@ impl Search {
         let merge =
             tools.merger.improve(&mut self.best, solution, yields_ties, &mut tools.draft, &context);
         // Without observables all candidates agree, until one lowers the cost.
-        if merge.changes_class || (merge.has_gained && !part.has_observables()) {
+        if merge.changes_class || (merge.has_gained && !part.has_observables) {
             self.score = 0.0;
         }
         self.score = if merge.agrees { self.score + vote } else { (self.score - vote).max(0.0) };

@@ -8,10 +8,24 @@ pub struct Outcome {
     /// Whether the correction has the syndrome. If only predictions were asked for, this may cover
     /// only the components and sectors that touch an observable.
     pub converged: bool,
-    /// Sweeps over the checks, summed over the independent parts of the problem.
+    /// Sweeps over the checks, summed over the independent parts and the windows of the problem.
     pub iterations: u32,
     /// Split repetitions.
     pub splits: u32,
     /// Chains after the first.
     pub restarts: u32,
+}
+
+impl Outcome {
+    /// Before any work.
+    pub(crate) const START: Self = Self { converged: true, iterations: 0, splits: 0, restarts: 0 };
+
+    /// Takes in how a piece of the shot went.
+    #[inline]
+    pub(crate) fn add(&mut self, piece: Self) {
+        self.converged &= piece.converged;
+        self.iterations = self.iterations.saturating_add(piece.iterations);
+        self.splits = self.splits.saturating_add(piece.splits);
+        self.restarts = self.restarts.saturating_add(piece.restarts);
+    }
 }

@@ -89,9 +89,8 @@ impl Tools {
             Evidence { beliefs: beliefs(), columns: &finishing.columns, context },
             Verdict::Converged,
         );
-        if let Some(&last) = unmet.last() {
-            // Only the sectors with observables need to converge.
-            let is_decided = (last as usize) < context.part.first_observed_check();
+        if !is_converged {
+            let is_decided = context.part.is_decided(unmet);
             let most_checks =
                 if is_last || is_decided { usize::MAX } else { self.votes.most_checks() };
             verdict = finisher.finish(draft, unmet, most_checks, &evidence);

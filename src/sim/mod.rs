@@ -1,15 +1,18 @@
 //! Monte Carlo runs, their statistics, and thresholds.
 
 pub(crate) mod sampler;
+mod streamed;
 mod threshold;
 
 use std::time::Instant;
 
+pub use streamed::StreamSimulation;
 pub use threshold::{Point, Threshold, threshold};
 
 use self::sampler::Sampler;
 use crate::decoder::{Batch, Workspace};
 use crate::error::Result;
+use crate::search::Outcome;
 
 /// Bounds the buffers of one batch.
 const BATCH_BYTES: usize = 16 << 20;
@@ -41,6 +44,20 @@ impl Tally {
     /// Logical errors and unconverged shots.
     pub fn failures(&self) -> u64 {
         self.logical_errors + self.unconverged
+    }
+
+    /// Counts shots by their rows of actual and of predicted flips.
+    fn score(&mut self, outcomes: &[Outcome], actual: &[u8], predicted: &[u8]) {
+        let width = actual.len() / outcomes.len().max(1);
+        for (shot, outcome) in outcomes.iter().enumerate() {
+            let is_wrong = (shot * width..(shot + 1) * width).any(|i| actual[i] != predicted[i]);
+            self.logical_errors += u64::from(outcome.converged && is_wrong);
+            self.unconverged += u64::from(!outcome.converged);
+            self.iterations += u64::from(outcome.iterations);
+            self.splits += u64::from(outcome.splits);
+            self.restarts += u64::from(outcome.restarts);
+        }
+        self.shots += outcomes.len() as u64;
     }
 }
 
@@ -112,16 +129,7 @@ impl Simulation {
             let outcomes = self.workspace.decode_batch(batch)?;
             let decode_seconds = decode_start.elapsed().as_secs_f64();
 
-            for (shot, outcome) in outcomes.iter().enumerate() {
-                let is_wrong =
-                    (shot * width..(shot + 1) * width).any(|i| self.actual[i] != self.predicted[i]);
-                tally.logical_errors += u64::from(outcome.converged && is_wrong);
-                tally.unconverged += u64::from(!outcome.converged);
-                tally.iterations += u64::from(outcome.iterations);
-                tally.splits += u64::from(outcome.splits);
-                tally.restarts += u64::from(outcome.restarts);
-            }
-            tally.shots += count as u64;
+            tally.score(outcomes, &self.actual, &self.predicted);
             tally.decode_seconds += decode_seconds;
             tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds;
         }

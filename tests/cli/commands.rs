@@ -161,3 +161,31 @@ fn trace_takes_an_error_or_its_syndrome() {
     assert!(folder.read("t.svg").contains("free energy"));
     assert_ne!(csv, folder.ok(&format!("{base} --syndrome D6,D9 --regions groups"), "").0);
 }
+
+const MEMORY: &str = "repeat 6 {\nerror(0.1) D0 L0\nerror(0.01) D0 D1\nshift_detectors 1\n}\n";
+
+#[test]
+fn stream_answers_each_line_with_the_flips_so_far() {
+    let folder = Folder::with(&[("memory.dem", MEMORY)]);
+    let command = "stream --dem memory.dem --window 3 --commit 1";
+    assert_eq!(folder.ok(command, "0\n1\n0\n0\n000\n0000000\n").0, "0\n0\n0\n1\n1\n0\n");
+    folder.refuses(command, "0\n00000000\n", "line 2: push: expected a width");
+    folder.refuses(command, "0\n2\n", "line 2: expected only 0 and 1");
+    folder.refuses(command, "00\n", "expected 7 rounds in the last shot, found 2");
+    folder.refuses("stream --dem memory.dem --window 3 --commit 4", "", "commit");
+}
+
+#[test]
+fn bench_reports_windows_and_streams_a_model_that_is_too_long_to_unroll() {
+    let endless =
+        "repeat 20000 {\nerror(0.01) D0 L0\nerror(0.01) D0 D1000\nshift_detectors 1000\n}\n";
+    let folder = Folder::with(&[("endless.dem", endless)]);
+    let text = folder.ok("bench --code rotated:3 --noise xz:0.01 --rounds 99 --shots 50", "").0;
+    for words in ["100, in windows of 12 that commit 8", "a round, amortised", "from last round"] {
+        assert!(text.contains(words), "{text}");
+    }
+    let output = folder.ok("bench --dem endless.dem --window 4 --shots 1 --json", "").0;
+    let report: serde_json::Value = serde_json::from_str(&output).unwrap();
+    assert!(report["rounds"].as_u64() >= Some(20000) && report["unconverged"] == 0, "{report}");
+    assert!(report["last_round_p50_seconds"].as_f64() > Some(0.0));
+}

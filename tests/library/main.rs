@@ -12,4 +12,7 @@ mod formats;
 mod gauge;
 mod light;
 mod marginals;
+mod parts;
+mod streams;
 mod support;
+mod windows;

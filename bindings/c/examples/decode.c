@@ -1,4 +1,5 @@
-/* Decodes a three-bit repetition code, given as arrays and as model text, and checks the answers. */
+/* Decodes a three-bit repetition code, given as arrays and as model text, and then a stream of
+ * rounds, and checks the answers. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,6 +45,29 @@ static void decode_and_free(QgbpDecoder *decoder) {
     qgbp_decoder_free(decoder);
 }
 
+/* One check that is measured again and again. In the fourth round its qubit flips. */
+static void stream_and_free(QgbpStream *stream) {
+    require(stream != NULL && qgbp_stream_num_observables(stream) == 1, "create a stream");
+    const size_t rounds = qgbp_stream_num_rounds(stream);
+    uint8_t flips = 0, fired = 1;
+    require(qgbp_stream_push(stream, 1, &fired) == 0, "push a round");
+    qgbp_stream_reset(stream);
+    require(qgbp_stream_push(stream, 0, &fired) == -1 && strstr(qgbp_last_error(), "width"),
+            "refuse a wrong width");
+    for (size_t round = 0; round < rounds; round++) {
+        size_t check;
+        const size_t width = qgbp_stream_round_checks(stream, round, &check);
+        fired = check == 3;
+        require(qgbp_stream_push(stream, width, &fired) == 0, "push a round");
+        require(qgbp_stream_predictions(stream, &flips) == 0, "read the flips so far");
+        require(flips == (qgbp_stream_committed_rounds(stream) > 3), "committed flips");
+    }
+    QgbpOutcome outcome;
+    require(qgbp_stream_finish(stream, &flips, &outcome) == 0 && outcome.converged && flips == 1,
+            "finish");
+    qgbp_stream_free(stream);
+}
+
 int main(void) {
     const QgbpMatrix checks = {2, 3, (const uint32_t[]){0, 2, 4}, (const uint32_t[]){0, 1, 1, 2}};
     const QgbpMatrix observables = {1, 3, (const uint32_t[]){0, 1}, (const uint32_t[]){0}};
@@ -52,6 +76,13 @@ int main(void) {
 
     const char *model = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\n";
     decode_and_free(qgbp_decoder_from_dem(model, "preset=bp iterations=20"));
+
+    const char *memory = "repeat 200 {\nerror(0.1) D0 L0\nerror(0.01) D0 D1\nshift_detectors 1\n}\n";
+    QgbpDecoder *decoder = qgbp_decoder_from_dem(memory, "window=4 commit=2");
+    require(qgbp_decoder_window(decoder) == 4, "windows");
+    stream_and_free(qgbp_stream_new(decoder, 1));
+    qgbp_decoder_free(decoder);
+    stream_and_free(qgbp_stream_from_dem(memory, "window=4 commit=2", 1));
 
     require(qgbp_decoder_from_dem("error(2) D0", NULL) == NULL, "refuse a bad model");
     require(strstr(qgbp_last_error(), "line 1") != NULL, "name the line");

@@ -12,6 +12,10 @@
 // A compiled problem. Any number of threads may share it.
 typedef struct QgbpDecoder QgbpDecoder;
 
+// Some shots in step, for one thread at a time: push the checks of their next rounds, read the
+// flips committed so far, and finish. With windows, its memory does not grow with the rounds.
+typedef struct QgbpStream QgbpStream;
+
 // The buffers with which one thread decodes.
 typedef struct QgbpWorkspace QgbpWorkspace;
 
@@ -37,6 +41,9 @@ typedef struct QgbpOutcome {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The message of this thread's last failure, or "". It is valid until the next failure.
+const char *qgbp_last_error(void);
 
 // Compiles a check matrix with one prior for each column. `observables` may be NULL.
 // `options` is NULL or words such as "preset=accurate max_work=500". Returns NULL on failure.
@@ -69,8 +76,65 @@ size_t qgbp_decoder_num_sectors(const struct QgbpDecoder *decoder);
 // The distinct errors that couple the sectors; 0 if each is decoded by itself, and for NULL.
 size_t qgbp_decoder_num_links(const struct QgbpDecoder *decoder);
 
+// The rounds of a window, or 0 if the problem is decoded whole, and for NULL.
+size_t qgbp_decoder_window(const struct QgbpDecoder *decoder);
+
 // Frees a decoder, or does nothing for NULL. Its workspaces stay usable.
 void qgbp_decoder_free(struct QgbpDecoder *decoder);
+
+// Makes a stream of `shots` shots. Returns NULL on failure.
+struct QgbpStream *qgbp_stream_new(const struct QgbpDecoder *decoder, size_t shots);
+
+// Makes a stream from the text of a Stim detector error model, without unrolling its long
+// `repeat` blocks. Returns NULL on failure.
+//
+// # Safety
+// `model` and `options` are NULL or C strings.
+struct QgbpStream *qgbp_stream_from_dem(const char *model, const char *options, size_t shots);
+
+// Frees a stream, or does nothing for NULL.
+void qgbp_stream_free(struct QgbpStream *stream);
+
+// The rounds in a shot; 0 for NULL.
+size_t qgbp_stream_num_rounds(const struct QgbpStream *stream);
+
+// The bits in a prediction; 0 for NULL.
+size_t qgbp_stream_num_observables(const struct QgbpStream *stream);
+
+// The rounds whose errors have been committed; 0 for NULL.
+size_t qgbp_stream_committed_rounds(const struct QgbpStream *stream);
+
+// Returns the number of checks in a round: 0 after the last, and for NULL. Unless `checks` is NULL,
+// it gets their indices, in the order in which they are pushed.
+//
+// # Safety
+// `checks` is NULL or has room for them.
+size_t qgbp_stream_round_checks(const struct QgbpStream *stream, size_t round, size_t *checks);
+
+// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each shot.
+// Returns 0, or -1 on failure, which leaves the stream as it was.
+//
+// # Safety
+// `rows` has `(width + 7) / 8` bytes for each shot.
+int qgbp_stream_push(struct QgbpStream *stream, size_t width, const uint8_t *rows);
+
+// Writes the observable flips that have been committed so far. Returns 0, or -1 on failure.
+//
+// # Safety
+// `predictions` has a bit-packed row for each shot.
+int qgbp_stream_predictions(const struct QgbpStream *stream, uint8_t *predictions);
+
+// Writes the final predictions once all rounds are in, and makes the stream ready for new shots.
+// Returns 0, or -1 on failure.
+//
+// # Safety
+// `predictions` has a bit-packed row for each shot. `outcomes` is NULL or has an entry for each.
+int qgbp_stream_finish(struct QgbpStream *stream,
+                       uint8_t *predictions,
+                       struct QgbpOutcome *outcomes);
+
+// Drops the shots under way and starts new ones, or does nothing for NULL.
+void qgbp_stream_reset(struct QgbpStream *stream);
 
 // Makes a workspace, which one thread at a time may use. Returns NULL on failure.
 struct QgbpWorkspace *qgbp_workspace_new(const struct QgbpDecoder *decoder);
@@ -95,9 +159,6 @@ int qgbp_decode(struct QgbpWorkspace *workspace,
                 uint8_t *predictions,
                 float *posteriors,
                 struct QgbpOutcome *outcomes);
-
-// The message of this thread's last failure, or "". It is valid until the next failure.
-const char *qgbp_last_error(void);
 
 #ifdef __cplusplus
 }  // extern "C"

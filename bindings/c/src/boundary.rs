@@ -1,7 +1,7 @@
 //! Crossing between C and Rust: pointers in, errors and panics out.
 
 use std::cell::RefCell;
-use std::ffi::{CString, c_char};
+use std::ffi::{CStr, CString, c_char};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use qgbp::{Error, Result};
@@ -61,4 +61,26 @@ pub unsafe fn output<'a, T>(
     check_length::<T>(length, name)?;
     // SAFETY: not null, and the caller vouches for the length and for exclusive access.
     Ok(Some(unsafe { std::slice::from_raw_parts_mut(pointer, length) }))
+}
+
+/// # Safety
+/// `pointer` is null or a C string that outlives `'a`.
+pub unsafe fn text<'a>(pointer: *const c_char, name: &str) -> Result<&'a [u8]> {
+    if pointer.is_null() {
+        return Err(null_error(name));
+    }
+    // SAFETY: not null, so a C string.
+    Ok(unsafe { CStr::from_ptr(pointer) }.to_bytes())
+}
+
+/// Reads words such as `name=value`. A bare word is a preset.
+///
+/// # Safety
+/// `options` is null or a C string.
+pub unsafe fn option_pairs(options: *const c_char) -> Vec<(String, String)> {
+    // SAFETY: by the contract above.
+    let words = String::from_utf8_lossy(unsafe { text(options, "options") }.unwrap_or_default());
+    let pairs =
+        words.split_whitespace().map(|word| word.split_once('=').unwrap_or(("preset", word)));
+    pairs.map(|(name, value)| (name.into(), value.into())).collect()
 }

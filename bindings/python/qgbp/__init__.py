@@ -8,11 +8,12 @@ from ._collect import PRESETS as _PRESETS
 from ._collect import collect
 from ._decoder import Decoder, Details
 from ._native import __version__
+from ._stream import Stream
 
 if TYPE_CHECKING:
     import sinter
 
-__all__ = ["Decoder", "Details", "__version__", "collect", "sinter_decoders"]
+__all__ = ["Decoder", "Details", "Stream", "__version__", "collect", "sinter_decoders"]
 
 
 def sinter_decoders() -> dict[str, sinter.Decoder]:

@@ -85,3 +85,7 @@ def to_priors(priors: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
     if array.shape not in ((), shape[-1:], shape):
         raise ValueError(f"priors: expected shape {shape}, found {array.shape}")
     return np.array(np.broadcast_to(array, shape), order="C")
+
+
+def zero_rows(shots: int, bits: int) -> Bits:
+    return np.zeros((shots, (bits + 7) // 8), dtype=np.uint8)

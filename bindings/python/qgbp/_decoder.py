@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Bits, one_row, pack_shots, to_csr, to_priors, unpack
+from ._arrays import Bits, one_row, pack_shots, to_csr, to_priors, unpack, zero_rows
+from ._options import model_text, option_pairs
+from ._stream import Stream, shot_count
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,6 @@ class Details:
     restarts: NDArray[np.uint32]
     #: ln(P(no error) / P(error)) for each error, unless turned off.
     posteriors: NDArray[np.float32] | None
-
-
-def _option_text(name: str, value: Any) -> str:
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    if name == "regions" and not isinstance(value, str):
-        return "groups:" + ";".join(",".join(map(str, group)) for group in value)
-    return str(value)
 
 
 def _recipe_options(preset: str | None, options: dict[str, Any]) -> dict[str, Any]:
@@ -58,13 +50,8 @@ class Decoder:
         threads = options.get("threads", 0)
         if threads < 0:
             raise ValueError(f"threads: expected 0 or more, found {threads}")
-        named = [
-            (name, _option_text(name, value))
-            for name, value in options.items()
-            if name != "threads" and value is not None
-        ]
         self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
-        self._compiled = _native.Decoder(self._problem, named, threads)
+        self._compiled = _native.Decoder(self._problem, option_pairs(options), threads)
         sizes = self._problem.sizes()
         self._checks: int = sizes[0]
         self._errors: int = sizes[1]
@@ -82,8 +69,7 @@ class Decoder:
         cls, dem: Any, preset: str | None = None, **options: Any
     ) -> Decoder:
         """From a `stim.DetectorErrorModel`, its text, or a `pathlib.Path` to it."""
-        text = Path(dem).read_bytes() if isinstance(dem, os.PathLike) else str(dem).encode()
-        return cls(("from_dem", text), _recipe_options(preset, options))
+        return cls(("from_dem", model_text(dem)), _recipe_options(preset, options))
 
     @classmethod
     def from_check_matrix(
@@ -150,6 +136,11 @@ class Decoder:
         return self._compiled.structure()[1]
 
     @property
+    def num_rounds(self) -> int:
+        """The rounds that were found. `config["window"]` says how many are decoded at a time."""
+        return self._compiled.structure()[2]
+
+    @property
     def priors(self) -> NDArray[np.float64]:
         """The probability of each error."""
         return np.array(self._problem.priors(), dtype=np.float64)
@@ -184,7 +175,7 @@ class Decoder:
         """As `decode`, with a row for each shot. `priors` may give each shot its own."""
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
         bits = self._observables or self._errors
-        answers = _rows(len(syndromes), bits)
+        answers = zero_rows(len(syndromes), bits)
         if self._observables:
             self._compiled.decode(syndromes, own_priors, predictions=answers)
         else:
@@ -214,7 +205,10 @@ class Decoder:
         """As `decode_detailed`, with a row for each shot. Packing applies to corrections too."""
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
         count = len(syndromes)
-        predictions, corrections = _rows(count, self._observables), _rows(count, self._errors)
+        predictions, corrections = (
+            zero_rows(count, self._observables),
+            zero_rows(count, self._errors),
+        )
         llrs = np.zeros((count, self._errors), dtype=np.float32) if posteriors else None
         outcomes = np.zeros((count, 4), dtype=np.uint32)
         self._compiled.decode(
@@ -231,9 +225,13 @@ class Decoder:
         converged, iterations, splits, restarts = outcomes.T
         return Details(predictions, corrections, converged != 0, iterations, splits, restarts, llrs)
 
+    def stream(self, shots: int | None = None) -> Stream:
+        """Decodes one shot, or `shots` in step, while the rounds arrive."""
+        return Stream(self._compiled.stream(shot_count(shots)), is_batch=shots is not None)
+
     def _predict_packed(self, shots: Bits) -> tuple[Bits, NDArray[np.bool_]]:
         """Bit-packed predictions, however few the observables, and which shots converged."""
-        predictions = _rows(len(shots), self._observables)
+        predictions = zero_rows(len(shots), self._observables)
         outcomes = np.zeros((len(shots), 4), dtype=np.uint32)
         self._compiled.decode(
             pack_shots(shots, self._checks, True), None, predictions=predictions, outcomes=outcomes
@@ -247,7 +245,3 @@ class Decoder:
         return syndromes, None if priors is None else to_priors(
             priors, (len(syndromes), self._errors)
         )
-
-
-def _rows(shots: int, bits: int) -> Bits:
-    return np.zeros((shots, (bits + 7) // 8), dtype=np.uint8)

@@ -5,9 +5,10 @@ use std::path::Path;
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use qgbp::formats::parse_groups;
-use qgbp::{Config, Decoder, Preset, Problem, Regions, Workspace};
+use qgbp::{Config, Decoder, Preset, Problem, Regions, Stream, Workspace};
 
 use crate::files;
+use crate::problem_flags::ProblemFlags;
 
 #[derive(Clone)]
 pub struct DecoderFlags {
@@ -98,7 +99,8 @@ impl DecoderFlags {
         }
     }
 
-    pub fn config(&self, problem: &Problem) -> Result<Config> {
+    /// The options, with a file of regions read in.
+    fn options(&self) -> Result<Vec<(&'static str, String)>> {
         let mut options = self.options.clone();
         for (name, value) in &mut options {
             if *name == "regions"
@@ -108,7 +110,21 @@ impl DecoderFlags {
                 *value = Regions::Groups(files::load(Path::new(value), parse_groups)?).to_string();
             }
         }
-        Ok(Config::from_options(problem, &options)?)
+        Ok(options)
+    }
+
+    pub fn config(&self, problem: &Problem) -> Result<Config> {
+        Ok(Config::from_options(problem, &self.options()?)?)
+    }
+
+    /// A model's `repeat` blocks stay folded.
+    pub fn stream(&self, source: &ProblemFlags, shots: usize) -> Result<Stream> {
+        if let Some(path) = &source.dem {
+            let options = self.options()?;
+            return files::load(path, |model| Stream::from_dem(model, &options, shots));
+        }
+        let problem = source.load()?;
+        Ok(Decoder::new(&problem, &self.config(&problem)?)?.stream(shots)?)
     }
 
     pub fn workspace(&self, problem: &Problem) -> Result<Workspace> {

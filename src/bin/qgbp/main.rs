@@ -9,6 +9,7 @@ mod plot;
 mod problem_flags;
 mod progress;
 mod shot_stream;
+mod stream;
 mod sweep;
 mod trace;
 
@@ -31,6 +32,8 @@ enum Command {
     /// Count wrong predictions, with PyMatching's flags
     #[command(name = "count_mistakes", alias = "count-mistakes")]
     CountMistakes(decode::CountFlags),
+    /// Turn detection events into observable flips while their rounds arrive
+    Stream(stream::Flags),
     /// Run a grid of sizes and error rates into sinter's CSV, and estimate the threshold
     Sweep(sweep::Flags),
     /// Write the free energy and the weights of each iteration of one shot
@@ -44,6 +47,7 @@ impl Command {
             Self::Decode(flags) => decode::decode(&flags),
             Self::Predict(flags) => decode::predict(&flags),
             Self::CountMistakes(flags) => decode::count_mistakes(&flags),
+            Self::Stream(flags) => stream::run(&flags),
             Self::Sweep(flags) => sweep::run(&flags),
             Self::Trace(flags) => trace::run(&flags),
         }

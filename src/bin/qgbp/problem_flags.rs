@@ -40,7 +40,7 @@ pub struct ProblemFlags {
     priors: Option<PathBuf>,
     /// A Stim detector error model
     #[arg(long, value_name = "FILE", group = "source", conflicts_with_all = ["noise", "rounds"])]
-    dem: Option<PathBuf>,
+    pub dem: Option<PathBuf>,
     /// xz:P, depolarizing:P, bitflip:P or pauli:PX,PY,PZ
     #[arg(long, conflicts_with = "priors")]
     noise: Option<Noise>,

@@ -1,8 +1,8 @@
 //! Finds the sectors that are worth coupling.
 
 use crate::code::Matrix;
+use crate::groups::Groups;
 use crate::plan::columns::fingerprint;
-use crate::plan::groups::Groups;
 use crate::plan::sectors::{self, Splitter};
 use crate::plan::variables::detectable_errors;
 use crate::problem::Problem;

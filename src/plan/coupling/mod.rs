@@ -10,7 +10,7 @@ pub mod stages;
 use std::ops::Range;
 
 use super::graph::Graph;
-use super::variables::Link;
+use super::variables::saving;
 use crate::code::Matrix;
 
 /// Sectors that are swept together. A part's bits and checks are in the order of its stages.
@@ -23,8 +23,6 @@ pub struct Stage {
 #[derive(Debug)]
 pub struct Couplings {
     pub stages: Vec<Stage>,
-    /// The checks from this one on are of sectors with observables, or all are if none has any.
-    pub first_observed_check: usize,
     /// For each bit, its cost as an error by itself.
     pub alone: Vec<f32>,
     /// For each link, its bits. Those that save the most come first.
@@ -32,8 +30,6 @@ pub struct Couplings {
     pub link_costs: Vec<f32>,
     /// For each link, what it costs less than its bits alone.
     pub savings: Vec<f32>,
-    /// For each link, the errors that stand for it in a correction.
-    pub errors: Matrix,
     /// Whether a link is an error of its own. A code's Y is not: it is the X and the Z error.
     pub links_are_errors: bool,
     /// For each bit, the second bit and the number of each saving link whose first bit it is.
@@ -41,21 +37,20 @@ pub struct Couplings {
 }
 
 impl Couplings {
-    /// `links` are in the part's bits. `check_stages` ascends.
+    /// `check_stages` ascends.
     pub fn new(
         graph: &Graph,
-        alone: Vec<f32>,
-        mut links: Vec<Link>,
         check_stages: &[u8],
-        num_errors: usize,
+        alone: Vec<f32>,
+        links: Matrix,
+        link_costs: Vec<f32>,
+        links_are_errors: bool,
     ) -> Self {
-        let saving =
-            |link: &Link| link.bits.iter().map(|&bit| alone[bit as usize]).sum::<f32>() - link.cost;
-        links.iter_mut().for_each(|link| link.bits.sort_unstable());
-        links.sort_by(|a, b| saving(b).total_cmp(&saving(a)));
+        let priced = links.rows().zip(&link_costs);
+        let savings: Vec<_> = priced.map(|(bits, &cost)| saving(bits, cost, &alone)).collect();
         let mut partners = vec![Vec::new(); alone.len()];
-        for (index, link) in (0..).zip(&links).take_while(|entry| saving(entry.1) > 0.0) {
-            partners[link.bits[0] as usize].extend([link.bits[1], index]);
+        for (index, bits) in (0..).zip(links.rows()).filter(|link| savings[link.0 as usize] > 0.0) {
+            partners[bits[0] as usize].extend([bits[1], index]);
         }
 
         let first_checks: Vec<_> =
@@ -72,18 +67,10 @@ impl Couplings {
         }
         Self {
             stages,
-            first_observed_check: check_stages
-                .iter()
-                .position(|&stage| stage >= stages::OBSERVED)
-                .unwrap_or(0),
-            links: Matrix::collect(alone.len(), links.iter().map(|link| link.bits.iter().copied())),
-            savings: links.iter().map(saving).collect(),
-            errors: Matrix::collect(
-                num_errors,
-                links.iter().map(|link| link.errors.iter().copied()),
-            ),
-            links_are_errors: links[0].errors.len() == 1,
-            link_costs: links.iter().map(|link| link.cost).collect(),
+            links,
+            savings,
+            links_are_errors,
+            link_costs,
             partners: Matrix::collect(0, partners),
             alone,
         }

@@ -89,8 +89,10 @@ impl Cutter<'_> {
         observables.extend(others.clone().flat_map(|piece| &piece.observables));
         cancel_pairs(&mut observables);
         let mut twins = self.by_checks.get(&checks).into_iter().flatten();
+        // An error that a window has cut off has lost the pieces that its observables may belong to.
+        let is_cut = self.problem.open_end().is_some_and(|end| end.is_cut[error as usize]);
         if let Some(&twin) =
-            twins.find(|&&twin| self.pieces[twin as usize].observables == observables)
+            twins.find(|&&twin| is_cut || self.pieces[twin as usize].observables == observables)
         {
             return twin;
         }
@@ -128,7 +130,7 @@ impl Cutter<'_> {
 
 /// The bits and links of independent errors. `None` if no error lies in several sectors.
 pub fn of_model(problem: &Problem) -> Option<Variables> {
-    let sectors = labels::sectors(problem);
+    let sectors = labels::sectors(&problem.uncut());
     let cut = |error: u32| {
         let mut checks = problem.error_checks().row(error as usize).to_vec();
         checks.sort_by_key(|&check| sectors.root(check));

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::plan::groups::Groups;
+use crate::groups::Groups;
 use crate::plan::variables::Variables;
 use crate::problem::Problem;
 
@@ -22,7 +22,7 @@ pub fn of_checks(problem: &Problem, variables: &Variables, sectors: &Groups) -> 
     let mut is_observed = vec![false; stages.len()];
     for (index, bit) in (0..).zip(&variables.bits) {
         is_observed[sector(&index)] |=
-            !problem.error_observables().sum_rows(&bit.errors).is_empty();
+            bit.is_judged(problem) && !problem.error_observables().sum_rows(&bit.errors).is_empty();
     }
     let mut earlier = BTreeSet::new();
     for link in &variables.links {

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use super::Numbered;
 use super::members::{Region, check_size};
 use crate::error::Result;
 use crate::limits::{self, MAX_REGIONS, MAX_TABLE_ENTRIES};
 use crate::plan::graph::Graph;
-use crate::plan::part::Part;
 
 /// Regions in an order that puts every region after its ancestors.
 pub struct RegionGraph {
@@ -37,8 +37,8 @@ fn ancestors(graph: &Graph, regions: &[Region]) -> Vec<Vec<usize>> {
 
 impl RegionGraph {
     /// The largest of `groups` and of the single checks, closed under intersection.
-    pub fn by_cluster_variation(part: &Part, groups: Vec<Vec<u32>>) -> Result<Self> {
-        let graph = &*part.graph;
+    pub fn by_cluster_variation(part: &Numbered<'_>, groups: Vec<Vec<u32>>) -> Result<Self> {
+        let graph = part.graph;
         let singles = (0..graph.num_checks() as u32).map(|check| vec![check]);
         let groups = groups.into_iter().filter(|group| !group.is_empty()).chain(singles);
         let distinct: BTreeSet<_> = groups.map(|group| Region::of_checks(graph, group)).collect();
@@ -69,10 +69,10 @@ impl RegionGraph {
     }
 
     /// Links distinct regions by containment, and checks that they count everything once.
-    pub fn from_regions(part: &Part, mut regions: Vec<Region>) -> Result<Self> {
+    pub fn from_regions(part: &Numbered<'_>, mut regions: Vec<Region>) -> Result<Self> {
         regions
             .sort_by_key(|region| std::cmp::Reverse(region.variables.len() + region.checks.len()));
-        let ancestors = ancestors(&part.graph, &regions);
+        let ancestors = ancestors(part.graph, &regions);
         let mut counting_numbers: Vec<i64> = Vec::new();
         let mut parents: Vec<Vec<usize>> = Vec::new();
         for above in &ancestors {
@@ -88,7 +88,7 @@ impl RegionGraph {
 
     fn check_counts(
         &self,
-        part: &Part,
+        part: &Numbered<'_>,
         kind: &str,
         size: usize,
         members: impl Fn(&Region) -> &[u32],
@@ -122,9 +122,13 @@ mod tests {
         Layout::reduced(&problem, &Config::preset(Preset::Paper, &problem))
     }
 
+    fn first_part(layout: &Layout) -> Numbered<'_> {
+        Numbered { graph: &layout.parts[0].graph, numbers: vec![0, 1, 2] }
+    }
+
     #[test]
     fn steane_graph_has_three_layers_and_valid_counting_numbers() {
-        let graph = RegionGraph::by_cluster_variation(&steane().parts[0], vec![]).unwrap();
+        let graph = RegionGraph::by_cluster_variation(&first_part(&steane()), vec![]).unwrap();
         let sizes: Vec<_> = graph.regions.iter().map(|region| region.variables.len()).collect();
         assert_eq!(sizes, [4, 4, 4, 2, 2, 2, 1]);
         assert_eq!(graph.counting_numbers, [1, 1, 1, -1, -1, -1, 1]);
@@ -133,8 +137,9 @@ mod tests {
 
     #[test]
     fn regions_without_their_intersections_are_refused_by_name() {
-        let part = &steane().parts[0];
-        let regions = (0..3).map(|check| Region::of_checks(&part.graph, vec![check])).collect();
+        let layout = steane();
+        let part = &first_part(&layout);
+        let regions = (0..3).map(|check| Region::of_checks(part.graph, vec![check])).collect();
         let message = RegionGraph::from_regions(part, regions).err().unwrap().to_string();
         assert!(
             message.contains("checks [0]") && message.contains("counting numbers"),

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use super::Numbered;
 use crate::code::Matrix;
 use crate::code::echelon::Echelon;
 use crate::error::{Error, Result};
 use crate::limits::MAX_REGION_STATES;
 use crate::plan::graph::Graph;
-use crate::plan::part::Part;
 
 /// Sorted sets of variables and of checks. The variables include all of the checks' own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,16 +43,16 @@ impl Region {
     }
 
     /// An error that names the region by the problem's own check numbers.
-    pub fn error(&self, part: &Part, complaint: &str) -> Error {
-        let numbers: Vec<_> = part.checks().collect();
-        let checks: Vec<_> = self.checks.iter().map(|&check| numbers[check as usize]).collect();
+    pub fn error(&self, part: &Numbered<'_>, complaint: &str) -> Error {
+        let checks: Vec<_> =
+            self.checks.iter().map(|&check| part.numbers[check as usize]).collect();
         let size = self.variables.len();
         Error::Region(format!("the region of checks {checks:?} ({size} variables) {complaint}"))
     }
 }
 
 /// A basis of the region's allowed states, each as a set of local bits.
-pub fn state_basis(part: &Part, region: &Region) -> Result<Vec<Vec<u32>>> {
+pub fn state_basis(part: &Numbered<'_>, region: &Region) -> Result<Vec<Vec<u32>>> {
     let bits = part.graph.field.bits() as u32;
     let local = |&bit: &u32| {
         region.variables.partition_point(|&v| v < bit / bits) as u32 * bits + bit % bits
@@ -68,6 +68,6 @@ pub fn state_basis(part: &Part, region: &Region) -> Result<Vec<Vec<u32>>> {
     Ok(echelon.free_columns().map(|free| echelon.null_vector(free)).collect())
 }
 
-pub fn check_size(part: &Part, region: &Region) -> Result<()> {
+pub fn check_size(part: &Numbered<'_>, region: &Region) -> Result<()> {
     state_basis(part, region).map(drop)
 }

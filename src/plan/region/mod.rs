@@ -9,14 +9,20 @@ pub use tables::Tables;
 
 use crate::config::Regions;
 use crate::error::{Result, ensure};
-use crate::plan::layout::Layout;
-use crate::plan::part::Part;
+use crate::plan::graph::Graph;
 
 /// The largest K of `cluster:K`.
 const MAX_CLUSTER: u32 = 16;
 
-/// The tables of one part, or `None` where the closed-form kernel applies.
-pub fn compile(regions: &Regions, layout: &Layout, part: &Part) -> Result<Option<Tables>> {
+/// A part's graph, and the problem's number for each of its checks.
+pub struct Numbered<'a> {
+    pub graph: &'a Graph,
+    /// Ascending, since regions and coupled sectors never meet.
+    pub numbers: Vec<usize>,
+}
+
+/// The tables of one part of a problem with `count` checks, or `None` where the closed-form kernel applies.
+pub fn compile(regions: &Regions, count: usize, part: &Numbered<'_>) -> Result<Option<Tables>> {
     let groups = match regions {
         Regions::Bethe => return Ok(None),
         &Regions::Cluster(size) => {
@@ -27,12 +33,11 @@ pub fn compile(regions: &Regions, layout: &Layout, part: &Part) -> Result<Option
             );
             // Refusing wide checks first keeps the search for cycles small.
             for check in 0..part.graph.num_checks() as u32 {
-                members::check_size(part, &members::Region::of_checks(&part.graph, vec![check]))?;
+                members::check_size(part, &members::Region::of_checks(part.graph, vec![check]))?;
             }
-            clusters::around_cycles(&part.graph, size as usize)?
+            clusters::around_cycles(part.graph, size as usize)?
         }
         Regions::Groups(groups) => {
-            let count = layout.local_check.len();
             for (index, group) in groups.iter().enumerate() {
                 for &check in group {
                     ensure!(
@@ -43,8 +48,10 @@ pub fn compile(regions: &Regions, layout: &Layout, part: &Part) -> Result<Option
                 }
             }
             let local = |group: &Vec<u32>| {
-                let own = group.iter().filter(|&&check| part.has_check(check));
-                own.map(|&check| layout.local_check[check as usize]).collect()
+                let own = group
+                    .iter()
+                    .filter_map(|&check| part.numbers.binary_search(&(check as usize)).ok());
+                own.map(|check| check as u32).collect()
             };
             groups.iter().map(local).collect()
         }

@@ -3,13 +3,13 @@
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
+use super::Numbered;
 use super::graph::RegionGraph;
 use super::members::state_basis;
 use crate::code::Matrix;
 use crate::code::echelon;
 use crate::error::Result;
 use crate::limits::MAX_TABLE_ENTRIES;
-use crate::plan::part::Part;
 
 #[derive(Debug)]
 pub struct Tables {
@@ -72,7 +72,7 @@ impl RegionTable {
 }
 
 impl Tables {
-    pub fn new(part: &Part, graph: &RegionGraph) -> Result<Self> {
+    pub fn new(part: &Numbered<'_>, graph: &RegionGraph) -> Result<Self> {
         let bits = part.graph.field.bits();
         let count = graph.regions.len();
         let mut shadows: Vec<Vec<usize>> = (0..count).map(|region| vec![region]).collect();

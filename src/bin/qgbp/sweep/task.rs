@@ -18,7 +18,13 @@ pub struct Task {
 }
 
 /// Options that are younger than the id. They count only when they are on, so that old ids hold.
-const OFF: [(&str, &str); 3] = [("narrow", "false"), ("finisher", "false"), ("agreement", "0")];
+const OFF: [(&str, &str); 5] = [
+    ("narrow", "false"),
+    ("finisher", "false"),
+    ("agreement", "0"),
+    ("window", "0"),
+    ("commit", "auto"),
+];
 
 /// The config that `flags` give, and the id of its rows.
 pub fn identify(

@@ -1,5 +1,7 @@
 //! Connected components of checks.
 
+use crate::code::Matrix;
+
 /// Disjoint sets of checks.
 pub struct Groups {
     parent: Vec<u32>,
@@ -9,6 +11,13 @@ pub struct Groups {
 impl Groups {
     pub fn new(checks: usize) -> Self {
         Self { parent: (0..checks as u32).collect(), size: vec![1; checks] }
+    }
+
+    /// The components that the rows of a matrix connect among its columns.
+    pub fn of_rows(matrix: &Matrix) -> Self {
+        let mut groups = Self::new(matrix.num_columns());
+        matrix.rows().for_each(|row| groups.join(row.iter().copied()));
+        groups
     }
 
     /// The check that stands for the group. Joining by size keeps the path short.

@@ -1,0 +1,161 @@
+//! Decoding while the rounds arrive.
+
+use std::ffi::{c_char, c_int};
+
+use qgbp::{Result, Stream};
+
+use crate::boundary::{guard, input, null_error, option_pairs, output, text};
+use crate::decoder::QgbpDecoder;
+use crate::workspace::{QgbpOutcome, write_outcomes};
+
+/// Some shots in step, for one thread at a time: push the checks of their next rounds, read the
+/// flips committed so far, and finish. With windows, its memory does not grow with the rounds.
+pub struct QgbpStream(Stream);
+
+/// # Safety
+/// `pointer` is null or has a row for each shot, which nothing else uses during `'a`.
+unsafe fn prediction_rows<'a>(stream: &Stream, pointer: *mut u8) -> Result<&'a mut [u8]> {
+    let length = stream.predictions().len();
+    // SAFETY: by the contract above.
+    let rows = unsafe { output(pointer, length, "predictions") }?;
+    rows.or((length == 0).then_some(&mut [])).ok_or_else(|| null_error("predictions"))
+}
+
+/// Makes a stream of `shots` shots. Returns NULL on failure.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_new(
+    decoder: Option<&QgbpDecoder>,
+    shots: usize,
+) -> Option<Box<QgbpStream>> {
+    guard(|| {
+        Ok(Box::new(QgbpStream(decoder.ok_or_else(|| null_error("decoder"))?.0.stream(shots)?)))
+    })
+}
+
+/// Makes a stream from the text of a Stim detector error model, without unrolling its long
+/// `repeat` blocks. Returns NULL on failure.
+///
+/// # Safety
+/// `model` and `options` are NULL or C strings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_from_dem(
+    model: *const c_char,
+    options: *const c_char,
+    shots: usize,
+) -> Option<Box<QgbpStream>> {
+    // SAFETY: both are null or C strings by the contract above.
+    let create =
+        || unsafe { Stream::from_dem(text(model, "model")?, &option_pairs(options), shots) };
+    guard(create).map(|stream| Box::new(QgbpStream(stream)))
+}
+
+/// Frees a stream, or does nothing for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_free(stream: Option<Box<QgbpStream>>) {
+    drop(stream);
+}
+
+/// The rounds in a shot; 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_num_rounds(stream: Option<&QgbpStream>) -> usize {
+    stream.map_or(0, |stream| stream.0.num_rounds())
+}
+
+/// The bits in a prediction; 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_num_observables(stream: Option<&QgbpStream>) -> usize {
+    stream.map_or(0, |stream| stream.0.num_observables())
+}
+
+/// The rounds whose errors have been committed; 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_committed_rounds(stream: Option<&QgbpStream>) -> usize {
+    stream.map_or(0, |stream| stream.0.committed_rounds())
+}
+
+/// Returns the number of checks in a round: 0 after the last, and for NULL. Unless `checks` is NULL,
+/// it gets their indices, in the order in which they are pushed.
+///
+/// # Safety
+/// `checks` is NULL or has room for them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_round_checks(
+    stream: Option<&QgbpStream>,
+    round: usize,
+    checks: *mut usize,
+) -> usize {
+    let Some(stream) = stream else { return 0 };
+    for (index, check) in stream.0.round_checks(round).enumerate().take_while(|_| !checks.is_null())
+    {
+        // SAFETY: not null, and the caller vouches for the room.
+        unsafe { checks.add(index).write(check) };
+    }
+    stream.0.round_checks(round).len()
+}
+
+/// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each shot.
+/// Returns 0, or -1 on failure, which leaves the stream as it was.
+///
+/// # Safety
+/// `rows` has `(width + 7) / 8` bytes for each shot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_push(
+    stream: Option<&mut QgbpStream>,
+    width: usize,
+    rows: *const u8,
+) -> c_int {
+    let push = || {
+        let stream = &mut stream.ok_or_else(|| null_error("stream"))?.0;
+        let length = width.div_ceil(8).saturating_mul(stream.num_shots());
+        // SAFETY: by the contract above.
+        stream.push(width, unsafe { input(rows, length, "rows") }?)
+    };
+    guard(push).map_or(-1, |()| 0)
+}
+
+/// Writes the observable flips that have been committed so far. Returns 0, or -1 on failure.
+///
+/// # Safety
+/// `predictions` has a bit-packed row for each shot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_predictions(
+    stream: Option<&QgbpStream>,
+    predictions: *mut u8,
+) -> c_int {
+    let read = || {
+        let stream = &stream.ok_or_else(|| null_error("stream"))?.0;
+        // SAFETY: by the contract above.
+        unsafe { prediction_rows(stream, predictions) }?.copy_from_slice(stream.predictions());
+        Ok(0)
+    };
+    guard(read).unwrap_or(-1)
+}
+
+/// Writes the final predictions once all rounds are in, and makes the stream ready for new shots.
+/// Returns 0, or -1 on failure.
+///
+/// # Safety
+/// `predictions` has a bit-packed row for each shot. `outcomes` is NULL or has an entry for each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_finish(
+    stream: Option<&mut QgbpStream>,
+    predictions: *mut u8,
+    outcomes: *mut QgbpOutcome,
+) -> c_int {
+    // SAFETY: both arrays are as the contract above says.
+    let finish = || unsafe {
+        let stream = &mut stream.ok_or_else(|| null_error("stream"))?.0;
+        let rows = prediction_rows(stream, predictions)?;
+        write_outcomes(stream.finish(rows)?, outcomes);
+        Ok(0)
+    };
+    guard(finish).unwrap_or(-1)
+}
+
+/// Drops the shots under way and starts new ones, or does nothing for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_reset(stream: Option<&mut QgbpStream>) {
+    if let Some(stream) = stream {
+        stream.0.reset();
+    }
+}

@@ -1,0 +1,112 @@
+"""The stream class."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import Bits, pack_shots, unpack, zero_rows
+from ._options import model_text, option_pairs
+
+
+def shot_count(shots: int | None) -> int:
+    if shots is not None and shots < 0:
+        raise ValueError(f"shots: expected 0 or more, found {shots}")
+    return 1 if shots is None else shots
+
+
+class Stream:
+    """Decodes while the rounds arrive: `push` their detectors, read `predictions`, and `finish`.
+
+    Get one from `Decoder.stream` or `Stream.from_detector_error_model`. Arrays have a row for each
+    shot, or no such axis if `shots` was None. The answers are those of `Decoder.decode_batch`.
+    """
+
+    def __init__(self, native: _native.Stream, *, is_batch: bool) -> None:
+        self._native, self._is_batch = native, is_batch
+        self._shots, self._checks, self._observables, self._rounds = native.sizes()
+        #: Whether each of the shots that were last finished has a correction with its syndrome.
+        self.converged: NDArray[np.bool_] | None = None
+
+    @classmethod
+    def from_detector_error_model(
+        cls, dem: Any, preset: str | None = None, *, shots: int | None = None, **options: Any
+    ) -> Stream:
+        """As `Decoder.from_detector_error_model`, but long `repeat` blocks are not unrolled."""
+        pairs = option_pairs({"preset": preset, **options})
+        native = _native.Stream.from_dem(model_text(dem), pairs, shot_count(shots))
+        return cls(native, is_batch=shots is not None)
+
+    @property
+    def config(self) -> dict[str, str]:
+        """Every setting, as text."""
+        return dict(self._native.options())
+
+    @property
+    def num_detectors(self) -> int:
+        """The detectors in all rounds."""
+        return self._checks
+
+    @property
+    def num_observables(self) -> int:
+        """The bits in a prediction."""
+        return self._observables
+
+    @property
+    def num_rounds(self) -> int:
+        """The rounds in a shot."""
+        return self._rounds
+
+    @property
+    def pushed_rounds(self) -> int:
+        """The rounds so far."""
+        return self._native.progress()[0]
+
+    @property
+    def committed_rounds(self) -> int:
+        """The rounds whose errors are in `predictions`."""
+        return self._native.progress()[1]
+
+    @property
+    def predictions(self) -> Bits:
+        """The observable flips that have been committed so far."""
+        rows = np.frombuffer(self._native.predictions(), dtype=np.uint8)
+        return self._flips(rows.reshape(self._shots, (self._observables + 7) // 8))
+
+    def round_detectors(self, index: int) -> list[int]:
+        """The detectors of a round, in the order in which they are pushed."""
+        if not 0 <= index < self._rounds:
+            raise IndexError(f"expected a round below {self._rounds}, found {index}")
+        return self._native.round_checks(index)
+
+    def push(self, detectors: ArrayLike, *, bit_packed_width: int | None = None) -> None:
+        """Takes the next one or more whole rounds. After an error the stream is as it was.
+
+        The rows are bit-packed if `bit_packed_width` says how many detectors each holds.
+        """
+        array = np.asarray(detectors)
+        leading = (self._shots,) if self._is_batch else ()
+        if array.ndim == 0 or array.shape[:-1] != leading:
+            shape = f"({self._shots}, width)" if self._is_batch else "(width,)"
+            raise ValueError(f"push: expected shape {shape}, found {array.shape}")
+        width = array.shape[-1] if bit_packed_width is None else bit_packed_width
+        rows = array if self._is_batch else array[np.newaxis]
+        self._native.push(width, pack_shots(rows, width, bit_packed_width is not None))
+
+    def finish(self) -> Bits:
+        """The final flips, once all rounds are in. The stream is then ready for new shots."""
+        rows = zero_rows(self._shots, self._observables)
+        converged = np.array(self._native.finish(rows), dtype=np.bool_)
+        self.converged = converged if self._is_batch else converged[0]
+        return self._flips(rows)
+
+    def reset(self) -> None:
+        """Drops the shots under way, and starts new ones."""
+        self._native.reset()
+
+    def _flips(self, rows: Bits) -> Bits:
+        flips = unpack(rows, self._observables)
+        return flips if self._is_batch else flips[0]

@@ -1,0 +1,130 @@
+//! Decoding batches.
+
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use pyo3::prelude::*;
+use qgbp::{Batch, Config, Workspace};
+
+use crate::problem::Problem;
+use crate::stream::Stream;
+use crate::value_error;
+
+#[pyclass(frozen, module = "qgbp._native")]
+pub struct Decoder {
+    decoder: qgbp::Decoder,
+    threads: usize,
+    /// Python threads that decode at once each take their own. The process id tells a forked
+    /// child, which has none of a workspace's threads, to leave it alone.
+    idle: Mutex<Vec<(u32, Workspace)>>,
+}
+
+impl Decoder {
+    fn with_workspace<T>(
+        &self,
+        work: impl FnOnce(&mut Workspace) -> qgbp::Result<T>,
+    ) -> qgbp::Result<T> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let process = if self.threads == 1 { 0 } else { std::process::id() };
+        let reused = idle().pop_if(|entry| entry.0 == process).map(|entry| entry.1);
+        let mut workspace =
+            reused.map_or_else(|| self.decoder.parallel_workspace(self.threads), Ok)?;
+        let result = work(&mut workspace);
+        idle().push((process, workspace));
+        result
+    }
+}
+
+#[pymethods]
+impl Decoder {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        problem: &Problem,
+        options: Vec<(String, String)>,
+        threads: usize,
+    ) -> PyResult<Self> {
+        let compile =
+            || qgbp::Decoder::new(&problem.0, &Config::from_options(&problem.0, &options)?);
+        Ok(Self {
+            decoder: py.detach(compile).map_err(value_error)?,
+            threads,
+            idle: Mutex::default(),
+        })
+    }
+
+    fn options(&self) -> Vec<(&'static str, String)> {
+        self.decoder.config().options()
+    }
+
+    /// The checks in each sector, and the numbers of links and of rounds.
+    fn structure(&self) -> (Vec<usize>, usize, usize) {
+        let structure = self.decoder.structure();
+        (structure.sectors, structure.links, structure.rounds)
+    }
+
+    fn stream(&self, shots: usize) -> PyResult<Stream> {
+        self.decoder.stream(shots).map(Stream::from).map_err(value_error)
+    }
+
+    /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts.
+    #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, outcomes=None))]
+    fn decode(
+        &self,
+        syndromes: PyReadonlyArray2<'_, u8>,
+        priors: Option<PyReadonlyArray2<'_, f64>>,
+        mut corrections: Option<PyReadwriteArray2<'_, u8>>,
+        mut predictions: Option<PyReadwriteArray2<'_, u8>>,
+        mut posteriors: Option<PyReadwriteArray2<'_, f32>>,
+        mut outcomes: Option<PyReadwriteArray2<'_, u32>>,
+    ) -> PyResult<()> {
+        // Only the calling thread can see a signal; the others see what it found.
+        let (caller, signal) = (std::thread::current().id(), OnceLock::new());
+        let last_poll = Mutex::new(std::time::Instant::now());
+        let interrupt = || {
+            if std::thread::current().id() == caller {
+                let mut last_poll = last_poll.lock().unwrap_or_else(PoisonError::into_inner);
+                // Taking the GIL can cost a switch interval, so it is done sparingly.
+                if last_poll.elapsed().as_millis() >= 100 {
+                    if let Err(error) = Python::attach(|py| py.check_signals()) {
+                        let _ = signal.set(error);
+                    }
+                    *last_poll = std::time::Instant::now();
+                }
+            }
+            signal.get().is_some()
+        };
+
+        let mut batch =
+            Batch::new(syndromes.shape()[0], syndromes.as_slice()?).interrupt(&interrupt);
+        if let Some(array) = &priors {
+            batch = batch.priors(array.as_slice()?);
+        }
+        if let Some(array) = &mut corrections {
+            batch = batch.corrections(array.as_slice_mut()?);
+        }
+        if let Some(array) = &mut predictions {
+            batch = batch.predictions(array.as_slice_mut()?);
+        }
+        if let Some(array) = &mut posteriors {
+            batch = batch.posteriors(array.as_slice_mut()?);
+        }
+        let rows =
+            outcomes.as_mut().map(|array| array.as_slice_mut()).transpose()?.unwrap_or_default();
+        let decode = |workspace: &mut Workspace| {
+            for (row, outcome) in
+                rows.as_chunks_mut().0.iter_mut().zip(workspace.decode_batch(batch)?)
+            {
+                *row = [
+                    outcome.converged.into(),
+                    outcome.iterations,
+                    outcome.splits,
+                    outcome.restarts,
+                ];
+            }
+            Ok(())
+        };
+        let result = syndromes.py().detach(|| self.with_workspace(decode));
+        signal.into_inner().map_or(result.map_err(value_error), Err)
+    }
+}

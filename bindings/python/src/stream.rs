@@ -1,0 +1,83 @@
+//! Decoding while the rounds arrive.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use numpy::{PyReadonlyArray2, PyReadwriteArray2};
+use pyo3::prelude::*;
+use pyo3::sync::MutexExt;
+
+use crate::value_error;
+
+#[pyclass(frozen, module = "qgbp._native")]
+pub struct Stream(Mutex<qgbp::Stream>);
+
+impl From<qgbp::Stream> for Stream {
+    fn from(stream: qgbp::Stream) -> Self {
+        Self(Mutex::new(stream))
+    }
+}
+
+impl Stream {
+    fn lock(&self, py: Python<'_>) -> MutexGuard<'_, qgbp::Stream> {
+        self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[pymethods]
+impl Stream {
+    #[staticmethod]
+    fn from_dem(
+        py: Python<'_>,
+        model: &[u8],
+        options: Vec<(String, String)>,
+        shots: usize,
+    ) -> PyResult<Self> {
+        py.detach(|| qgbp::Stream::from_dem(model, &options, shots))
+            .map(Self::from)
+            .map_err(value_error)
+    }
+
+    fn options(&self, py: Python<'_>) -> Vec<(&'static str, String)> {
+        self.lock(py).config().options()
+    }
+
+    /// The numbers of shots, checks, observables and rounds.
+    fn sizes(&self, py: Python<'_>) -> (usize, usize, usize, usize) {
+        let stream = self.lock(py);
+        (stream.num_shots(), stream.num_checks(), stream.num_observables(), stream.num_rounds())
+    }
+
+    /// The rounds that have been pushed, and committed.
+    fn progress(&self, py: Python<'_>) -> (usize, usize) {
+        let stream = self.lock(py);
+        (stream.pushed_rounds(), stream.committed_rounds())
+    }
+
+    fn round_checks(&self, py: Python<'_>, round: usize) -> Vec<usize> {
+        self.lock(py).round_checks(round).collect()
+    }
+
+    fn push(&self, py: Python<'_>, width: usize, rows: PyReadonlyArray2<'_, u8>) -> PyResult<()> {
+        let (stream, rows) = (&mut *self.lock(py), rows.as_slice()?);
+        py.detach(|| stream.push(width, rows)).map_err(value_error)
+    }
+
+    fn predictions(&self, py: Python<'_>) -> Vec<u8> {
+        self.lock(py).predictions().to_vec()
+    }
+
+    /// Returns which shots converged.
+    fn finish(
+        &self,
+        py: Python<'_>,
+        mut predictions: PyReadwriteArray2<'_, u8>,
+    ) -> PyResult<Vec<bool>> {
+        let (stream, rows) = (&mut *self.lock(py), predictions.as_slice_mut()?);
+        let outcomes = py.detach(|| stream.finish(rows)).map_err(value_error)?;
+        Ok(outcomes.iter().map(|outcome| outcome.converged).collect())
+    }
+
+    fn reset(&self, py: Python<'_>) {
+        self.lock(py).reset();
+    }
+}

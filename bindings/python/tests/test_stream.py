@@ -1,0 +1,87 @@
+"""Windows and streams on Stim's circuits."""
+
+import numpy as np
+import pytest
+import qgbp
+import stim
+
+
+def memory(rounds, p=0.004):
+    noises = ["after_clifford_depolarization", "before_measure_flip_probability"]
+    return stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=5, rounds=rounds, **dict.fromkeys(noises, p)
+    )
+
+
+def push_all(stream, shots):
+    for index in range(stream.pushed_rounds, stream.num_rounds):
+        stream.push(shots[..., stream.round_detectors(index)])
+    return stream.finish()
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced"])
+def test_streams_give_the_answers_of_a_batch(preset):
+    circuit = memory(150)
+    model = circuit.detector_error_model(decompose_errors=True)
+    shots = circuit.compile_detector_sampler(seed=1).sample(100)
+    decoder = qgbp.Decoder.from_detector_error_model(model, preset)
+    assert decoder.num_rounds == 151 and int(decoder.config["window"]) > 0
+    details = decoder.decode_batch_detailed(shots, posteriors=False)
+    replayed = model.compile_sampler().sample(
+        100, recorded_errors_to_replay=details.corrections > 0
+    )
+    assert np.array_equal(replayed[0], shots) and np.array_equal(replayed[1], details.predictions)
+
+    folded = qgbp.Stream.from_detector_error_model(model, preset, shots=100)
+    for stream in (decoder.stream(100), folded):
+        assert np.array_equal(push_all(stream, shots), details.predictions)
+        assert stream.converged.all()
+    assert np.array_equal(push_all(decoder.stream(), shots[3]), details.predictions[3])
+    packed = np.packbits(shots, axis=1, bitorder="little")
+    folded.push(packed, bit_packed_width=folded.num_detectors)
+    assert np.array_equal(folded.predictions, details.predictions)
+
+
+def test_rounds_are_found_without_coordinates():
+    model = memory(60).detector_error_model().flattened()
+    bare = "\n".join(str(line) for line in model if line.type == "error")
+    with_times, without = (qgbp.Stream.from_detector_error_model(each) for each in (model, bare))
+    assert with_times.config == without.config and without.num_rounds == 61
+    assert all(with_times.round_detectors(t) == without.round_detectors(t) for t in range(61))
+
+
+def test_windows_keep_the_sectors_and_the_accuracy():
+    circuit = memory(60, 0.006)
+    shots, actual = circuit.compile_detector_sampler(seed=2).sample(3000, separate_observables=True)
+    model = circuit.detector_error_model()
+    whole, windowed = (
+        qgbp.Decoder.from_detector_error_model(model, window=window) for window in (0, "auto")
+    )
+    assert windowed.sectors == [216, 216] and windowed.num_links > 0
+    expected, found = ((each.decode_batch(shots) != actual).sum() for each in (whole, windowed))
+    assert expected > 60 and found < 1.15 * expected
+
+
+def test_a_million_rounds_need_no_unrolling():
+    stream = qgbp.Stream.from_detector_error_model(memory(1_000_000).detector_error_model())
+    assert (stream.num_rounds, stream.num_detectors) == (1_000_001, 24_000_000)
+    assert stream.round_detectors(1_000_000) == list(range(23_999_988, 24_000_000))
+    stream.push(np.zeros(12 + 24 * 5000, dtype=bool))
+    assert stream.committed_rounds > 4980 and stream.predictions.tolist() == [0]
+
+
+def test_a_wrong_push_leaves_the_stream_usable():
+    circuit = memory(10)
+    decoder = qgbp.Decoder.from_detector_error_model(circuit.detector_error_model(), window=4)
+    shots, stream = circuit.compile_detector_sampler(seed=3).sample(8), decoder.stream(8)
+    stream.push(shots[:, :12])
+    for wrong, complaint in [
+        (shots[:, :12], r"\(24 detectors\), found 12"),
+        (shots[:7, :24], r"shape \(8, width\)"),
+        (np.full((8, 24), 2), "expected 0 or 1"),
+    ]:
+        with pytest.raises(ValueError, match=complaint):
+            stream.push(wrong)
+    with pytest.raises(ValueError, match="expected 11 rounds, found 1"):
+        stream.finish()
+    assert np.array_equal(push_all(stream, shots), decoder.decode_batch(shots))

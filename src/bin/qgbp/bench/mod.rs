@@ -1,0 +1,165 @@
+//! `qgbp bench`.
+
+mod report;
+
+use std::num::NonZeroUsize;
+
+use anyhow::Result;
+use qgbp::sim::{Simulation, StreamSimulation, Tally};
+use qgbp::{Problem, Stream};
+
+use self::report::Report;
+use crate::decoder_flags::DecoderFlags;
+use crate::problem_flags::ProblemFlags;
+use crate::{files, progress};
+
+/// Enough to keep the lanes of a stream full.
+const SHOTS_IN_STEP: usize = 1024;
+
+#[derive(clap::Args)]
+pub struct Flags {
+    /// Shots to sample and decode
+    #[arg(long, default_value = "10000")]
+    shots: NonZeroUsize,
+    /// Seed of the sampled errors
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// How many of the shots are decoded again, each alone, to measure latency [default: up to
+    /// 1000, for at most a second]
+    #[arg(long, value_name = "N")]
+    latency_shots: Option<usize>,
+    /// Sample and push the shots round by round, on one thread [default: if a model is too long to unroll]
+    #[arg(long)]
+    stream: bool,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    problem: ProblemFlags,
+    #[command(flatten)]
+    decoder: DecoderFlags,
+}
+
+pub fn run(flags: &Flags) -> Result<()> {
+    let is_too_long =
+        |error: &anyhow::Error| matches!(error.downcast_ref(), Some(qgbp::Error::Limit(_)));
+    let stream = || flags.decoder.stream(&flags.problem, flags.shots.get().min(SHOTS_IN_STEP));
+    let report = match (!flags.stream).then(|| flags.problem.load()) {
+        None => flags.in_streams(stream()?)?,
+        Some(Err(error)) if is_too_long(&error) => {
+            flags.in_streams(stream().map_err(|_| error)?)?
+        }
+        Some(problem) => flags.in_batches(&problem?)?,
+    };
+    files::print(&if flags.json { report.json() } else { report.text() })
+}
+
+impl Flags {
+    fn in_batches(&self, problem: &Problem) -> Result<Report> {
+        let workspace = self.decoder.workspace(problem)?;
+        let (decoder, threads) = (workspace.decoder().clone(), workspace.threads());
+        let mut simulation = Simulation::new(workspace, self.seed);
+        let tally = self.with_progress(|tally| {
+            // Steps of about two seconds move the bar, and are long enough to hide their tails.
+            let done = tally.shots as usize;
+            let step = (2.0 * done as f64 / (tally.decode_seconds + tally.sample_seconds)) as usize;
+            simulation.run(done..self.shots.get().min(done + step.max(2048 * threads)), tally)
+        })?;
+        let (counters, structure) = (simulation.workspace().counters(), decoder.structure());
+        let latencies = self.latencies(|shot, alone| {
+            simulation.run(shot..shot + 1, alone).map(|()| alone.decode_seconds)
+        })?;
+        let last_round_latencies = match structure.distinct_windows {
+            0 => latencies.clone(),
+            _ => self.stream_latencies(decoder.stream(1)?)?.1,
+        };
+        Ok(Report {
+            problem: format!(
+                "{} checks, {} errors, {} observables",
+                problem.num_checks(),
+                problem.num_errors(),
+                problem.num_observables()
+            ),
+            config: decoder.config().clone(),
+            structure,
+            threads,
+            tally,
+            counters,
+            latencies,
+            last_round_latencies,
+        })
+    }
+
+    fn in_streams(&self, stream: Stream) -> Result<Report> {
+        let mut simulation = StreamSimulation::new(stream, self.seed);
+        let tally = self.with_progress(|tally| {
+            let (done, in_step) = (tally.shots as usize, simulation.stream().num_shots());
+            match self.shots.get() - done {
+                left if left < in_step => {
+                    StreamSimulation::new(simulation.stream().with_shots(left)?, self.seed)
+                        .run(done, tally)
+                }
+                _ => simulation.run(done, tally),
+            }
+            .map(drop)
+        })?;
+        let stream = simulation.stream();
+        let (latencies, last_round_latencies) = self.stream_latencies(stream.with_shots(1)?)?;
+        Ok(Report {
+            problem: format!(
+                "{} checks, {} observables, streamed",
+                stream.num_checks(),
+                stream.num_observables()
+            ),
+            config: stream.config().clone(),
+            structure: stream.structure(),
+            threads: 1,
+            tally,
+            counters: stream.counters(),
+            latencies,
+            last_round_latencies,
+        })
+    }
+
+    /// Calls `advance` until the tally has all shots.
+    fn with_progress(
+        &self,
+        mut advance: impl FnMut(&mut Tally) -> qgbp::Result<()>,
+    ) -> Result<Tally> {
+        let (mut tally, bar) = (Tally::default(), progress::bar(self.shots.get()));
+        while (tally.shots as usize) < self.shots.get() {
+            advance(&mut tally)?;
+            bar.set_position(tally.shots);
+            bar.set_message(format!("({} failures)", tally.failures()));
+        }
+        Ok(tally)
+    }
+
+    /// What `measure` returns for some shots, ascending.
+    fn latencies(
+        &self,
+        mut measure: impl FnMut(usize, &mut Tally) -> qgbp::Result<f64>,
+    ) -> Result<Vec<f64>> {
+        let (mut latencies, mut spent) = (Vec::new(), 0.0);
+        for shot in 0..self.shots.get().min(self.latency_shots.unwrap_or(1000)) {
+            let mut alone = Tally::default();
+            latencies.push(measure(shot, &mut alone)?);
+            spent += alone.decode_seconds;
+            if self.latency_shots.is_none() && spent > 1.0 {
+                break;
+            }
+        }
+        latencies.sort_by(f64::total_cmp);
+        Ok(latencies)
+    }
+
+    /// Of lone shots: for all their rounds, and from the last round to the answer.
+    fn stream_latencies(&self, stream: Stream) -> Result<(Vec<f64>, Vec<f64>)> {
+        let (mut simulation, mut whole) = (StreamSimulation::new(stream, self.seed), Vec::new());
+        let last = self.latencies(|shot, alone| {
+            simulation.run(shot, alone).inspect(|_| whole.push(alone.decode_seconds))
+        })?;
+        whole.sort_by(f64::total_cmp);
+        Ok((whole, last))
+    }
+}

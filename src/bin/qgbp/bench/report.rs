@@ -1,0 +1,179 @@
+//! What `qgbp bench` prints.
+
+use qgbp::sim::{Tally, wilson_interval};
+use qgbp::{Config, Counters, Structure};
+use serde_json::json;
+
+pub struct Report {
+    /// Its sizes, in words.
+    pub problem: String,
+    pub config: Config,
+    pub structure: Structure,
+    pub threads: usize,
+    pub tally: Tally,
+    pub counters: Counters,
+    /// Seconds for each shot decoded alone, ascending.
+    pub latencies: Vec<f64>,
+    /// The same from a shot's last round on, if its rounds come one by one.
+    pub last_round_latencies: Vec<f64>,
+}
+
+fn duration(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{:.2} µs", seconds * 1e6),
+        ..1.0 => format!("{:.2} ms", seconds * 1e3),
+        _ => format!("{seconds:.2} s"),
+    }
+}
+
+fn quantile(ascending: &[f64], share: f64) -> Option<f64> {
+    let rank = (share * ascending.len() as f64).ceil() as usize;
+    ascending.get(rank.checked_sub(1)?).copied()
+}
+
+fn spread(latencies: &[f64]) -> String {
+    let [p50, p99, max] =
+        [0.5, 0.99, 1.0].map(|share| quantile(latencies, share).map_or("-".into(), duration));
+    format!("p50 {p50}, p99 {p99}, max {max} ({} shots)", latencies.len())
+}
+
+impl Report {
+    fn shot_seconds(&self) -> f64 {
+        self.tally.decode_seconds / self.tally.shots as f64
+    }
+
+    fn round_seconds(&self) -> f64 {
+        self.shot_seconds() / self.structure.rounds as f64
+    }
+
+    fn windows(&self) -> String {
+        let (Config { window, commit, .. }, rounds) = (&self.config, self.structure.rounds);
+        match self.structure.distinct_windows {
+            0 => format!("{rounds}, decoded whole"),
+            distinct => format!(
+                "{rounds}, in windows of {window} that commit {commit} ({distinct} distinct)"
+            ),
+        }
+    }
+
+    fn mean(&self, total: u64) -> f64 {
+        total as f64 / self.tally.shots as f64
+    }
+
+    fn per_second(&self, total: u64) -> f64 {
+        total as f64 / self.tally.decode_seconds
+    }
+
+    pub fn json(&self) -> String {
+        let Self { tally, config, structure, .. } = self;
+        let options = config.options().into_iter().map(|(name, value)| (name.into(), value.into()));
+        let object = json!({
+            "shots": tally.shots,
+            "failures": tally.failures(),
+            "logical_errors": tally.logical_errors,
+            "unconverged": tally.unconverged,
+            "failure_rate": self.mean(tally.failures()),
+            "failure_rate_interval": wilson_interval(tally.failures(), tally.shots),
+            "decode_seconds": tally.decode_seconds,
+            "sample_seconds": tally.sample_seconds,
+            "shots_per_second": self.per_second(tally.shots),
+            "amortised_seconds": self.shot_seconds(),
+            "round_seconds": self.round_seconds(),
+            "latency_shots": self.latencies.len(),
+            "latency_p50_seconds": quantile(&self.latencies, 0.5),
+            "latency_p99_seconds": quantile(&self.latencies, 0.99),
+            "latency_max_seconds": quantile(&self.latencies, 1.0),
+            "last_round_p50_seconds": quantile(&self.last_round_latencies, 0.5),
+            "last_round_p99_seconds": quantile(&self.last_round_latencies, 0.99),
+            "mean_iterations": self.mean(tally.iterations),
+            "mean_splits": self.mean(tally.splits),
+            "mean_restarts": self.mean(tally.restarts),
+            "edge_updates_per_second": self.per_second(self.counters.edge_updates),
+            "lane_occupancy": self.counters.lane_occupancy(),
+            "sectors": structure.sectors,
+            "links": structure.links,
+            "parts": structure.parts,
+            "distinct_parts": structure.distinct_parts,
+            "rounds": structure.rounds,
+            "distinct_windows": structure.distinct_windows,
+            "backend": config.backend.to_string(),
+            "threads": self.threads,
+            "config": options.collect::<serde_json::Map<_, _>>(),
+        });
+        format!("{object}\n")
+    }
+
+    pub fn text(&self) -> String {
+        let Self { tally, config, structure, .. } = self;
+        let (low, high) = wilson_interval(tally.failures(), tally.shots);
+        let [rate, iterations, splits, restarts] =
+            [tally.failures(), tally.iterations, tally.splits, tally.restarts]
+                .map(|total| self.mean(total));
+        let has_rounds = structure.rounds > 1;
+        let rows = [
+            ("problem", self.problem.clone()),
+            (
+                "decoder",
+                format!(
+                    "{} in {}, backend {}, threads {}",
+                    config.rule, config.field, config.backend, self.threads
+                ),
+            ),
+            ("rounds", if has_rounds { self.windows() } else { String::new() }),
+            ("sectors", structure.to_string()),
+            ("parts", format!("{} ({} distinct)", structure.parts, structure.distinct_parts)),
+            ("failure rate", format!("{rate:.3e}, 95% interval {low:.3e} to {high:.3e}")),
+            (
+                "failures",
+                format!(
+                    "{} of {} shots: {} logical errors, {} unconverged",
+                    tally.failures(),
+                    tally.shots,
+                    tally.logical_errors,
+                    tally.unconverged
+                ),
+            ),
+            (
+                "mean work",
+                format!("{iterations:.1} iterations, {splits:.2} splits, {restarts:.2} restarts"),
+            ),
+            (
+                "throughput",
+                format!(
+                    "{:.0} shots/s, {:.2} G edge updates/s, lane occupancy {:.2}",
+                    self.per_second(tally.shots),
+                    self.per_second(self.counters.edge_updates) / 1e9,
+                    self.counters.lane_occupancy()
+                ),
+            ),
+            (
+                "latency, batch",
+                match (duration(self.shot_seconds()), duration(self.round_seconds())) {
+                    (shot, round) if has_rounds => {
+                        format!("{shot} a shot and {round} a round, amortised")
+                    }
+                    (shot, _) => format!("{shot} a shot, amortised"),
+                },
+            ),
+            ("latency, alone", spread(&self.latencies)),
+            (
+                "from last round",
+                if structure.distinct_windows > 0 {
+                    spread(&self.last_round_latencies)
+                } else {
+                    String::new()
+                },
+            ),
+            (
+                "time",
+                format!(
+                    "{} decoding, {} sampling and scoring",
+                    duration(tally.decode_seconds),
+                    duration(tally.sample_seconds)
+                ),
+            ),
+        ];
+        let shown = rows.into_iter().filter(|row| !row.1.is_empty());
+        shown.map(|(name, value)| format!("{name:<16}{value}\n")).collect()
+    }
+}

@@ -1,0 +1,230 @@
+//! Decoding while the rounds arrive.
+
+use std::sync::Arc;
+
+use super::Structure;
+use crate::bits;
+use crate::config::Config;
+use crate::driver::{Buffers, Counters, Widths, Worker};
+use crate::error::{Error, Result, ensure};
+use crate::limits::{self, MAX_WORKSPACE_BYTES};
+use crate::plan::Compiled;
+use crate::search::Outcome;
+
+/// Some shots in step: push the checks of their next rounds, read the flips committed so far, and finish.
+///
+/// The answers are those of a batch with the same settings. With [windows](Config::window), the memory
+/// does not grow with the rounds. Without, nothing is committed before the end.
+///
+/// ```
+/// # use qgbp::{Config, Decoder, Problem};
+/// let code = Problem::from_code(&"rotated:3".parse()?, "xz:0.01".parse()?)?;
+/// let problem = code.with_rounds(100, 0.01)?;
+/// let config = Config::from_options(&problem, &[("window", "6"), ("commit", "3")])?;
+/// let mut stream = Decoder::new(&problem, &config)?.stream(1)?;
+/// for round in 0..stream.num_rounds() {
+///     let width = stream.round_checks(round).len();
+///     stream.push(width, &vec![0; width.div_ceil(8)])?;
+/// }
+/// let mut prediction = [0];
+/// assert!(stream.finish(&mut prediction)?[0].converged);
+/// # Ok::<(), qgbp::Error>(())
+/// ```
+pub struct Stream {
+    pub(crate) compiled: Arc<Compiled>,
+    worker: Worker,
+    /// The rounds that have been pushed.
+    round: usize,
+    /// Without windows: the syndromes so far.
+    syndromes: Vec<u8>,
+    predictions: Vec<u8>,
+    /// Of the shots under way, and of the last that were finished.
+    outcomes: [Vec<Outcome>; 2],
+}
+
+impl Stream {
+    pub(super) fn new(compiled: Arc<Compiled>, shots: usize) -> Result<Self> {
+        let widths = Widths::of(&compiled.whole.problem);
+        let held =
+            compiled.windows.as_ref().map_or(widths.syndrome, |windows| windows.max_checks / 8);
+        let most = MAX_WORKSPACE_BYTES / (held + widths.prediction + 64) as u64;
+        limits::check("shots in a stream", shots, most as usize)?;
+        let mut stream = Self {
+            syndromes: vec![0; if compiled.windows.is_some() { 0 } else { shots * held }],
+            predictions: vec![0; shots * widths.prediction],
+            outcomes: [(); 2].map(|()| vec![Outcome::START; shots]),
+            compiled,
+            worker: Worker::default(),
+            round: 0,
+        };
+        stream.reset();
+        Ok(stream)
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn from_model<N: AsRef<str>, V: AsRef<str>>(
+        model: crate::problem::model::Model,
+        options: &[(N, V)],
+        shots: usize,
+    ) -> Result<Self> {
+        let compiled = Compiled::of_model(model, |problem| {
+            super::runnable(Config::from_options(problem, options)?)
+        })?;
+        Self::new(Arc::new(compiled), shots)
+    }
+
+    /// A new stream on the same tables.
+    pub fn with_shots(&self, shots: usize) -> Result<Self> {
+        Self::new(Arc::clone(&self.compiled), shots)
+    }
+
+    /// The settings, with the backend and the windows that were chosen.
+    pub fn config(&self) -> &Config {
+        &self.compiled.config
+    }
+
+    /// The rounds, sectors and parts that were found.
+    pub fn structure(&self) -> Structure {
+        Structure::of(&self.compiled)
+    }
+
+    /// The totals since the stream was made.
+    pub fn counters(&self) -> Counters {
+        self.worker.counters()
+    }
+
+    /// The shots in step.
+    pub fn num_shots(&self) -> usize {
+        self.outcomes[0].len()
+    }
+
+    /// The checks in all rounds.
+    pub fn num_checks(&self) -> usize {
+        self.compiled.start(self.num_rounds())
+    }
+
+    /// The bits in a prediction.
+    pub fn num_observables(&self) -> usize {
+        self.compiled.whole.problem.num_observables()
+    }
+
+    /// The rounds in a shot.
+    pub fn num_rounds(&self) -> usize {
+        self.compiled.num_rounds()
+    }
+
+    /// The rounds so far.
+    pub fn pushed_rounds(&self) -> usize {
+        self.round
+    }
+
+    /// The rounds whose errors are in [`Stream::predictions`].
+    pub fn committed_rounds(&self) -> usize {
+        self.worker.slider.round
+    }
+
+    /// The checks of a round, ascending, which is the order in which they are pushed. There are none
+    /// after the last round.
+    pub fn round_checks(&self, round: usize) -> impl ExactSizeIterator<Item = usize> {
+        let timeline = self.compiled.whole.problem.timeline();
+        let (round, extra) = self.compiled.loops.locate(round);
+        let start = |round: usize| timeline.start(round.min(timeline.num_rounds()));
+        let checks = &timeline.order()[start(round)..start(round.saturating_add(1))];
+        checks.iter().map(move |&check| check as usize + extra)
+    }
+
+    /// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each
+    /// shot, and decodes the windows that they complete. After an error the stream is as it was.
+    pub fn push(&mut self, width: usize, rows: &[u8]) -> Result<()> {
+        let (end, shots, bytes) = (self.round_after(width)?, self.num_shots(), width.div_ceil(8));
+        ensure!(
+            Some(rows.len()) == shots.checked_mul(bytes),
+            Shape,
+            "push: expected {shots} rows of {bytes} bytes, found {} bytes",
+            rows.len()
+        );
+        if self.compiled.windows.is_some() {
+            let predictions = Some(&mut self.predictions[..]);
+            let mut batch = Buffers { shots, syndromes: rows, predictions, ..Buffers::default() };
+            self.worker.slider.feed(
+                &self.compiled,
+                width,
+                &mut batch,
+                &mut self.outcomes[0],
+                None,
+            )?;
+        } else if width > 0 {
+            let problem = &self.compiled.whole.problem;
+            let checks = &problem.timeline().order()[self.compiled.start(self.round)..][..width];
+            let syndromes = self.syndromes.chunks_mut(Widths::of(problem).syndrome);
+            rows.chunks(bytes)
+                .zip(syndromes)
+                .for_each(|(row, sum)| bits::scatter(row, checks, sum));
+        }
+        self.round = end;
+        Ok(())
+    }
+
+    /// The number of rounds that `width` more checks make.
+    fn round_after(&self, width: usize) -> Result<usize> {
+        let (first, last) = (self.round, self.num_rounds());
+        ensure!(first < last, Shape, "push: all {last} rounds have been pushed; finish the stream");
+        let checks = |end: usize| self.compiled.start(end) - self.compiled.start(first);
+        let (mut end, mut high) = (first + 1, last.min(first.saturating_add(width)));
+        while end < high {
+            let middle = end + (high - end) / 2;
+            (end, high) = if checks(middle) < width { (middle + 1, high) } else { (end, middle) };
+        }
+        if checks(end) == width {
+            return Ok(end);
+        }
+        let nearest = match (end == first + 1, checks(end) < width) {
+            (true, _) => checks(end).to_string(),
+            (false, true) => format!("at most {}", checks(end)),
+            (false, false) => format!("{} or {}", checks(end - 1), checks(end)),
+        };
+        Err(Error::Shape(format!(
+            "push: expected a width of whole rounds from round {first} on ({nearest} detectors), found {width}"
+        )))
+    }
+
+    /// For each shot, the bit-packed flips of the observables that have been committed so far.
+    pub fn predictions(&self) -> &[u8] {
+        &self.predictions
+    }
+
+    /// Writes the bit-packed predictions once all rounds are in, and says how each shot went. The
+    /// stream is then ready for new shots.
+    pub fn finish(&mut self, predictions: &mut [u8]) -> Result<&[Outcome]> {
+        let (pushed, rounds) = (self.round, self.num_rounds());
+        ensure!(pushed == rounds, Shape, "finish: expected {rounds} rounds, found {pushed}");
+        let (shots, expected, found) =
+            (self.num_shots(), self.predictions.len(), predictions.len());
+        ensure!(
+            found == expected,
+            Shape,
+            "expected {expected} bytes of predictions for {shots} shots, found {found}"
+        );
+        predictions.copy_from_slice(&self.predictions);
+        let (syndromes, predictions) = (&self.syndromes[..], Some(predictions));
+        let mut batch = Buffers { shots, syndromes, predictions, ..Buffers::default() };
+        let result = match self.compiled.windows {
+            Some(_) => self.worker.slider.finish(&self.compiled, &mut batch, &mut self.outcomes[0]),
+            None => self.worker.decode(&self.compiled, batch, &mut self.outcomes[0], None),
+        };
+        self.outcomes.swap(0, 1);
+        self.reset();
+        result.map(|()| &self.outcomes[1][..])
+    }
+
+    /// Drops the shots under way, and starts new ones.
+    pub fn reset(&mut self) {
+        self.round = 0;
+        self.syndromes.fill(0);
+        if let Some(windows) = &self.compiled.windows {
+            let (shots, predictions) = (self.outcomes[0].len(), Some(&mut self.predictions[..]));
+            let mut batch = Buffers { shots, predictions, ..Buffers::default() };
+            self.worker.slider.begin(windows, &mut batch, &mut self.outcomes[0]);
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! Moves some shots through a problem's windows, in step, as their checks arrive.
+
+mod repair;
+mod step;
+
+use self::repair::Repairs;
+use self::step::Stepper;
+use super::solver::Trace;
+use super::{Buffers, Counters};
+use crate::bits;
+use crate::error::Result;
+use crate::plan::Compiled;
+use crate::plan::windows::Windows;
+use crate::search::Outcome;
+
+/// The state of the shots. It holds no more than one window of each.
+#[derive(Default)]
+pub struct Slider {
+    /// The first round that is not yet committed.
+    pub round: usize,
+    /// The checks that have arrived from there on.
+    received: usize,
+    /// For each shot, those checks plus the committed errors' flips, in a row of `width` bytes.
+    pending: Vec<u8>,
+    width: usize,
+    stepper: Stepper,
+    repairs: Repairs,
+}
+
+impl Slider {
+    pub fn counters(&self) -> Counters {
+        Counters::sum([self.stepper.counters(), self.repairs.counters()])
+    }
+
+    /// Starts on new shots, and clears their results.
+    pub fn begin(&mut self, windows: &Windows, batch: &mut Buffers<'_>, outcomes: &mut [Outcome]) {
+        // Whole words, and one to spare, are quicker to work on.
+        (self.round, self.received, self.width) = (0, 0, 8 * (windows.max_checks / 64 + 2));
+        self.pending.clear();
+        self.pending.resize(batch.shots * self.width, 0);
+        self.repairs.debts.clear();
+        [&mut batch.corrections, &mut batch.predictions]
+            .into_iter()
+            .flatten()
+            .for_each(|rows| rows.fill(0));
+        outcomes.fill(Outcome::START);
+    }
+
+    /// Takes the next `checks` checks of each shot from the batch's syndromes, and decodes every
+    /// window that they complete.
+    pub fn feed(
+        &mut self,
+        compiled: &Compiled,
+        checks: usize,
+        batch: &mut Buffers<'_>,
+        outcomes: &mut [Outcome],
+        mut trace: Trace<'_>,
+    ) -> Result<()> {
+        let (Some(windows), mut taken) = (&compiled.windows, 0) else { return Ok(()) };
+        while let Some(step) = windows.step_at(compiled.loops.locate(self.round).0) {
+            let window = &windows.windows[step.window];
+            let needed = window.unit.problem.num_checks();
+            let count = needed.saturating_sub(self.received).min(checks - taken);
+            let rows = batch.syndromes.chunks(checks.div_ceil(8).max(1));
+            for (row, pending) in rows.zip(self.pending.chunks_mut(self.width)) {
+                bits::add_range(row, taken..taken + count, pending, self.received);
+            }
+            (taken, self.received) = (taken + count, self.received + count);
+            if self.received < needed {
+                break;
+            }
+            let rows = (&mut self.pending[..], self.width);
+            self.stepper.decode(
+                compiled,
+                windows,
+                step,
+                rows,
+                batch,
+                outcomes,
+                trace.as_deref_mut(),
+            )?;
+            let (start, can_repair) = (compiled.start(self.round), compiled.can_repair());
+            for (shot, pending) in self.pending.chunks_mut(self.width).enumerate() {
+                if self.stepper.unconverged(shot) {
+                    let unmet =
+                        bits::row_ones(pending).take_while(|&check| check < window.closed_checks);
+                    if can_repair {
+                        self.repairs.debts.extend(unmet.map(|check| (shot, start + check)));
+                    } else {
+                        outcomes[shot].converged &= unmet.count() == 0;
+                    }
+                }
+                bits::shift_down(pending, window.closed_checks);
+            }
+            self.round += step.commit;
+            self.received -= window.closed_checks;
+        }
+        Ok(())
+    }
+
+    /// To be called once all checks have been fed.
+    pub fn finish(
+        &mut self,
+        compiled: &Compiled,
+        batch: &mut Buffers<'_>,
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        self.repairs.settle(compiled, batch, outcomes)
+    }
+}

@@ -1,0 +1,75 @@
+//! Completes the shots whose windows came to a dead end.
+//!
+//! An error that reaches beyond its window may be the only cause of a later check. If the window
+//! has committed to another, that check stays unmet, and only the whole problem can put it right.
+
+use crate::bits;
+use crate::driver::solver::Solver;
+use crate::driver::{Buffers, Counters, Widths};
+use crate::error::Result;
+use crate::plan::Compiled;
+use crate::search::Outcome;
+
+#[derive(Default)]
+pub struct Repairs {
+    /// Each a shot, and the position of a committed check that it has left unmet.
+    pub debts: Vec<(usize, usize)>,
+    solver: Solver,
+}
+
+impl Repairs {
+    pub fn counters(&self) -> Counters {
+        self.solver.counters()
+    }
+
+    /// Adds to each shot with debts a correction that has just those for its syndrome.
+    pub fn settle(
+        &mut self,
+        compiled: &Compiled,
+        batch: &mut Buffers<'_>,
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        self.debts.sort_unstable();
+        for debts in self.debts.chunk_by(|a, b| a.0 == b.0) {
+            let shot = debts[0].0;
+            let Some(unit) = compiled.unfolded() else {
+                outcomes[shot].converged = false;
+                continue;
+            };
+            let (widths, order) = (Widths::of(&unit.problem), unit.problem.timeline().order());
+            let [mut syndrome, mut correction, mut prediction] =
+                [widths.syndrome, widths.correction, widths.prediction].map(|width| vec![0; width]);
+            debts
+                .iter()
+                .for_each(|&(_, position)| bits::flip(&mut syndrome, order[position] as usize));
+            // The shot has its likely errors already, and the repair is a change from those.
+            let priors = batch.priors.map_or(unit.problem.priors(), |rows| {
+                &rows[shot * widths.errors..][..widths.errors]
+            });
+            let priors: Vec<_> = priors.iter().map(|&prior| prior.min(1.0 - prior)).collect();
+            let own = Buffers {
+                shots: 1,
+                syndromes: &syndrome,
+                priors: Some(&priors),
+                corrections: Some(&mut correction),
+                predictions: Some(&mut prediction),
+                interrupt: batch.interrupt,
+                ..Buffers::default()
+            };
+            let mut outcome = [Outcome::START];
+            self.solver.decode(unit, &compiled.config, own, &mut outcome, None)?;
+            outcomes[shot].add(outcome[0]);
+            for (rows, change) in
+                [(&mut batch.corrections, correction), (&mut batch.predictions, prediction)]
+            {
+                if let Some(rows) = rows.as_mut().filter(|_| outcome[0].converged) {
+                    rows[shot * change.len()..]
+                        .iter_mut()
+                        .zip(change)
+                        .for_each(|(byte, own)| *byte ^= own);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,105 @@
+//! A problem that is decoded in one go, the user's or a window of it, and its tables.
+
+use std::sync::{Arc, OnceLock};
+
+use super::finishing::Finishing;
+use super::gauge::GaugeMap;
+use super::layout::Layout;
+use super::part::Part;
+use super::region::{self, Numbered};
+use crate::config::{Config, Regions, Rule};
+use crate::error::{Result, ensure};
+use crate::limits::MAX_WORKSPACE_BYTES;
+use crate::problem::Problem;
+use crate::problem::gauge::Gauge;
+
+#[derive(Debug)]
+pub struct Unit {
+    pub problem: Problem,
+    /// For the problem's priors and for those of each shot. Each is built when first needed.
+    plans: [OnceLock<Plan>; 2],
+}
+
+impl Unit {
+    pub fn new(problem: &Problem) -> Self {
+        Self { problem: problem.clone(), plans: Default::default() }
+    }
+
+    /// With its plan for the problem's priors.
+    pub fn with_plan(problem: &Problem, plan: Plan) -> Self {
+        Self { problem: problem.clone(), plans: [plan.into(), OnceLock::new()] }
+    }
+
+    pub fn plan(&self, config: &Config, own_priors: bool) -> Result<&Plan> {
+        let slot = &self.plans[usize::from(own_priors)];
+        if let Some(plan) = slot.get() {
+            return Ok(plan);
+        }
+        let plan = if own_priors {
+            Plan::complete(Layout::literal(&self.problem, config), None, config)?
+        } else {
+            Plan::new(&self.problem, config)?
+        };
+        Ok(slot.get_or_init(|| plan))
+    }
+
+    /// The layout for the problem's priors, if it has been built.
+    pub fn layout(&self) -> Option<&Layout> {
+        self.plans[0].get().map(|plan| &plan.layout)
+    }
+}
+
+#[derive(Debug)]
+pub struct Plan {
+    /// Present if `layout` is that of the problem without its gauge errors.
+    pub gauge: Option<GaugeMap>,
+    pub layout: Layout,
+}
+
+impl Plan {
+    pub fn new(problem: &Problem, config: &Config) -> Result<Self> {
+        let gauge = config.finisher.then(|| Gauge::eliminate(problem)).flatten();
+        let layout =
+            Layout::reduced(gauge.as_ref().map_or(problem, |gauge| &gauge.problem), config);
+        Self::complete(layout, gauge.map(GaugeMap::new), config)
+    }
+
+    fn complete(mut layout: Layout, gauge: Option<GaugeMap>, config: &Config) -> Result<Self> {
+        for site in layout.sites.iter().filter(|_| config.regions != Regions::Bethe) {
+            let part = &mut layout.parts[site.part];
+            if part.tables.is_none() {
+                let numbered = Numbered { graph: &part.graph, numbers: site.checks().collect() };
+                let tables = region::compile(&config.regions, layout.local_check.len(), &numbered)?;
+                part.tables = tables.map(Arc::new);
+            }
+        }
+        check_workspace(&layout.parts, config)?;
+        for part in layout.parts.iter_mut().filter(|_| config.finisher) {
+            part.finishing = Some(Finishing::new(part));
+        }
+        Ok(Self { gauge, layout })
+    }
+}
+
+/// Refuses parts whose kernels together would pass the limit.
+pub fn check_workspace<'a>(
+    parts: impl IntoIterator<Item = &'a Part>,
+    config: &Config,
+) -> Result<()> {
+    let lane_bytes = |Part { graph, tables, .. }: &Part| {
+        let vectors = tables.as_ref().map_or(graph.edges.num_entries(), |tables| {
+            2 * tables.state_terms.num_rows() + tables.state_terms.num_columns()
+        });
+        let number = if config.rule == Rule::MinSum { 2 } else { 4 };
+        number * (vectors + 4 * graph.costs.len()) as u64
+            + 4 * (3 * graph.num_bits() + 2 * graph.num_checks()) as u64
+    };
+    // Bytes have twice these lanes, at half the size.
+    let bytes = 16 * parts.into_iter().map(lane_bytes).sum::<u64>();
+    ensure!(
+        bytes <= MAX_WORKSPACE_BYTES,
+        Limit,
+        "workspace too large: expected at most {MAX_WORKSPACE_BYTES} bytes, found {bytes}"
+    );
+    Ok(())
+}

@@ -1,0 +1,44 @@
+//! Takes passes out of a model's long `repeat` blocks.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Block, Item, Model};
+
+/// Where a shortened model lacks passes.
+pub struct Fold {
+    /// Detectors that are so deep within the block that nothing outside it flips them.
+    pub interior: Range<usize>,
+    /// The full model has `extra` times this many more detectors there.
+    pub period: usize,
+    pub extra: usize,
+}
+
+impl Model {
+    /// Leaves each outermost `repeat` at least `passes` passes, and takes out a multiple of `stride`.
+    pub fn shortened(&self, passes: usize, stride: usize) -> (Self, Vec<Fold>) {
+        let (mut block, mut folds) = (Block::default(), Vec::new());
+        for item in &self.block.items {
+            let Item::Repeat { count, body } = item else {
+                block.push(item.clone());
+                continue;
+            };
+            let (shift, start) = (body.sizes.shift, block.sizes.shift);
+            let margin = shift.saturating_mul(passes / 4);
+            let is_local = shift > 0
+                && body.sizes.detectors <= margin
+                && block.sizes.detectors <= start.saturating_add(margin);
+            let extra = if is_local && body.sizes.errors > 0 {
+                count.saturating_sub(passes) / stride
+            } else {
+                0
+            };
+            block.push(Item::Repeat { count: count - extra * stride, body: Arc::clone(body) });
+            if extra > 0 {
+                let interior = start.saturating_add(margin)..block.sizes.shift;
+                folds.push(Fold { interior, period: shift.saturating_mul(stride), extra });
+            }
+        }
+        (Self { block, observables: self.observables }, folds)
+    }
+}

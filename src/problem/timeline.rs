@@ -1,0 +1,116 @@
+//! A problem's checks and errors, round by round.
+
+use std::ops::Range;
+
+use super::Problem;
+use crate::code::Matrix;
+
+/// A check's *position* is its place when the checks are sorted by round. An error *begins* in the
+/// first round in which it flips a check.
+#[derive(Debug)]
+pub struct Timeline {
+    /// Whether each check's position is its number.
+    pub is_in_order: bool,
+    /// For each check.
+    rounds: Vec<u32>,
+    positions: Vec<u32>,
+    /// For each round: its checks, and the qubits and the lone errors that begin in it.
+    checks: Matrix,
+    qubits: Matrix,
+    lone_errors: Matrix,
+    /// For each round, the first that no error flips which begins in it or earlier.
+    reach: Vec<usize>,
+}
+
+fn by_round(count: usize, rounds: impl Iterator<Item = u32>) -> Matrix {
+    Matrix::collect(count, rounds.map(|round| [round])).transpose()
+}
+
+impl Timeline {
+    /// `rounds` has that of each check.
+    pub fn new(problem: &Problem, rounds: Vec<u32>) -> Self {
+        let count = rounds.iter().max().map_or(1, |&last| last as usize + 1);
+        let checks = by_round(count, rounds.iter().copied());
+        let mut positions = vec![0; rounds.len()];
+        (0..)
+            .zip(checks.entries())
+            .for_each(|(position, &check)| positions[check as usize] = position);
+
+        let (mut reach, mut latest) = (Vec::from_iter(1..=count), 0);
+        // An error that no check sees stays with the one before it.
+        let mut begin = |errors: &[usize]| {
+            let checks = errors.iter().flat_map(|&error| problem.error_checks().row(error));
+            let own = checks.map(|&check| rounds[check as usize]);
+            latest = own.clone().min().unwrap_or(latest);
+            let end = &mut reach[latest as usize];
+            *end = own.fold(*end, |end, round| end.max(round as usize + 1));
+            latest
+        };
+        let n = problem.num_qubits();
+        let qubits = by_round(count, (0..n).map(|qubit| begin(&[qubit, n + qubit])));
+        let lone_errors =
+            by_round(count, (2 * n..problem.num_errors()).map(|error| begin(&[error])));
+        (1..count).for_each(|round| reach[round] = reach[round].max(reach[round - 1]));
+        Self {
+            is_in_order: rounds.is_sorted(),
+            rounds,
+            positions,
+            checks,
+            qubits,
+            lone_errors,
+            reach,
+        }
+    }
+
+    /// The same rounds for other errors on the same checks.
+    pub fn of_errors(&self, problem: &Problem) -> Self {
+        Self::new(problem, self.rounds.clone())
+    }
+
+    pub fn num_rounds(&self) -> usize {
+        self.checks.num_rows()
+    }
+
+    /// The position of a round's first check. After the last round, the number of checks.
+    pub fn start(&self, round: usize) -> usize {
+        self.checks.offsets()[round] as usize
+    }
+
+    /// The check at each position.
+    pub fn order(&self) -> &[u32] {
+        self.checks.entries()
+    }
+
+    /// The position of each check.
+    pub fn positions(&self) -> &[u32] {
+        &self.positions
+    }
+
+    /// The first round that the errors which begin before `round` leave alone.
+    pub fn reach(&self, round: usize) -> usize {
+        round.checked_sub(1).map_or(0, |last| self.reach[last])
+    }
+
+    /// The qubits and the lone errors that begin in some rounds.
+    pub fn sources(&self, rounds: Range<usize>) -> [&[u32]; 2] {
+        [&self.qubits, &self.lone_errors].map(|lists| {
+            &lists.entries()
+                [lists.offsets()[rounds.start] as usize..lists.offsets()[rounds.end] as usize]
+        })
+    }
+
+    /// The errors that begin in some rounds: X bits, Z bits, and then lone errors.
+    pub fn errors(&self, rounds: Range<usize>) -> impl Iterator<Item = u32> + Clone {
+        let ([qubits, lone], n) = (self.sources(rounds), self.qubits.num_columns() as u32);
+        let shifted = [(qubits, 0), (qubits, n), (lone, 2 * n)].into_iter();
+        shifted.flat_map(|(list, shift)| list.iter().map(move |index| index + shift))
+    }
+
+    /// The first `length` rounds in a row in which the most errors begin.
+    pub fn busiest(&self, length: usize) -> Range<usize> {
+        let length = length.min(self.num_rounds());
+        let spans = (0..=self.num_rounds() - length).map(|first| first..first + length);
+        let errors = |rounds: &Range<usize>| self.sources(rounds.clone()).map(<[_]>::len);
+        spans.rev().max_by_key(errors).unwrap_or_default()
+    }
+}
