@@ -25,7 +25,9 @@ def bicycle_memory(
     return circuit.detector_error_model()
 
 
-def rotated_memory(distance: int, p: float, *, rounds: int | None = None) -> stim.DetectorErrorModel:
+def rotated_memory(
+    distance: int, p: float, *, rounds: int | None = None
+) -> stim.DetectorErrorModel:
     return stim.Circuit.generated(
         "surface_code:rotated_memory_z",
         distance=distance,

@@ -2,12 +2,14 @@
 
 pub(crate) mod choices;
 mod editions;
+mod forced;
 mod options;
 mod presets;
 mod typical;
 
 pub use choices::{Backend, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span};
 
+pub(crate) use forced::{Effort, ForcedSearch};
 pub(crate) use typical::SPARSE_DEGREE;
 
 use crate::error::{Result, ensure};

@@ -7,7 +7,7 @@ use crate::problem::gauge::Gauge;
 use crate::problem::slice::Slice;
 
 /// In a shot of a circuit.
-const FEW_ERRORS: f64 = 25.0;
+pub const FEW_ERRORS: f64 = 25.0;
 /// Problems of more rounds than `LONG` are judged by `SAMPLE` of them, about a window's worth. The
 /// settings then do not depend on the count of a `repeat` block.
 const LONG: usize = 48;

@@ -33,6 +33,21 @@ impl<'a> Batch<'a> {
         Self(Buffers { posteriors: Some(buffer), ..self.0 })
     }
 
+    /// Asks for the weight of each shot's correction: the sum of ln((1 - p) / p) over its errors,
+    /// where a qubit's X and Z bits count as the one Pauli that they are, and certain errors as 0.
+    pub fn weights(self, buffer: &'a mut [f64]) -> Self {
+        Self(Buffers { weights: Some(buffer), ..self.0 })
+    }
+
+    /// Asks for a gap for each observable of each shot: how much heavier, in nats, the lightest
+    /// correction that was found is with that observable flipped.
+    ///
+    /// It is infinite where no correction flips the observable, and 0 in an unconverged shot. If these
+    /// searches find a correction that is lighter than the decoder's, that becomes the answer.
+    pub fn gaps(self, buffer: &'a mut [f64]) -> Self {
+        Self(Buffers { gaps: Some(buffer), ..self.0 })
+    }
+
     /// Gives each shot its own probability for each error: 0.5 marks an erasure, and 0 and 1 are absolute.
     ///
     /// The first such batch compiles tables in which no errors are merged and no sectors split.

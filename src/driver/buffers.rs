@@ -12,6 +12,8 @@ pub struct Buffers<'a> {
     pub corrections: Option<&'a mut [u8]>,
     pub predictions: Option<&'a mut [u8]>,
     pub posteriors: Option<&'a mut [f32]>,
+    pub weights: Option<&'a mut [f64]>,
+    pub gaps: Option<&'a mut [f64]>,
     pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
     /// Whether `corrections` are only a means to predictions, and may leave out the sites that those do
     /// not depend on.
@@ -33,6 +35,8 @@ impl<'a> Buffers<'a> {
                 widths.prediction,
             ),
             ("posteriors", self.posteriors.as_deref().map(<[_]>::len), widths.errors),
+            ("weights", self.weights.as_deref().map(<[_]>::len), 1),
+            ("gaps", self.gaps.as_deref().map(<[_]>::len), widths.observables),
             ("priors", self.priors.map(<[_]>::len), widths.errors),
         ] {
             let shots = self.shots;
@@ -53,6 +57,10 @@ impl<'a> Buffers<'a> {
             && self.posteriors.is_none()
     }
 
+    pub fn own_priors(&self, shot: usize, widths: Widths) -> Option<&'a [f64]> {
+        Some(&self.priors?[shot * widths.errors..][..widths.errors])
+    }
+
     /// The same outputs for other syndromes.
     pub fn with_syndromes<'b>(&'b mut self, syndromes: &'b [u8]) -> Buffers<'b> {
         Buffers {
@@ -62,13 +70,14 @@ impl<'a> Buffers<'a> {
             corrections: self.corrections.as_deref_mut(),
             predictions: self.predictions.as_deref_mut(),
             posteriors: self.posteriors.as_deref_mut(),
+            weights: self.weights.as_deref_mut(),
+            gaps: self.gaps.as_deref_mut(),
             interrupt: self.interrupt,
             serves_predictions: self.serves_predictions,
         }
     }
 
     /// Removes the first `shots` shots and returns them as a batch.
-    #[cfg(feature = "threads")]
     pub fn take_front(&mut self, shots: usize, widths: Widths) -> Self {
         fn front<'a, T>(buffer: &mut Option<&'a mut [T]>, length: usize) -> Option<&'a mut [T]> {
             buffer.as_mut()?.split_off_mut(..length)
@@ -81,6 +90,8 @@ impl<'a> Buffers<'a> {
             corrections: front(&mut self.corrections, shots * widths.correction),
             predictions: front(&mut self.predictions, shots * widths.prediction),
             posteriors: front(&mut self.posteriors, shots * widths.errors),
+            weights: front(&mut self.weights, shots),
+            gaps: front(&mut self.gaps, shots * widths.observables),
             interrupt: self.interrupt,
             serves_predictions: self.serves_predictions,
         }
@@ -94,6 +105,7 @@ pub struct Widths {
     pub correction: usize,
     pub prediction: usize,
     pub errors: usize,
+    pub observables: usize,
 }
 
 impl Widths {
@@ -103,6 +115,7 @@ impl Widths {
             correction: problem.num_errors().div_ceil(8),
             prediction: problem.num_observables().div_ceil(8),
             errors: problem.num_errors(),
+            observables: problem.num_observables(),
         }
     }
 }

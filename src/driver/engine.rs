@@ -80,10 +80,13 @@ impl Engine {
         }
     }
 
-    pub fn run(&mut self, task: &mut Task<'_, '_>) -> Result<()> {
+    pub fn run(&mut self, task: &mut Task<'_>) -> Result<()> {
         (self.open, self.running, self.waiting) = (0, 0, 0);
         let is_worth_sorting = self.edges >= EDGES_WORTH_SORTING;
-        self.queue.reset(task.len(), is_worth_sorting.then_some(|item| task.syndrome_weight(item)));
+        self.queue.reset(
+            task.feed.len(),
+            is_worth_sorting.then_some(|item| task.feed.syndrome_weight(item)),
+        );
         loop {
             self.refill(task);
             if self.running == 0 {
@@ -94,14 +97,14 @@ impl Engine {
             self.clocks.now += 1;
             self.react(task);
             let is_due = self.clocks.now & (self.sweeps_between_polls - 1) == 0;
-            if is_due && task.batch.interrupt.is_some_and(|interrupted| interrupted()) {
+            if is_due && task.interrupt.is_some_and(|interrupted| interrupted()) {
                 return Err(Error::Interrupted);
             }
         }
     }
 
     /// Gives each idle lane a new shot or, once there are none, a later chain of an open one.
-    fn refill(&mut self, task: &mut Task<'_, '_>) {
+    fn refill(&mut self, task: &mut Task<'_>) {
         // Only shots that have outlasted a sweep are worth the cost of more chains.
         let hard = if task.may_run_ahead() { self.open } else { 0 };
         for lane in bits::ones(self.all_lanes & !(self.running | self.waiting)) {
@@ -116,17 +119,14 @@ impl Engine {
     }
 
     /// Answers the shots that need no lane, and returns the slot of the next that does.
-    fn open_next(&mut self, task: &mut Task<'_, '_>) -> Option<usize> {
+    fn open_next(&mut self, task: &mut Task<'_>) -> Option<usize> {
         let slot = self.open.trailing_ones() as usize;
         let flight = &mut self.flights[slot];
         loop {
-            if !task.read_shot(self.queue.pop()?, flight) {
-                continue;
-            }
-            let budget = task.budget(flight.shot);
+            let Some(budget) = task.feed.read(self.queue.pop()?, flight) else { continue };
             let is_answered = flight.search.open(budget, task.config, task.part, &mut self.tools);
             if is_answered && (budget == 0 || !task.wants_beliefs()) {
-                task.write_answer(flight, &mut self.tools);
+                task.feed.write_answer(flight, &mut self.tools);
                 continue;
             }
             (flight.lanes, flight.launched) = (0, 0);
@@ -135,7 +135,7 @@ impl Engine {
         }
     }
 
-    fn launch(&mut self, index: usize, slot: usize, task: &Task<'_, '_>) {
+    fn launch(&mut self, index: usize, slot: usize, task: &Task<'_>) {
         let flight = &mut self.flights[slot];
         flight.lanes |= 1 << index;
         self.running |= 1 << index;
@@ -151,12 +151,12 @@ impl Engine {
     }
 
     /// Ends the legs that the last sweep finished.
-    fn react(&mut self, task: &mut Task<'_, '_>) {
+    fn react(&mut self, task: &mut Task<'_>) {
         let (config, graph) = (task.config, &*task.part.graph);
         let [satisfied, decided] = self.masks.satisfied(task.part, self.running);
         let decided = if config.finisher { decided } else { satisfied };
-        if let Some(trace) = &mut task.trace {
-            trace.push(self.trace_step(graph, task.index));
+        if let Some((trace, site)) = &mut task.trace {
+            trace.push(self.trace_step(graph, *site));
         }
         let is_premature = self.clocks.premature(self.controls.new_leg, config);
         (self.controls.new_leg, self.controls.new_run) = (0, 0);
@@ -176,13 +176,13 @@ impl Engine {
 
     /// Lists the checks that a lane's guess leaves to the finisher. A solution that will stand alone
     /// needs only those that somebody asks for, and that no later window decodes again.
-    fn list_unmet(&mut self, lane: usize, is_decided: bool, task: &Task<'_, '_>) {
+    fn list_unmet(&mut self, lane: usize, is_decided: bool, task: &Task<'_>) {
         let chain = &self.chains[lane];
         let stands_alone = is_decided
             && chain.leg_start() == Start::Part
             && self.clocks.age(lane) <= task.config.accept_within
             && !self.tools.is_light(&self.flights[chain.flight].search.syndrome);
-        if stands_alone && task.batch.wants_only_predictions() {
+        if stands_alone && task.wants_only_predictions {
             return;
         }
         self.masks.list_unmet(lane, &mut self.unmet);
@@ -192,13 +192,7 @@ impl Engine {
     }
 
     /// Reports a lane's candidate, and starts its chain's next leg if there is one.
-    fn end_leg(
-        &mut self,
-        index: usize,
-        is_satisfied: bool,
-        is_decided: bool,
-        task: &mut Task<'_, '_>,
-    ) {
+    fn end_leg(&mut self, index: usize, is_satisfied: bool, is_decided: bool, task: &mut Task<'_>) {
         let (config, graph, chain) = (task.config, &*task.part.graph, &self.chains[index]);
         let budget = self.flights[chain.flight].search.budget;
         let is_last = self.clocks.age(index) >= budget || !chain.can_advance(config);
@@ -219,14 +213,19 @@ impl Engine {
     }
 
     /// Makes a candidate of a lane's guess, which leaves `self.unmet`. Says whether its chain goes on.
-    fn report(&mut self, lane: usize, is_last: bool, task: &mut Task<'_, '_>) -> bool {
+    fn report(&mut self, lane: usize, is_last: bool, task: &mut Task<'_>) -> bool {
         let chain = &mut self.chains[lane];
         let search = &self.flights[chain.flight].search;
         chain.read_guess(lane, &self.masks);
         let context = search.priors.context(task.config, task.part);
         let beliefs = || self.kernel.beliefs(lane);
+        let most_checks = if is_last {
+            search.most_checks.unwrap_or(usize::MAX)
+        } else {
+            self.tools.votes.most_checks()
+        };
         let verdict =
-            self.tools.complete(&mut chain.guess, &mut self.unmet, is_last, beliefs, &context);
+            self.tools.complete(&mut chain.guess, &mut self.unmet, most_checks, beliefs, &context);
         let ends_chain = is_last || matches!(verdict, Verdict::Converged | Verdict::Impossible);
         let report =
             Report { verdict, iterations: self.clocks.age(lane), splits: chain.splits, ends_chain };
@@ -243,7 +242,7 @@ impl Engine {
 
     /// Hands a search its reports in the order of chains and legs, beginning with those in `lane`.
     /// That makes its answer independent of timing.
-    fn absorb_reports(&mut self, mut lane: usize, task: &mut Task<'_, '_>) {
+    fn absorb_reports(&mut self, mut lane: usize, task: &mut Task<'_>) {
         let slot = self.chains[lane].flight;
         loop {
             let (chain, flight) = (&mut self.chains[lane], &mut self.flights[slot]);
@@ -258,10 +257,10 @@ impl Engine {
             }
             chain.backlog.clear();
             if was_unsolved && (is_settled || search.has_solution()) {
-                task.write_posteriors(flight, &*self.kernel, lane, &chain.committed);
+                task.feed.write_posteriors(flight, &*self.kernel, lane, &chain.committed);
             }
             if is_settled {
-                task.write_answer(flight, &mut self.tools);
+                task.feed.write_answer(flight, &mut self.tools);
                 self.useful_sweeps += u64::from(flight.search.outcome.iterations);
                 self.running &= !flight.lanes;
                 self.waiting &= !flight.lanes;

@@ -1,6 +1,8 @@
 //! Keeps the lanes full: chains, legs and splits, for the shots of a batch.
 
+mod appraiser;
 mod backlog;
+mod batch_feed;
 mod buffers;
 mod chain;
 mod clocks;

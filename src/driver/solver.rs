@@ -1,5 +1,6 @@
 //! Decodes a batch on one unit, part by part.
 
+use super::batch_feed::BatchFeed;
 use super::engine::Engine;
 use super::task::Task;
 use super::{Buffers, Counters, TraceStep, Widths, soft};
@@ -96,22 +97,25 @@ impl Solver {
             let (part, narrow) =
                 (&layout.parts[sites[0].part], config.narrow && batch.priors.is_none());
             let build = || Box::new(Engine::new(part, &Config { narrow, ..config.clone() }));
-            let (batch, outcomes, trace) = (&mut batch, &mut *outcomes, trace.as_deref_mut());
+            let (wants_posteriors, wants_only_predictions, interrupt) =
+                (batch.posteriors.is_some(), batch.wants_only_predictions(), batch.interrupt);
+            let (batch, outcomes) = (&mut batch, &mut *outcomes);
+            let feed =
+                &mut BatchFeed { problem, config, layout, part, sites, widths, batch, outcomes };
+            let is_idle = sites[0].part >= KEPT_ENGINES && feed.is_idle();
+            let trace = trace.as_deref_mut().map(|steps| (steps, index));
             let mut task = Task {
-                problem,
                 config,
-                layout,
                 part,
-                sites,
-                index,
-                widths,
-                batch,
-                outcomes,
+                feed,
+                wants_posteriors,
+                wants_only_predictions,
                 trace,
+                interrupt,
             };
             match engines.get_mut(sites[0].part) {
                 Some(kept) => kept.get_or_insert_with(build).run(&mut task)?,
-                None if task.is_idle() => {}
+                None if is_idle => {}
                 None => {
                     let mut engine = build();
                     engine.run(&mut task)?;

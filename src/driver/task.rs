@@ -1,163 +1,43 @@
-//! What an engine reads from a batch and writes to it.
+//! What an engine is given to do.
 
+use super::TraceStep;
 use super::flight::Flight;
-use super::soft::{self, Posteriors};
-use super::{Buffers, TraceStep, Widths};
-use crate::bits;
 use crate::config::Config;
 use crate::kernel::Kernel;
-use crate::plan::layout::Layout;
 use crate::plan::part::Part;
-use crate::plan::site::{Site, Word};
-use crate::problem::Problem;
-use crate::random::mix;
-use crate::search::{Outcome, Search, Tools};
+use crate::search::Tools;
 
-/// One part of one batch. Its *items* are the pairs of a shot and a site.
-pub struct Task<'a, 'b> {
-    pub problem: &'a Problem,
-    pub config: &'a Config,
-    pub layout: &'a Layout,
-    pub part: &'a Part,
-    pub sites: &'a [Site],
-    /// That of the first site in the layout.
-    pub index: usize,
-    pub widths: Widths,
-    pub batch: &'a mut Buffers<'b>,
-    pub outcomes: &'a mut [Outcome],
-    pub trace: Option<&'a mut Vec<TraceStep>>,
-}
+/// Numbered *items*, each a syndrome of one part, and the place for their answers.
+pub trait Feed {
+    fn len(&self) -> usize;
 
-impl<'b> Task<'_, 'b> {
-    pub fn len(&self) -> usize {
-        self.batch.shots * self.sites.len()
-    }
+    fn syndrome_weight(&self, item: usize) -> u32;
 
-    #[inline(always)]
-    fn shot_and_site(&self, item: usize) -> (usize, usize) {
-        match self.sites.len() {
-            1 => (item, 0),
-            sites => (item / sites, item % sites),
-        }
-    }
+    /// Gives a flight an item's syndrome and priors. Returns the iterations that it may take, or
+    /// `None` if there is nothing to decode.
+    fn read(&mut self, item: usize, flight: &mut Flight) -> Option<u32>;
 
-    /// The checks of a site on which a shot differs from the baseline.
-    #[inline(always)]
-    fn syndrome_words(&self, shot: usize, site: usize) -> impl Iterator<Item = Word> {
-        let row = &self.batch.syndromes[shot * self.widths.syndrome..][..self.widths.syndrome];
-        let baseline = &self.layout.baseline.syndrome;
-        self.sites[site].words.iter().map(move |&Word { index, checks }| {
-            let fired = bits::word(&row[8 * index..]) ^ bits::word(&baseline[8 * index..]);
-            Word { index, checks: checks & fired }
-        })
-    }
-
-    pub fn syndrome_weight(&self, item: usize) -> u32 {
-        let (shot, site) = self.shot_and_site(item);
-        self.syndrome_words(shot, site).map(|word| word.checks.count_ones()).sum()
-    }
-
-    /// Whether no item can have anything to decode.
-    pub fn is_idle(&self) -> bool {
-        self.config.stop_early
-            && self.batch.priors.is_none()
-            && self.part.graph.least_cost >= 0.0
-            && (0..self.len()).all(|item| self.syndrome_weight(item) == 0)
-    }
-
-    /// Gives a flight an item's syndrome and priors. Says whether there is anything to decode.
-    #[inline]
-    pub fn read_shot(&mut self, item: usize, flight: &mut Flight) -> bool {
-        let (shot, site) = self.shot_and_site(item);
-        let Search { syndrome, priors, .. } = &mut flight.search;
-        (flight.shot, flight.site, flight.seed) = (shot, site, self.config.seed);
-        syndrome.clear();
-        for Word { index, checks } in self.syndrome_words(shot, site) {
-            flight.seed = mix(flight.seed, checks);
-            syndrome
-                .extend(bits::ones(checks).map(|bit| self.layout.local_check[index * 64 + bit]));
-        }
-        let site = &self.sites[site];
-        if let Some(own) = self.own_priors(shot) {
-            soft::read_priors(self.problem, &self.part.graph, site, own, priors);
-            self.write_bits(shot, site, &priors.certain);
-            let checks = |&bit: &u32| self.part.graph.bit_checks.row(bit as usize);
-            priors.certain.iter().flat_map(checks).for_each(|&check| bits::toggle(syndrome, check));
-        }
-        !syndrome.is_empty() || !self.config.stop_early || priors.costs.iter().any(|&c| c < 0.0)
-    }
-
-    fn own_priors(&self, shot: usize) -> Option<&'b [f64]> {
-        Some(&self.batch.priors?[shot * self.widths.errors..][..self.widths.errors])
-    }
-
-    /// The iterations that the work cap leaves for this part of a shot.
-    pub fn budget(&self, shot: usize) -> u32 {
-        let cap = if self.config.max_work == 0 { u32::MAX } else { self.config.max_work };
-        cap.saturating_sub(self.outcomes[shot].iterations)
-    }
-
-    #[inline]
-    fn write_bits(&mut self, shot: usize, site: &Site, bits: &[u32]) {
-        for (rows, width, effects) in [
-            (&mut self.batch.corrections, self.widths.correction, &site.errors),
-            (&mut self.batch.predictions, self.widths.prediction, &site.observables),
-        ] {
-            if let Some(rows) = rows {
-                let row = &mut rows[shot * width..];
-                bits.iter().for_each(|&bit| effects.add_row_to(bit as usize, row));
-            }
-        }
-    }
-
-    #[inline]
-    pub fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
-        let site = &self.sites[flight.site];
-        if let (Some(couplings), Some(rows)) = (&self.part.couplings, &mut self.batch.corrections) {
-            for &link in tools.take_links(&mut flight.search.best, self.part) {
-                site.link_errors
-                    .add_row_to(link as usize, &mut rows[flight.shot * self.widths.correction..]);
-                if let Some(rows) = &mut self.batch.predictions {
-                    for &bit in couplings.links.row(link as usize) {
-                        site.observables.add_row_to(
-                            bit as usize,
-                            &mut rows[flight.shot * self.widths.prediction..],
-                        );
-                    }
-                }
-            }
-        }
-        self.write_bits(flight.shot, site, &flight.search.best);
-        self.outcomes[flight.shot].add(flight.search.outcome);
-    }
+    fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools);
 
     /// Takes the posteriors, if they are wanted, from a lane that has split off `committed`.
-    #[inline]
-    pub fn write_posteriors(
-        &mut self,
-        flight: &Flight,
-        kernel: &dyn Kernel,
-        lane: usize,
-        committed: &[u32],
-    ) {
-        let (shot, site) = (flight.shot, &self.sites[flight.site]);
-        let priors = self.own_priors(shot).unwrap_or(self.problem.priors());
-        if let Some(rows) = &mut self.batch.posteriors {
-            let row = &mut rows[shot * self.widths.errors..];
-            let baseline = &self.layout.baseline.correction;
-            Posteriors { row, priors, baseline }.add(
-                self.part.graph.field,
-                site,
-                kernel,
-                lane,
-                committed,
-            );
-        }
-    }
+    fn write_posteriors(&mut self, _: &Flight, _: &dyn Kernel, _lane: usize, _committed: &[u32]) {}
+}
 
+pub struct Task<'a> {
+    pub config: &'a Config,
+    pub part: &'a Part,
+    pub feed: &'a mut dyn Feed,
+    pub wants_posteriors: bool,
+    pub wants_only_predictions: bool,
+    /// Where a lone shot's iterations go, and the number that they give its site.
+    pub trace: Option<(&'a mut Vec<TraceStep>, usize)>,
+    pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
+}
+
+impl Task<'_> {
     /// Whether the caller looks at the kernel's state, and not only at the answer.
     pub fn wants_beliefs(&self) -> bool {
-        self.batch.posteriors.is_some() || self.trace.is_some()
+        self.wants_posteriors || self.trace.is_some()
     }
 
     /// Chains run ahead only where nothing depends on their running in order.

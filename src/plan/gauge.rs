@@ -70,11 +70,12 @@ impl GaugeMap {
         }
     }
 
-    /// Adds the gauge errors that give a correction the whole of the original `syndrome`.
+    /// Sets the gauge errors so that a correction has the whole of the original `syndrome`.
     pub fn complete_correction(&self, syndrome: &[u8], correction: &mut [u8]) {
         for (step, pivot) in &self.steps {
-            let others = step.others.iter().map(|&other| bits::get(correction, other as usize));
-            if others.fold(evaluate(pivot, syndrome) == 1, |a, b| a ^ b) {
+            let errors = step.others.iter().chain([&step.error]);
+            let errors = errors.map(|&error| bits::get(correction, error as usize));
+            if errors.fold(evaluate(pivot, syndrome) == 1, |a, b| a ^ b) {
                 bits::flip(correction, step.error as usize);
             }
         }

@@ -71,6 +71,22 @@ impl Layout {
         Self::assemble(problem, config, field, variables, &flipped)
     }
 
+    /// As [`Layout::reduced`], but a solution costs what its correction weighs, and every effect on
+    /// the observables stays within reach.
+    pub fn exact(problem: &Problem, config: &Config) -> Self {
+        if config.field == Field::Gf4 {
+            // A link counts only where it saves something.
+            let [i, x, z, y] = problem.channel().probabilities;
+            let sectors = if y * i < x * z { Sectors::Joint } else { config.sectors };
+            return Self::reduced(problem, &Config { sectors, ..config.clone() });
+        }
+        let mut coupled = pieces::of_model(problem);
+        coupled.iter_mut().for_each(|variables| variables.price_exactly(problem));
+        let variables = coupled.unwrap_or_else(|| variables::distinct_bits(problem));
+        let flipped: Vec<_> = problem.priors().iter().map(|&prior| prior > 0.5).collect();
+        Self::assemble(problem, config, Field::Gf2, variables, &flipped)
+    }
+
     /// One bit for each error that some check sees, for shots that bring their own priors.
     pub fn literal(problem: &Problem, config: &Config) -> Self {
         let variables = match config.field {

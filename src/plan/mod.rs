@@ -2,10 +2,13 @@
 
 pub mod columns;
 pub mod coupling;
+pub mod edges;
 pub mod finishing;
+pub mod gaps;
 pub mod gauge;
 pub mod graph;
 pub mod layout;
+pub mod lightest;
 pub mod part;
 pub mod region;
 mod sectors;
@@ -16,6 +19,7 @@ pub mod windows;
 
 use std::sync::OnceLock;
 
+use self::gaps::GapPlan;
 use self::unit::Unit;
 use self::windows::{Loops, Windows};
 use crate::config::{Config, Span};
@@ -23,6 +27,7 @@ use crate::error::Result;
 use crate::limits::MAX_REPAIRED_ERRORS;
 use crate::problem::Problem;
 use crate::problem::model::Model;
+use crate::problem::weights::Weights;
 
 /// All that the threads of one decoder share.
 #[derive(Debug)]
@@ -35,6 +40,9 @@ pub struct Compiled {
     pub loops: Loops,
     /// Present if `whole` is a shortened form of this model. Its full form is built on demand.
     folded: Option<(Model, OnceLock<Option<Unit>>)>,
+    weights: OnceLock<Weights>,
+    /// For the problem's priors and for those of each shot.
+    gaps: [OnceLock<GapPlan>; 2],
 }
 
 impl Compiled {
@@ -69,7 +77,27 @@ impl Compiled {
             }
             None => (Span::Rounds(0), Span::Auto),
         };
-        Self { config, whole: Unit::new(problem), windows, loops: Loops::default(), folded: None }
+        Self {
+            config,
+            whole: Unit::new(problem),
+            windows,
+            loops: Loops::default(),
+            folded: None,
+            weights: OnceLock::new(),
+            gaps: Default::default(),
+        }
+    }
+
+    /// `own` are the shot's own priors.
+    pub fn weight(&self, correction: &[u8], own: Option<&[f64]>) -> f64 {
+        let problem = &self.whole.problem;
+        self.weights.get_or_init(|| Weights::new(problem)).of(problem, correction, own)
+    }
+
+    pub fn gap_plan(&self, own_priors: bool) -> Result<&GapPlan> {
+        get_or_build(&self.gaps[usize::from(own_priors)], || {
+            GapPlan::new(&self.whole.problem, &self.config, own_priors)
+        })
     }
 
     /// Those of the full problem, like every round that the methods here take.
@@ -95,4 +123,13 @@ impl Compiled {
         let Some((model, unit)) = &self.folded else { return Some(&self.whole) };
         unit.get_or_init(|| model.unroll().ok().map(|problem| Unit::new(&problem))).as_ref()
     }
+}
+
+/// Threads that come at once may each build it, and one of them is kept.
+fn get_or_build<T>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(built) = slot.get() {
+        return Ok(built);
+    }
+    let built = build()?;
+    Ok(slot.get_or_init(|| built))
 }

@@ -89,6 +89,35 @@ impl Part {
         }
     }
 
+    /// With one more check, the last, on the bits that `is_checked` names, and with no observables.
+    pub fn with_check(&self, is_checked: impl Fn(usize) -> bool) -> Self {
+        let (graph, check) = (&self.graph, self.graph.num_checks());
+        let rows = graph.bit_checks.rows().enumerate();
+        let rows = rows
+            .map(|(bit, row)| row.iter().copied().chain(is_checked(bit).then_some(check as u32)));
+        let (mut couplings, mut decisive) =
+            (self.couplings.as_deref().cloned(), self.decisive.clone());
+        couplings
+            .iter_mut()
+            .filter_map(|all| all.stages.last_mut())
+            .for_each(|last| last.checks.end += 1);
+        decisive[0].push(check..check + 1);
+        Self {
+            graph: Arc::new(Graph::new(
+                graph.field,
+                Matrix::collect(check + 1, rows),
+                graph.costs.clone(),
+            )),
+            couplings: couplings.map(Arc::new),
+            classes: vec![0; graph.num_bits()],
+            has_observables: false,
+            zones: vec![Zone::Closed; check + 1],
+            decisive,
+            finishing: None,
+            tables: None,
+        }
+    }
+
     /// Whether a guess that leaves `unmet` has settled all that a leg waits for.
     #[inline]
     pub fn is_decided(&self, unmet: &[u32]) -> bool {

@@ -31,16 +31,12 @@ impl Unit {
     }
 
     pub fn plan(&self, config: &Config, own_priors: bool) -> Result<&Plan> {
-        let slot = &self.plans[usize::from(own_priors)];
-        if let Some(plan) = slot.get() {
-            return Ok(plan);
-        }
-        let plan = if own_priors {
-            Plan::complete(Layout::literal(&self.problem, config), None, config)?
-        } else {
-            Plan::new(&self.problem, config)?
-        };
-        Ok(slot.get_or_init(|| plan))
+        super::get_or_build(&self.plans[usize::from(own_priors)], || {
+            if own_priors {
+                return Plan::complete(Layout::literal(&self.problem, config), None, config);
+            }
+            Plan::new(&self.problem, config)
+        })
     }
 
     /// The layout for the problem's priors, if it has been built.

@@ -68,6 +68,26 @@ impl Variables {
         dealt
     }
 
+    /// Prices each bit alone as the errors that are just that bit, and each link likewise.
+    pub fn price_exactly(&mut self, problem: &Problem) {
+        let effect = |error: u32| effect(problem, error);
+        let cost = |error: u32, members: &[u32]| {
+            let equals =
+                members.iter().filter(|&&other| other != error && effect(other) == effect(error));
+            log_odds(equals.fold(rate(problem, error), |sum, &other| {
+                problem.rate_of_equals(sum, rate(problem, other))
+            }))
+        };
+        self.alone = self
+            .bits
+            .iter()
+            .map(|bit| bit.errors.iter().map(|&error| cost(error, &bit.members)).sum())
+            .collect();
+        for link in &mut self.links {
+            link.cost = cost(link.errors[0], &self.bits[link.bits[0] as usize].members);
+        }
+    }
+
     /// Puts first the links that cost the least beside their bits alone.
     pub fn sort_links(&mut self) {
         let Self { links, alone, .. } = self;
@@ -109,6 +129,31 @@ pub fn plain_bits(problem: &Problem) -> Variables {
         costs: problem.priors().iter().map(|&p| log_odds(p)).collect(),
         ..Variables::default()
     }
+}
+
+/// An error's checks and observables.
+fn effect(problem: &Problem, error: u32) -> [&[u32]; 2] {
+    [problem.error_checks(), problem.error_observables()].map(|rows| rows.row(error as usize))
+}
+
+/// GF(2) variables: one for each distinct effect on the checks and the observables.
+pub fn distinct_bits(problem: &Problem) -> Variables {
+    let (mut bits, mut rates, mut index_of) = (Vec::new(), Vec::new(), HashMap::new());
+    for error in detectable_errors(problem) {
+        let (index, own) =
+            (*index_of.entry(effect(problem, error)).or_insert(bits.len()), rate(problem, error));
+        let Some(Bit { errors, members, .. }) = bits.get_mut(index) else {
+            bits.push(Bit::of_error(problem, error as usize));
+            rates.push(own);
+            continue;
+        };
+        members.push(error);
+        rates[index] = problem.rate_of_equals(rates[index], own);
+        if own > rate(problem, errors[0]) {
+            errors[0] = error;
+        }
+    }
+    Variables { bits, costs: rates.into_iter().map(log_odds).collect(), ..Variables::default() }
 }
 
 /// What an error does in one sector: the error, and its atoms there.

@@ -93,12 +93,14 @@ impl Gauge {
             steps.push(Step { error, pivot, others });
         }
         steps.first()?;
-        let Columns { observables, priors, qubits, channel, rounds, open_end, .. } = &*problem.0;
+        let Columns { observables, priors, qubits, channel, rounds, is_model, open_end, .. } =
+            &*problem.0;
         let checks = Matrix::collect(problem.num_checks(), columns);
         let columns = Columns {
             qubits: *qubits,
             channel: *channel,
             rounds: rounds.clone(),
+            is_model: *is_model,
             open_end: open_end.clone(),
             ..Columns::new(checks, observables.clone(), priors.clone())
         };

@@ -6,6 +6,7 @@ pub(crate) mod model;
 mod rounds;
 pub(crate) mod slice;
 pub(crate) mod timeline;
+pub(crate) mod weights;
 
 use std::sync::{Arc, OnceLock};
 
@@ -14,6 +15,7 @@ use self::timeline::Timeline;
 use crate::code::{Code, Matrix, swap_halves};
 use crate::error::{Error, Result, ensure};
 use crate::limits::{self, MAX_CHECKS, MAX_EDGES, MAX_ERRORS, MAX_OBSERVABLES};
+use crate::noise::cost::either;
 use crate::noise::{Noise, check_probability};
 
 /// A list of possible errors: how likely each is, and which checks and observables it flips.
@@ -37,6 +39,8 @@ struct Columns {
     /// Where the source says so: the round of each check. No round is left out.
     rounds: Option<Vec<u32>>,
     timeline: OnceLock<Timeline>,
+    /// Whether errors with one effect are one event, which a model may list in several lines.
+    is_model: bool,
     /// Present if this is a window of another problem.
     open_end: Option<OpenEnd>,
 }
@@ -53,6 +57,7 @@ impl Columns {
             pieces: None,
             rounds: None,
             timeline: OnceLock::new(),
+            is_model: false,
             open_end: None,
         }
     }
@@ -183,6 +188,11 @@ impl Problem {
             let rounds = self.0.rounds.clone().unwrap_or_else(|| rounds::by_reach(&self.0.checks));
             Timeline::new(self, rounds)
         })
+    }
+
+    /// The probability that stands for two errors of one effect when corrections are compared.
+    pub(crate) fn rate_of_equals(&self, a: f64, b: f64) -> f64 {
+        if self.0.is_model { either(a, b) } else { a.max(b) }
     }
 
     pub(crate) fn open_end(&self) -> Option<&OpenEnd> {

@@ -62,6 +62,12 @@ pub struct OwnPriors {
 }
 
 impl OwnPriors {
+    /// Takes over another's costs, in place.
+    pub fn copy_costs(&mut self, other: &Self) {
+        self.costs.clone_from(&other.costs);
+        self.least_cost = other.least_cost;
+    }
+
     /// To be called once `costs` is in place.
     pub fn summarise(&mut self) {
         self.least_cost = self.costs.iter().copied().fold(f32::INFINITY, f32::min);

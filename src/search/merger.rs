@@ -119,6 +119,28 @@ impl Merger {
         Merge { changes_class: switched != 0, agrees: tied == kept, ..merge }
     }
 
+    /// Lists the bits in which two solutions differ on components that change the class, each after the
+    /// number of its component.
+    pub fn logical_components(
+        &mut self,
+        solutions: [&[u32]; 2],
+        found: &mut Vec<(u32, u32)>,
+        draft: &Draft,
+        context: &Context<'_>,
+    ) {
+        bits::xor_sorted(solutions[0], solutions[1], &mut self.difference);
+        self.find_components(draft, context);
+        found.clear();
+        for (index, &bit) in self.difference.iter().enumerate().rev() {
+            let root = self.nodes[self.nodes[index].parent as usize].parent;
+            self.nodes[index].parent = root;
+            if self.nodes[root as usize].class != 0 {
+                found.push((root, bit));
+            }
+        }
+        found.sort_unstable();
+    }
+
     /// Returns the links that a solution is best read as, and leaves its other bits.
     pub fn take_links(
         &mut self,

@@ -1,6 +1,8 @@
 //! One shot's search, in scalar code: it takes in candidates in order until it has its answer.
 
+pub mod contest;
 mod context;
+mod crossing;
 mod draft;
 mod finisher;
 mod light;
@@ -44,6 +46,8 @@ pub struct Search {
     /// The part's fired checks.
     pub syndrome: Vec<u32>,
     pub priors: OwnPriors,
+    /// Where no answer is better than a costly one: the size at which the finisher gives up.
+    pub most_checks: Option<usize>,
     /// The merged solutions or, while there is none, the guess with the fewest unmet checks.
     pub best: Vec<u32>,
     best_unmet: usize,

@@ -62,13 +62,13 @@ impl Tools {
     }
 
     /// Makes the best candidate that the config allows of a guess that leaves `unmet` checks.
-    /// The last of a chain is finished at any cost.
+    /// The finisher gives up at `most_checks`, unless the guess has met all that a leg waits for.
     #[inline]
     pub fn complete<'a>(
         &mut self,
         guess: &mut Vec<u32>,
         unmet: &mut Vec<u32>,
-        is_last: bool,
+        most_checks: usize,
         beliefs: impl FnOnce() -> Beliefs<'a>,
         context: &Context<'_>,
     ) -> Verdict {
@@ -91,8 +91,7 @@ impl Tools {
         );
         if !is_converged {
             let is_decided = context.part.is_decided(unmet);
-            let most_checks =
-                if is_last || is_decided { usize::MAX } else { self.votes.most_checks() };
+            let most_checks = if is_decided { usize::MAX } else { most_checks };
             verdict = finisher.finish(draft, unmet, most_checks, &evidence);
             if !matches!(verdict, Verdict::Finished(_)) {
                 draft.clear();
@@ -154,7 +153,7 @@ impl Tools {
         solution.clear();
         let beliefs = || Beliefs::of_costs(context.part.graph.field, context.costs);
         // An empty guess has nothing to drop, so the syndrome stays as it is.
-        self.complete(solution, syndrome, true, beliefs, context)
+        self.complete(solution, syndrome, usize::MAX, beliefs, context)
     }
 
     /// Kernels know only finite costs, so enough checks can talk them into an impossible error.

@@ -1,17 +1,20 @@
 //! Monte Carlo runs, their statistics, and thresholds.
 
+mod gaps;
 pub(crate) mod sampler;
 mod streamed;
 mod threshold;
 
 use std::time::Instant;
 
+pub use gaps::Postselection;
 pub use streamed::StreamSimulation;
 pub use threshold::{Point, Threshold, threshold};
 
+use self::gaps::Histogram;
 use self::sampler::Sampler;
 use crate::decoder::{Batch, Workspace};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::search::Outcome;
 
 /// Bounds the buffers of one batch.
@@ -24,6 +27,8 @@ const MAX_BATCH_SHOTS: usize = 1 << 16;
 pub struct Tally {
     /// Shots decoded.
     pub shots: u64,
+    /// Those that were [postselected](Simulation::postselect) away. They count as no failure.
+    pub discards: u64,
     /// Converged shots with a wrong prediction.
     pub logical_errors: u64,
     /// Shots whose correction lacks the syndrome.
@@ -46,12 +51,26 @@ impl Tally {
         self.logical_errors + self.unconverged
     }
 
-    /// Counts shots by their rows of actual and of predicted flips.
-    fn score(&mut self, outcomes: &[Outcome], actual: &[u8], predicted: &[u8]) {
+    /// The shots that were not discarded, among which the failures are counted.
+    pub fn kept(&self) -> u64 {
+        self.shots - self.discards
+    }
+
+    /// Counts shots by their rows of actual and of predicted flips. `discards` is told each shot and
+    /// whether it failed.
+    fn score(
+        &mut self,
+        outcomes: &[Outcome],
+        actual: &[u8],
+        predicted: &[u8],
+        mut discards: impl FnMut(usize, bool) -> bool,
+    ) {
         let width = actual.len() / outcomes.len().max(1);
         for (shot, outcome) in outcomes.iter().enumerate() {
             let is_wrong = (shot * width..(shot + 1) * width).any(|i| actual[i] != predicted[i]);
-            self.logical_errors += u64::from(outcome.converged && is_wrong);
+            let is_discarded = discards(shot, is_wrong || !outcome.converged);
+            self.discards += u64::from(is_discarded);
+            self.logical_errors += u64::from(outcome.converged && is_wrong && !is_discarded);
             self.unconverged += u64::from(!outcome.converged);
             self.iterations += u64::from(outcome.iterations);
             self.splits += u64::from(outcome.splits);
@@ -81,6 +100,9 @@ pub struct Simulation {
     syndromes: Vec<u8>,
     actual: Vec<u8>,
     predicted: Vec<u8>,
+    /// Present if gaps are wanted: the least that is kept, and all that have been seen.
+    postselection: Option<(f64, Histogram)>,
+    gaps: Vec<f64>,
 }
 
 impl Simulation {
@@ -94,7 +116,23 @@ impl Simulation {
             syndromes: Vec::new(),
             actual: Vec::new(),
             predicted: Vec::new(),
+            postselection: None,
+            gaps: Vec::new(),
         }
+    }
+
+    /// From now on, finds each shot's [gaps](Batch::gaps), and discards it if it converged and any is
+    /// below `min_gap`. So 0 discards none.
+    pub fn postselect(&mut self, min_gap: f64) -> Result<()> {
+        ensure!(min_gap >= 0.0, Config, "min_gap: expected 0 or more nats, found {min_gap}");
+        self.postselection = Some((min_gap, Histogram::new()));
+        Ok(())
+    }
+
+    /// What any other `min_gap` would have left of the shots since [`Simulation::postselect`], in
+    /// steps of a sixteenth of a nat, ascending.
+    pub fn postselections(&self) -> Vec<Postselection> {
+        self.postselection.as_ref().map(|(_, histogram)| histogram.curve()).unwrap_or_default()
     }
 
     /// The workspace that decodes.
@@ -111,7 +149,9 @@ impl Simulation {
         let problem = self.workspace.decoder().problem();
         let [syndrome, width] =
             [problem.num_checks(), problem.num_observables()].map(|bits| bits.div_ceil(8));
-        let batch_shots = (BATCH_BYTES / (syndrome + 2 * width + 1)).clamp(1, MAX_BATCH_SHOTS);
+        let gaps = if self.postselection.is_some() { problem.num_observables() } else { 0 };
+        let batch_shots =
+            (BATCH_BYTES / (syndrome + 2 * width + 8 * gaps + 1)).clamp(1, MAX_BATCH_SHOTS);
         while shots.len() > 0 {
             let (start, count) = (Instant::now(), shots.len().min(batch_shots));
             self.syndromes.resize(count * syndrome, 0);
@@ -126,10 +166,19 @@ impl Simulation {
 
             let decode_start = Instant::now();
             let batch = Batch::new(count, &self.syndromes).predictions(&mut self.predicted);
+            self.gaps.resize(count * gaps, 0.0);
+            let batch = if gaps > 0 { batch.gaps(&mut self.gaps) } else { batch };
             let outcomes = self.workspace.decode_batch(batch)?;
             let decode_seconds = decode_start.elapsed().as_secs_f64();
 
-            tally.score(outcomes, &self.actual, &self.predicted);
+            tally.score(outcomes, &self.actual, &self.predicted, |shot, has_failed| {
+                let Some((min_gap, histogram)) = &mut self.postselection else { return false };
+                let own =
+                    self.gaps[shot * gaps..][..gaps].iter().filter(|_| outcomes[shot].converged);
+                let gap = own.copied().fold(f64::INFINITY, f64::min);
+                histogram.add(gap, has_failed);
+                gap < *min_gap
+            });
             tally.decode_seconds += decode_seconds;
             tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds;
         }

@@ -189,3 +189,38 @@ fn bench_reports_windows_and_streams_a_model_that_is_too_long_to_unroll() {
     assert!(report["rounds"].as_u64() >= Some(20000) && report["unconverged"] == 0, "{report}");
     assert!(report["last_round_p50_seconds"].as_f64() > Some(0.0));
 }
+
+#[test]
+fn predict_writes_gaps_and_weights_beside_its_answers() {
+    let model = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\nlogical_observable L1\n";
+    let folder = Folder::with(&[("model.dem", model)]);
+    let command = "predict --dem model.dem --in_format 01";
+    let output =
+        folder.ok(&format!("{command} --gaps_out gaps --weights_out weights"), "00\n10\n").0;
+    assert_eq!(output, "00\n10\n");
+    assert_eq!(folder.read("gaps"), "6.59167 inf\n2.19722 inf\n");
+    assert_eq!(folder.read("weights"), "0.00000\n2.19722\n");
+    folder.refuses(&format!("{command} --gaps_out model.dem"), "00\n", "overwrite an input");
+    folder.refuses(&format!("{command} --gaps_out both --out both"), "00\n", "two outputs");
+}
+
+#[test]
+fn bench_postselects_and_draws_its_curve() {
+    let (folder, command) = (
+        Folder::with(&[]),
+        "bench --code rotated:5 --noise bitflip:0.08 --shots 2000 --latency-shots 0",
+    );
+    let report = |flags: &str| -> serde_json::Value {
+        serde_json::from_str(&folder.ok(&format!("{command} --json {flags}"), "").0).unwrap()
+    };
+    let curve = report("--gaps --plot curve.svg")["postselection"].as_array().unwrap().clone();
+    let last = &curve[curve.len() - 1];
+    assert!(curve[0]["discards"] == 0 && last["failures"].as_u64() < curve[0]["failures"].as_u64());
+    let kept = report(&format!("--min-gap {}", last["min_gap"]));
+    for field in ["discards", "failures", "failure_rate"] {
+        assert_eq!(kept[field], last[field]);
+    }
+    assert!(folder.read("curve.svg").contains("shots discarded"));
+    assert!(folder.ok(&format!("{command} --gaps"), "").0.contains("min gap  discarded"));
+    folder.refuses(&format!("{command} --min-gap -1"), "", "min_gap");
+}

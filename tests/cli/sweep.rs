@@ -129,3 +129,20 @@ fn a_named_edition_overrules_the_rows() {
     assert!(folder.read("runs.csv").contains("qgbp-balanced"));
     assert_eq!(folder.ok(&command, "").0, earlier);
 }
+
+#[test]
+fn a_postselected_sweep_counts_discards_under_ids_of_its_own() {
+    let folder = Folder::with(&[]);
+    let command = "sweep --code rotated --sizes 3 --noise bitflip --rates 0.1 --out runs.csv";
+    folder.ok(&format!("{command} --max-shots 256"), "");
+    folder.ok(&format!("{command} --max-shots 256 --min-gap 3"), "");
+    let rows = folder.read("runs.csv");
+    let counts = |line: &str| {
+        Vec::from_iter(line.split(',').take(3).map(|count| count.parse::<u32>().unwrap()))
+    };
+    let [plain, postselected] = [1, 2].map(|line| counts(rows.lines().nth(line).unwrap()));
+    assert!(plain[2] == 0 && postselected[2] > 50 && postselected[1] < plain[1] / 2, "{rows}");
+    assert!(ids(&rows).len() == 2 && rows.contains("qgbp-balanced min_gap=3"));
+    let unbroken = Folder::with(&[]).ok(&format!("{command} --max-shots 512 --min-gap 3"), "").0;
+    assert_eq!(folder.ok(&format!("{command} --max-shots 512 --min-gap 3"), "").0, unbroken);
+}

@@ -9,6 +9,7 @@ mod decoding;
 mod finisher;
 #[cfg(feature = "formats")]
 mod formats;
+mod gaps;
 mod gauge;
 mod light;
 mod marginals;

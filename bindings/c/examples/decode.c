@@ -40,6 +40,13 @@ static void decode_and_free(QgbpDecoder *decoder) {
             "decode with priors");
     require(corrections[0] == 0x6 && posteriors[0] > 0 && posteriors[2] < 0, "erasures");
 
+    /* One error has the first syndrome, and so have the other two together. Each weighs ln 9. */
+    double weight, gap;
+    require(qgbp_decode_weighted(workspace, 1, syndromes, NULL, NULL, predictions, NULL, &weight, &gap,
+                                 NULL) == 0,
+            "decode with gaps");
+    require(weight > 2.19 && weight < 2.2 && gap > 2.19 && gap < 2.2, "weight and gap");
+
     require(qgbp_decode(workspace, 1, NULL, NULL, NULL, NULL, NULL, NULL) == -1, "refuse NULL");
     qgbp_workspace_free(workspace);
     qgbp_decoder_free(decoder);

@@ -160,6 +160,26 @@ int qgbp_decode(struct QgbpWorkspace *workspace,
                 float *posteriors,
                 struct QgbpOutcome *outcomes);
 
+// As `qgbp_decode`, with two more arrays that may be NULL.
+//
+// `weights` has a number for each shot: the sum of ln((1 - p) / p) over its correction. `gaps` has
+// one for each observable of each shot: how much heavier the lightest correction that was found is with
+// that observable flipped. A gap is infinite if none flips it, and 0 if the shot is unconverged. Gaps take
+// searches of their own, and a lighter correction that they find becomes the answer.
+//
+// # Safety
+// The arrays have those sizes, and no output overlaps another array.
+int qgbp_decode_weighted(struct QgbpWorkspace *workspace,
+                         size_t shots,
+                         const uint8_t *syndromes,
+                         const double *priors,
+                         uint8_t *corrections,
+                         uint8_t *predictions,
+                         float *posteriors,
+                         double *weights,
+                         double *gaps,
+                         struct QgbpOutcome *outcomes);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

@@ -1,6 +1,7 @@
 //! Decoding batches.
 
 use std::ffi::c_int;
+use std::ptr::null_mut;
 
 use qgbp::{Batch, Outcome, Workspace};
 
@@ -68,6 +69,46 @@ pub unsafe extern "C" fn qgbp_decode(
     posteriors: *mut f32,
     outcomes: *mut QgbpOutcome,
 ) -> c_int {
+    let (weights, gaps) = (null_mut(), null_mut());
+    // SAFETY: the contract is the same.
+    unsafe {
+        qgbp_decode_weighted(
+            workspace,
+            shots,
+            syndromes,
+            priors,
+            corrections,
+            predictions,
+            posteriors,
+            weights,
+            gaps,
+            outcomes,
+        )
+    }
+}
+
+/// As `qgbp_decode`, with two more arrays that may be NULL.
+///
+/// `weights` has a number for each shot: the sum of ln((1 - p) / p) over its correction. `gaps` has
+/// one for each observable of each shot: how much heavier the lightest correction that was found is with
+/// that observable flipped. A gap is infinite if none flips it, and 0 if the shot is unconverged. Gaps take
+/// searches of their own, and a lighter correction that they find becomes the answer.
+///
+/// # Safety
+/// The arrays have those sizes, and no output overlaps another array.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_decode_weighted(
+    workspace: Option<&mut QgbpWorkspace>,
+    shots: usize,
+    syndromes: *const u8,
+    priors: *const f64,
+    corrections: *mut u8,
+    predictions: *mut u8,
+    posteriors: *mut f32,
+    weights: *mut f64,
+    gaps: *mut f64,
+    outcomes: *mut QgbpOutcome,
+) -> c_int {
     // SAFETY: each array is checked for null, and otherwise has its size by the contract above.
     let decode = || unsafe {
         let workspace = &mut workspace.ok_or_else(|| null_error("workspace"))?.0;
@@ -88,6 +129,13 @@ pub unsafe extern "C" fn qgbp_decode(
         }
         if let Some(buffer) = output(posteriors, numbers, "posteriors")? {
             batch = batch.posteriors(buffer);
+        }
+        if let Some(buffer) = output(weights, shots, "weights")? {
+            batch = batch.weights(buffer);
+        }
+        if let Some(buffer) = output(gaps, problem.num_observables().saturating_mul(shots), "gaps")?
+        {
+            batch = batch.gaps(buffer);
         }
         write_outcomes(workspace.decode_batch(batch)?, outcomes);
         Ok(0)

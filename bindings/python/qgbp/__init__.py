@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from ._collect import PRESETS as _PRESETS
 from ._collect import collect
@@ -13,14 +14,37 @@ from ._stream import Stream
 if TYPE_CHECKING:
     import sinter
 
-__all__ = ["Decoder", "Details", "Stream", "__version__", "collect", "sinter_decoders"]
+    from ._sampler import SinterSampler as SinterSampler
+    from ._sinter import SinterDecoder as SinterDecoder
+
+__all__ = [
+    "Decoder",
+    "Details",
+    "Stream",
+    "__version__",
+    "collect",
+    "sinter_decoders",
+    "sinter_samplers",
+]
 
 
-def sinter_decoders() -> dict[str, sinter.Decoder]:
-    """The decoders `qgbp-fast`, `qgbp-balanced`, `qgbp-accurate` and `qgbp-paper`.
+def __getattr__(name: str) -> Any:
+    """The classes that need sinter are imported only when they are asked for."""
+    modules = {"SinterDecoder": "._sinter", "SinterSampler": "._sampler"}
+    if name not in modules:
+        raise AttributeError(f"module 'qgbp' has no attribute {name!r}")
+    return getattr(import_module(modules[name], __name__), name)
 
-    Needs sinter.
-    """
+
+def sinter_decoders(**options: Any) -> dict[str, sinter.Decoder]:
+    """A `SinterDecoder` for each of `qgbp-fast`, `qgbp-balanced`, `qgbp-accurate` and `qgbp-paper`."""
     from ._sinter import SinterDecoder
 
-    return {f"qgbp-{preset}": SinterDecoder(preset) for preset in _PRESETS}
+    return {f"qgbp-{preset}": SinterDecoder(preset, **options) for preset in _PRESETS}
+
+
+def sinter_samplers(**options: Any) -> dict[str, sinter.Sampler]:
+    """A `SinterSampler` for each of `qgbp-fast-sampler`, `qgbp-balanced-sampler` and so on."""
+    from ._sampler import SinterSampler
+
+    return {f"qgbp-{preset}-sampler": SinterSampler(preset, **options) for preset in _PRESETS}

@@ -5,24 +5,21 @@ from __future__ import annotations
 import functools
 import hashlib
 import os
-import time
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from ._arrays import Bits
 from ._decoder import Decoder
+from ._scoring import Counts, GapPolicy, Scorer
 
 if TYPE_CHECKING:
     import sinter
 
 #: Those that sinter knows, as `qgbp-fast` and so on.
 PRESETS = ("fast", "balanced", "accurate", "paper")
-# Enough shots to keep the lanes full, and few enough to bound a worker's memory.
-_BATCH_SHOTS = 16384
 
 
 @dataclass(frozen=True)
@@ -32,22 +29,8 @@ class _Shard:
     preset: str
     seed: int
     shots: int
-
-
-@dataclass(frozen=True)
-class _Counts:
-    shots: int = 0
-    errors: int = 0
-    unconverged: int = 0
-    seconds: float = 0.0
-
-    def __add__(self, other: _Counts) -> _Counts:
-        return _Counts(
-            self.shots + other.shots,
-            self.errors + other.errors,
-            self.unconverged + other.unconverged,
-            self.seconds + other.seconds,
-        )
+    #: For the detectors and for the observables.
+    masks: tuple[Bits | None, Bits | None]
 
 
 @functools.lru_cache(maxsize=4)
@@ -55,28 +38,18 @@ def _compile(model: str, preset: str) -> Decoder:
     return Decoder.from_detector_error_model(model, preset, threads=1)
 
 
-def _run_shard(shard: _Shard) -> _Counts:
+def _run_shard(shard: _Shard) -> Counts:
     """Depends on its argument alone, so a cluster may run it again after losing a worker."""
-    decoder = _compile(shard.model, shard.preset)
-    sampler = shard.circuit.compile_detector_sampler(seed=shard.seed)
-    total = _Counts()
-    while total.shots < shard.shots:
-        start, shots = time.monotonic(), min(_BATCH_SHOTS, shard.shots - total.shots)
-        syndromes, actual = sampler.sample(shots, separate_observables=True, bit_packed=True)
-        predicted, converged = decoder._predict_packed(syndromes)
-        failed = np.any(predicted != actual, axis=1) | ~converged
-        total += _Counts(
-            shots, int(failed.sum()), int((~converged).sum()), time.monotonic() - start
-        )
-    return total
+    scorer = Scorer(_compile(shard.model, shard.preset), GapPolicy(), *shard.masks)
+    return scorer.run(shard.circuit.compile_detector_sampler(seed=shard.seed), shard.shots)
 
 
-def _results(shards: Iterator[_Shard], executor: Any, window: int) -> Iterator[_Counts]:
+def _results(shards: Iterator[_Shard], executor: Any, window: int) -> Iterator[Counts]:
     """Yields in the shards' order, so that stopping early does not depend on timing."""
     if executor is None:
         yield from map(_run_shard, shards)
         return
-    pending: deque[Future[_Counts]] = deque()
+    pending: deque[Future[Counts]] = deque()
     try:
         for shard in shards:
             pending.append(executor.submit(_run_shard, shard))
@@ -96,8 +69,6 @@ def _with_decoder(task: sinter.Task, decoder: str) -> sinter.Task:
     names = [f"qgbp-{preset}" for preset in PRESETS]
     if decoder not in names:
         raise ValueError(f"expected one of {', '.join(names)}, found {decoder!r}")
-    if task.postselection_mask is not None or task.postselected_observables_mask is not None:
-        raise ValueError("qgbp.collect does not postselect: use sinter.collect for such tasks")
     circuit = stim.Circuit.from_file(task.circuit_path) if task.circuit is None else task.circuit
     model = task.detector_error_model
     if model is None:
@@ -106,6 +77,8 @@ def _with_decoder(task: sinter.Task, decoder: str) -> sinter.Task:
         circuit=circuit,
         decoder=decoder,
         detector_error_model=model,
+        postselection_mask=task.postselection_mask,
+        postselected_observables_mask=task.postselected_observables_mask,
         json_metadata=task.json_metadata,
         collection_options=task.collection_options,
     )
@@ -115,10 +88,13 @@ def _shards(task: sinter.Task, seed: int, shots: int, shard_shots: int) -> Itera
     model, preset = str(task.detector_error_model), task.decoder.removeprefix("qgbp-")
     # The decoder is left out of the seed, so that all decoders see the same shots.
     circuit_hash = hashlib.sha256(str(task.circuit).encode()).hexdigest()
+    masks = task.postselection_mask, task.postselected_observables_mask
     for first in range(0, shots, shard_shots):
         digest = hashlib.sha256(f"{seed} {circuit_hash} {first}".encode()).digest()
         shard_seed = int.from_bytes(digest[:8], "little")
-        yield _Shard(task.circuit, model, preset, shard_seed, min(shard_shots, shots - first))
+        yield _Shard(
+            task.circuit, model, preset, shard_seed, min(shard_shots, shots - first), masks
+        )
 
 
 def _tightest(*limits: int | None) -> int | None:
@@ -142,7 +118,7 @@ def collect(
     counts as an error.
 
     Args:
-        tasks: A task's own decoder and collection options apply where it has them.
+        tasks: A task's own decoder, postselection masks and collection options apply where it has them.
         executor: A `concurrent.futures` executor or a Dask client. None runs here.
         decoders: For the tasks that name none.
         max_shots: Shots for each task.
@@ -170,7 +146,7 @@ def collect(
         error_limit = _tightest(max_errors, task.collection_options.max_errors)
         if shot_limit is None:
             raise ValueError("expected max_shots, in the call or in the task's collection options")
-        total = _Counts()
+        total = Counts()
         for counts in _results(_shards(task, seed, shot_limit, shard_shots), executor, window):
             total += counts
             if error_limit is not None and total.errors >= error_limit:
@@ -180,10 +156,7 @@ def collect(
                 strong_id=task.strong_id(),
                 decoder=task.decoder,
                 json_metadata=task.json_metadata,
-                shots=total.shots,
-                errors=total.errors,
-                seconds=total.seconds,
-                custom_counts=+Counter(unconverged=total.unconverged),
+                **vars(total),
             )
         )
     return statistics

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,6 +27,10 @@ class Details:
     restarts: NDArray[np.uint32]
     #: ln(P(no error) / P(error)) for each error, unless turned off.
     posteriors: NDArray[np.float32] | None
+    #: The sum of ln((1 - p) / p) over the correction.
+    weights: NDArray[np.float64] | None = None
+    #: On request, for each observable: how much heavier the best correction is with it flipped.
+    gaps: NDArray[np.float64] | None = None
 
 
 def _recipe_options(preset: str | None, options: dict[str, Any]) -> dict[str, Any]:
@@ -159,11 +163,52 @@ class Decoder:
             matrix[rows, error] = 1
         return matrix
 
-    def decode(self, syndrome: ArrayLike, *, priors: ArrayLike | None = None) -> Bits:
-        """One shot's observable flips, or its correction if the problem has no observables."""
-        answer: Bits = self.decode_batch(one_row(syndrome, self._checks), priors=priors)[0]
+    @overload
+    def decode(
+        self,
+        syndrome: ArrayLike,
+        *,
+        priors: ArrayLike | None = ...,
+        return_weight: Literal[False] = ...,
+    ) -> Bits: ...
+    @overload
+    def decode(
+        self, syndrome: ArrayLike, *, priors: ArrayLike | None = ..., return_weight: Literal[True]
+    ) -> tuple[Bits, float]: ...
+    def decode(
+        self, syndrome: ArrayLike, *, priors: ArrayLike | None = None, return_weight: bool = False
+    ) -> Bits | tuple[Bits, float]:
+        """One shot's observable flips, or its correction if the problem has no observables.
+
+        With `return_weight`, also the weight of its correction.
+        """
+        shots = one_row(syndrome, self._checks)
+        if return_weight:
+            answers, weights = self.decode_batch(shots, priors=priors, return_weights=True)
+            return answers[0], float(weights[0])
+        answer: Bits = self.decode_batch(shots, priors=priors)[0]
         return answer
 
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        priors: ArrayLike | None = ...,
+        return_weights: Literal[False] = ...,
+    ) -> Bits: ...
+    @overload
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = ...,
+        bit_packed_predictions: bool = ...,
+        priors: ArrayLike | None = ...,
+        return_weights: Literal[True],
+    ) -> tuple[Bits, NDArray[np.float64]]: ...
     def decode_batch(
         self,
         shots: ArrayLike,
@@ -171,23 +216,36 @@ class Decoder:
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         priors: ArrayLike | None = None,
-    ) -> Bits:
+        return_weights: bool = False,
+    ) -> Bits | tuple[Bits, NDArray[np.float64]]:
         """As `decode`, with a row for each shot. `priors` may give each shot its own."""
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
         bits = self._observables or self._errors
         answers = zero_rows(len(syndromes), bits)
+        weights = np.zeros(len(syndromes)) if return_weights else None
         if self._observables:
-            self._compiled.decode(syndromes, own_priors, predictions=answers)
+            self._compiled.decode(syndromes, own_priors, predictions=answers, weights=weights)
         else:
-            self._compiled.decode(syndromes, own_priors, corrections=answers)
-        return answers if bit_packed_predictions else unpack(answers, bits)
+            self._compiled.decode(syndromes, own_priors, corrections=answers, weights=weights)
+        answers = answers if bit_packed_predictions else unpack(answers, bits)
+        return answers if weights is None else (answers, weights)
 
     def decode_detailed(
-        self, syndrome: ArrayLike, *, priors: ArrayLike | None = None, posteriors: bool = True
+        self,
+        syndrome: ArrayLike,
+        *,
+        priors: ArrayLike | None = None,
+        posteriors: bool = True,
+        gaps: bool = False,
     ) -> Details:
-        """One shot's prediction, correction, convergence, work and posteriors."""
+        """One shot's prediction, correction, weight, convergence, work and posteriors.
+
+        `gaps` takes searches of its own. A lighter correction that they find becomes the answer.
+        """
         shots = one_row(syndrome, self._checks)
-        fields = vars(self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors))
+        fields = vars(
+            self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors, gaps=gaps)
+        )
         first: dict[str, Any] = {
             name: None if rows is None else rows[0] for name, rows in fields.items()
         }
@@ -201,6 +259,7 @@ class Decoder:
         bit_packed_predictions: bool = False,
         priors: ArrayLike | None = None,
         posteriors: bool = True,
+        gaps: bool = False,
     ) -> Details:
         """As `decode_detailed`, with a row for each shot. Packing applies to corrections too."""
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
@@ -211,30 +270,49 @@ class Decoder:
         )
         llrs = np.zeros((count, self._errors), dtype=np.float32) if posteriors else None
         outcomes = np.zeros((count, 4), dtype=np.uint32)
+        weights, nats = np.zeros(count), np.zeros((count, self._observables)) if gaps else None
         self._compiled.decode(
             syndromes,
             own_priors,
             corrections=corrections,
             predictions=predictions,
             posteriors=llrs,
+            weights=weights,
+            gaps=nats,
             outcomes=outcomes,
         )
         if not bit_packed_predictions:
             predictions = unpack(predictions, self._observables)
             corrections = unpack(corrections, self._errors)
         converged, iterations, splits, restarts = outcomes.T
-        return Details(predictions, corrections, converged != 0, iterations, splits, restarts, llrs)
+        return Details(
+            predictions,
+            corrections,
+            converged != 0,
+            iterations,
+            splits,
+            restarts,
+            llrs,
+            weights,
+            nats,
+        )
 
     def stream(self, shots: int | None = None) -> Stream:
         """Decodes one shot, or `shots` in step, while the rounds arrive."""
         return Stream(self._compiled.stream(shot_count(shots)), is_batch=shots is not None)
 
-    def _predict_packed(self, shots: Bits) -> tuple[Bits, NDArray[np.bool_]]:
+    def _predict_packed(
+        self, shots: Bits, gaps: NDArray[np.float64] | None = None
+    ) -> tuple[Bits, NDArray[np.bool_]]:
         """Bit-packed predictions, however few the observables, and which shots converged."""
         predictions = zero_rows(len(shots), self._observables)
         outcomes = np.zeros((len(shots), 4), dtype=np.uint32)
         self._compiled.decode(
-            pack_shots(shots, self._checks, True), None, predictions=predictions, outcomes=outcomes
+            pack_shots(shots, self._checks, True),
+            None,
+            predictions=predictions,
+            gaps=gaps,
+            outcomes=outcomes,
         )
         return predictions, outcomes[:, 0] != 0
 

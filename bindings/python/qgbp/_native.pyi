@@ -32,6 +32,8 @@ class Decoder:
         corrections: NDArray[np.uint8] | None = None,
         predictions: NDArray[np.uint8] | None = None,
         posteriors: NDArray[np.float32] | None = None,
+        weights: NDArray[np.float64] | None = None,
+        gaps: NDArray[np.float64] | None = None,
         outcomes: NDArray[np.uint32] | None = None,
     ) -> None: ...
 

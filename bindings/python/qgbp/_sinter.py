@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import sinter
 import stim
 
@@ -18,10 +20,13 @@ class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
 
 
 class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
-    """A preset on one thread, since sinter's workers are processes."""
+    """A preset with any options, on one thread since sinter's workers are processes.
 
-    def __init__(self, preset: str) -> None:
-        self.preset = preset
+    sinter scores the best guess of an unconverged shot.
+    """
+
+    def __init__(self, preset: str | None = None, **options: Any) -> None:
+        self.preset, self.options = preset, {"threads": 1, **options}
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
-        return CompiledDecoder(Decoder.from_detector_error_model(dem, self.preset, threads=1))
+        return CompiledDecoder(Decoder.from_detector_error_model(dem, self.preset, **self.options))

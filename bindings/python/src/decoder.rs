@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use qgbp::{Batch, Config, Workspace};
 
@@ -68,7 +68,8 @@ impl Decoder {
     }
 
     /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts.
-    #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, outcomes=None))]
+    #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, weights=None, gaps=None, outcomes=None))]
+    #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn decode(
         &self,
         syndromes: PyReadonlyArray2<'_, u8>,
@@ -76,6 +77,8 @@ impl Decoder {
         mut corrections: Option<PyReadwriteArray2<'_, u8>>,
         mut predictions: Option<PyReadwriteArray2<'_, u8>>,
         mut posteriors: Option<PyReadwriteArray2<'_, f32>>,
+        mut weights: Option<PyReadwriteArray1<'_, f64>>,
+        mut gaps: Option<PyReadwriteArray2<'_, f64>>,
         mut outcomes: Option<PyReadwriteArray2<'_, u32>>,
     ) -> PyResult<()> {
         // Only the calling thread can see a signal; the others see what it found.
@@ -108,6 +111,12 @@ impl Decoder {
         }
         if let Some(array) = &mut posteriors {
             batch = batch.posteriors(array.as_slice_mut()?);
+        }
+        if let Some(array) = &mut weights {
+            batch = batch.weights(array.as_slice_mut()?);
+        }
+        if let Some(array) = &mut gaps {
+            batch = batch.gaps(array.as_slice_mut()?);
         }
         let rows =
             outcomes.as_mut().map(|array| array.as_slice_mut()).transpose()?.unwrap_or_default();

@@ -10,6 +10,7 @@ use qgbp::{Batch, Workspace};
 use crate::decoder_flags::DecoderFlags;
 use crate::files::{self, Output};
 use crate::note;
+use crate::numbers_out::{NumberFiles, NumberFlags};
 use crate::problem_flags::ProblemFlags;
 use crate::shot_stream::{ShotStream, Shots};
 
@@ -27,6 +28,8 @@ struct Common {
     /// The same as --preset accurate
     #[arg(long = "enable_correlations", alias = "enable-correlations")]
     correlations: bool,
+    #[command(flatten)]
+    numbers: NumberFlags,
     #[command(flatten)]
     problem: ProblemFlags,
     #[command(flatten)]
@@ -95,6 +98,7 @@ enum Answer {
 struct Pipeline {
     workspace: Workspace,
     stream: ShotStream,
+    numbers: NumberFiles,
     answer: Answer,
     answer_bits: usize,
     shots: usize,
@@ -128,7 +132,12 @@ impl Common {
         let mut inputs = self.problem.inputs();
         inputs.extend(self.input.as_deref().into_iter().chain(other_input));
         let output = Output::create(self.out.as_deref(), &inputs)?;
-        Ok((Pipeline { workspace, stream, answer, answer_bits, shots: 0, unconverged: 0 }, output))
+        let numbers =
+            self.numbers.create(problem.num_observables(), &inputs, self.out.as_deref())?;
+        Ok((
+            Pipeline { workspace, stream, numbers, answer, answer_bits, shots: 0, unconverged: 0 },
+            output,
+        ))
     }
 }
 
@@ -138,16 +147,17 @@ impl Pipeline {
         let mut answers = Vec::new();
         while let Some(shots) = self.stream.next_batch()? {
             answers.resize(shots.count * self.answer_bits.div_ceil(8), 0);
-            let batch = Batch::new(shots.count, &shots.syndromes);
+            let batch = self.numbers.ask(Batch::new(shots.count, &shots.syndromes), shots.count);
             let outcomes = self.workspace.decode_batch(match self.answer {
                 Answer::Correction => batch.corrections(&mut answers),
                 Answer::Prediction => batch.predictions(&mut answers),
             })?;
             self.shots += shots.count;
             self.unconverged += outcomes.iter().filter(|outcome| !outcome.converged).count();
+            self.numbers.write(shots.count)?;
             consume(shots, &answers)?;
         }
-        Ok(())
+        self.numbers.commit()
     }
 
     fn write_answers(mut self, mut output: Output, format: ShotFormat) -> Result<()> {

@@ -4,6 +4,7 @@ mod bench;
 mod decode;
 mod decoder_flags;
 mod files;
+mod numbers_out;
 mod orientation;
 mod plot;
 mod problem_flags;

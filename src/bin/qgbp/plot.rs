@@ -1,11 +1,12 @@
-//! The SVG figures of `trace` and `sweep`.
+//! The SVG figures of `trace`, `sweep` and `bench`.
 
 use std::ops::Range;
 
 use anyhow::Result;
 use plotters::coord::Shift;
+use plotters::coord::combinators::WithKeyPoints;
 use plotters::prelude::*;
-use qgbp::sim::{Point, Threshold, wilson_interval};
+use qgbp::sim::{Point, Postselection, Threshold, wilson_interval};
 use qgbp::{Start, TraceStep};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -119,27 +120,33 @@ fn ticks(range: &Range<f64>) -> Vec<f64> {
     candidates.into_iter().filter(|tick| range.contains(tick)).collect()
 }
 
+fn padded(range: Option<Range<f64>>, factor: f64) -> Range<f64> {
+    range.map_or(0.01..1.0, |range| range.start / factor..range.end * factor)
+}
+
+fn log_axis(range: &Range<f64>) -> WithKeyPoints<LogCoord<f64>> {
+    range.clone().log_scale().with_key_points(ticks(range))
+}
+
+fn label(value: &f64) -> String {
+    if *value < 1e-3 { format!("{:e}", *value as f32) } else { (*value as f32).to_string() }
+}
+
 /// Failure rate against error rate on log axes, with 95% intervals. `points` come size by size.
 pub fn sweep(title: &str, points: &[Point], threshold: Option<Threshold>) -> Result<String> {
     let points: Vec<_> =
         points.iter().filter(|point| point.rate > 0.0 && point.shots > 0).collect();
     let interval = |point: &Point| wilson_interval(point.failures, point.shots);
-    let padded =
-        |range: Option<Range<f64>>, by: f64| range.map_or(0.01..1.0, |r| r.start / by..r.end * by);
     let x = padded(extent(points.iter().map(|point| point.rate)), 1.03);
     let ends = points.iter().flat_map(|point| <[f64; 2]>::from(interval(point)));
     let y = padded(extent(ends.filter(|&end| end > 0.0)), 1.15);
-    let axis = |range: &Range<f64>| range.clone().log_scale().with_key_points(ticks(range));
-    let label = |value: &f64| {
-        if *value < 1e-3 { format!("{:e}", *value as f32) } else { (*value as f32).to_string() }
-    };
     svg(|area| {
         let mut chart = ChartBuilder::on(area)
             .caption(title, ("sans-serif", 20))
             .margin(18)
             .x_label_area_size(48)
             .y_label_area_size(76)
-            .build_cartesian_2d(axis(&x), axis(&y))?;
+            .build_cartesian_2d(log_axis(&x), log_axis(&y))?;
         let mut mesh = chart.configure_mesh();
         mesh.label_style(FONT).x_label_formatter(&label).y_label_formatter(&label);
         mesh.bold_line_style(BLACK.mix(0.1))
@@ -168,5 +175,39 @@ pub fn sweep(title: &str, points: &[Point], threshold: Option<Threshold>) -> Res
         let mut legend = chart.configure_series_labels();
         legend.position(SeriesLabelPosition::LowerRight).label_font(FONT);
         Ok(legend.background_style(WHITE).border_style(BLACK).draw()?)
+    })
+}
+
+/// Failure rate against the share of shots discarded, in a band of its 95% interval. It ends where
+/// no failure is left.
+pub fn postselection(points: &[Postselection]) -> Result<String> {
+    let points =
+        &points[..points.len().min(points.partition_point(|point| point.failures > 0) + 1)];
+    let percent = |point: &Postselection| {
+        100.0 * point.discards as f64 / (point.discards + point.kept) as f64
+    };
+    let interval = |point: &Postselection| wilson_interval(point.failures, point.kept);
+    let ends = points.iter().flat_map(|point| <[f64; 2]>::from(interval(point)));
+    let y = padded(extent(ends.filter(|&end| end > 0.0)), 1.15);
+    svg(|area| {
+        let mut chart = ChartBuilder::on(area)
+            .margin(18)
+            .x_label_area_size(48)
+            .y_label_area_size(76)
+            .build_cartesian_2d(0.0..points.last().map_or(0.0, percent).max(0.1), log_axis(&y))?;
+        let mut mesh = chart.configure_mesh();
+        mesh.label_style(FONT).y_label_formatter(&label).light_line_style(TRANSPARENT);
+        mesh.bold_line_style(BLACK.mix(0.1))
+            .x_desc("shots discarded, %")
+            .y_desc("failure rate of the others")
+            .draw()?;
+        let upper = points.iter().map(|point| (percent(point), interval(point).1));
+        let lower =
+            points.iter().rev().map(|point| (percent(point), interval(point).0.max(y.start)));
+        chart
+            .draw_series([Polygon::new(Vec::from_iter(upper.chain(lower)), COLOURS[0].mix(0.2))])?;
+        let seen = points.iter().filter(|point| point.failures > 0);
+        let line = seen.map(|point| (percent(point), point.failures as f64 / point.kept as f64));
+        Ok(chart.draw_series(LineSeries::new(line, COLOURS[0].stroke_width(2))).map(drop)?)
     })
 }

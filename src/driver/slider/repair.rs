@@ -43,9 +43,7 @@ impl Repairs {
                 .iter()
                 .for_each(|&(_, position)| bits::flip(&mut syndrome, order[position] as usize));
             // The shot has its likely errors already, and the repair is a change from those.
-            let priors = batch.priors.map_or(unit.problem.priors(), |rows| {
-                &rows[shot * widths.errors..][..widths.errors]
-            });
+            let priors = batch.own_priors(shot, widths).unwrap_or(unit.problem.priors());
             let priors: Vec<_> = priors.iter().map(|&prior| prior.min(1.0 - prior)).collect();
             let own = Buffers {
                 shots: 1,

@@ -14,13 +14,13 @@ use super::variables::saving;
 use crate::code::Matrix;
 
 /// Sectors that are swept together. A part's bits and checks are in the order of its stages.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Stage {
     pub bits: Range<usize>,
     pub checks: Range<usize>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Couplings {
     pub stages: Vec<Stage>,
     /// For each bit, its cost as an error by itself.

@@ -32,7 +32,12 @@ impl Model {
         let has_pieces = (1..=MAX_EDGES).contains(&self.block.sizes.piece_edges);
         let pieces = has_pieces.then(|| Problem::validated(self.columns(true))).transpose()?;
         let columns = self.columns(false);
-        Problem::validated(Columns { pieces, rounds: self.rounds(&columns.checks), ..columns })
+        Problem::validated(Columns {
+            pieces,
+            is_model: true,
+            rounds: self.rounds(&columns.checks),
+            ..columns
+        })
     }
 
     fn columns(&self, in_pieces: bool) -> Columns {

@@ -3,6 +3,7 @@
 mod report;
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use qgbp::sim::{Simulation, StreamSimulation, Tally};
@@ -10,8 +11,9 @@ use qgbp::{Problem, Stream};
 
 use self::report::Report;
 use crate::decoder_flags::DecoderFlags;
+use crate::files::{self, Output};
 use crate::problem_flags::ProblemFlags;
-use crate::{files, progress};
+use crate::{plot, progress};
 
 /// Enough to keep the lanes of a stream full.
 const SHOTS_IN_STEP: usize = 1024;
@@ -31,6 +33,21 @@ pub struct Flags {
     /// Sample and push the shots round by round, on one thread [default: if a model is too long to unroll]
     #[arg(long)]
     stream: bool,
+    /// Find each shot's gaps, and report the failure rate against the share of shots discarded
+    #[arg(long, conflicts_with = "stream")]
+    gaps: bool,
+    /// Discard the shots with a gap below this many nats
+    #[arg(
+        long,
+        alias = "min_gap",
+        value_name = "G",
+        conflicts_with = "stream",
+        allow_negative_numbers = true
+    )]
+    min_gap: Option<f64>,
+    /// Draw the curve of --gaps as SVG
+    #[arg(long, value_name = "FILE", conflicts_with = "stream")]
+    plot: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -41,24 +58,47 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
+    let figure = flags
+        .plot
+        .as_deref()
+        .map(|path| Output::create(Some(path), &flags.problem.inputs()))
+        .transpose()?;
     let is_too_long =
         |error: &anyhow::Error| matches!(error.downcast_ref(), Some(qgbp::Error::Limit(_)));
     let stream = || flags.decoder.stream(&flags.problem, flags.shots.get().min(SHOTS_IN_STEP));
     let report = match (!flags.stream).then(|| flags.problem.load()) {
         None => flags.in_streams(stream()?)?,
-        Some(Err(error)) if is_too_long(&error) => {
+        Some(Err(error)) if is_too_long(&error) && flags.min_gap().is_none() => {
             flags.in_streams(stream().map_err(|_| error)?)?
         }
         Some(problem) => flags.in_batches(&problem?)?,
     };
+    if let Some(figure) = figure {
+        figure.put(&plot::postselection(&report.postselections)?)?;
+    }
     files::print(&if flags.json { report.json() } else { report.text() })
 }
 
 impl Flags {
+    fn wants_curve(&self) -> bool {
+        self.gaps || self.plot.is_some()
+    }
+
+    /// `None` if no gaps are needed.
+    fn min_gap(&self) -> Option<f64> {
+        self.min_gap.or(self.wants_curve().then_some(0.0))
+    }
+
     fn in_batches(&self, problem: &Problem) -> Result<Report> {
         let workspace = self.decoder.workspace(problem)?;
         let (decoder, threads) = (workspace.decoder().clone(), workspace.threads());
         let mut simulation = Simulation::new(workspace, self.seed);
+        if let Some(min_gap) = self.min_gap() {
+            // The first shot compiles the forced graphs, which is no part of decoding.
+            simulation.postselect(min_gap)?;
+            simulation.run(0..1, &mut Tally::default())?;
+            simulation.postselect(min_gap)?;
+        }
         let tally = self.with_progress(|tally| {
             // Steps of about two seconds move the bar, and are long enough to hide their tails.
             let done = tally.shots as usize;
@@ -66,6 +106,8 @@ impl Flags {
             simulation.run(done..self.shots.get().min(done + step.max(2048 * threads)), tally)
         })?;
         let (counters, structure) = (simulation.workspace().counters(), decoder.structure());
+        let postselections =
+            if self.wants_curve() { simulation.postselections() } else { Vec::new() };
         let latencies = self.latencies(|shot, alone| {
             simulation.run(shot..shot + 1, alone).map(|()| alone.decode_seconds)
         })?;
@@ -85,6 +127,7 @@ impl Flags {
             threads,
             tally,
             counters,
+            postselections,
             latencies,
             last_round_latencies,
         })
@@ -116,6 +159,7 @@ impl Flags {
             threads: 1,
             tally,
             counters: stream.counters(),
+            postselections: Vec::new(),
             latencies,
             last_round_latencies,
         })

@@ -1,8 +1,11 @@
 //! What `qgbp bench` prints.
 
-use qgbp::sim::{Tally, wilson_interval};
+use qgbp::sim::{Postselection, Tally, wilson_interval};
 use qgbp::{Config, Counters, Structure};
 use serde_json::json;
+
+/// The shares of the shots that the rows of a curve discard at most.
+const SHARES: [f64; 8] = [0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5];
 
 pub struct Report {
     /// Its sizes, in words.
@@ -12,6 +15,8 @@ pub struct Report {
     pub threads: usize,
     pub tally: Tally,
     pub counters: Counters,
+    /// Empty unless the curve is wanted.
+    pub postselections: Vec<Postselection>,
     /// Seconds for each shot decoded alone, ascending.
     pub latencies: Vec<f64>,
     /// The same from a shot's last round on, if its rounds come one by one.
@@ -46,6 +51,32 @@ impl Report {
         self.shot_seconds() / self.structure.rounds as f64
     }
 
+    fn failure_rate(&self) -> f64 {
+        self.tally.failures() as f64 / self.tally.kept().max(1) as f64
+    }
+
+    fn curve(&self) -> Vec<Postselection> {
+        let last_within = |&share: &f64| {
+            self.postselections.iter().rfind(|point| self.mean(point.discards) <= share)
+        };
+        let mut points: Vec<_> = SHARES.iter().filter_map(last_within).copied().collect();
+        points.dedup();
+        points
+    }
+
+    fn curve_table(&self) -> String {
+        let rows = self.curve().into_iter().map(
+            |Postselection { min_gap, discards, kept, failures, .. }| {
+                let (share, rate) = (100.0 * self.mean(discards), failures as f64 / kept as f64);
+                format!("{min_gap:9.4} {share:9.2}% {failures:9} {rate:13.3e}\n")
+            },
+        );
+        match rows.collect::<String>() {
+            rows if rows.is_empty() => rows,
+            rows => format!("\n  min gap  discarded  failures  failure rate\n{rows}"),
+        }
+    }
+
     fn windows(&self) -> String {
         let (Config { window, commit, .. }, rounds) = (&self.config, self.structure.rounds);
         match self.structure.distinct_windows {
@@ -67,13 +98,18 @@ impl Report {
     pub fn json(&self) -> String {
         let Self { tally, config, structure, .. } = self;
         let options = config.options().into_iter().map(|(name, value)| (name.into(), value.into()));
+        let curve = self.curve().into_iter().map(|Postselection { min_gap, discards, kept, failures, .. }| {
+            json!({ "min_gap": min_gap, "discards": discards, "failures": failures, "failure_rate": failures as f64 / kept as f64 })
+        });
         let object = json!({
             "shots": tally.shots,
+            "discards": tally.discards,
+            "postselection": Vec::from_iter(curve),
             "failures": tally.failures(),
             "logical_errors": tally.logical_errors,
             "unconverged": tally.unconverged,
-            "failure_rate": self.mean(tally.failures()),
-            "failure_rate_interval": wilson_interval(tally.failures(), tally.shots),
+            "failure_rate": self.failure_rate(),
+            "failure_rate_interval": wilson_interval(tally.failures(), tally.kept()),
             "decode_seconds": tally.decode_seconds,
             "sample_seconds": tally.sample_seconds,
             "shots_per_second": self.per_second(tally.shots),
@@ -105,10 +141,10 @@ impl Report {
 
     pub fn text(&self) -> String {
         let Self { tally, config, structure, .. } = self;
-        let (low, high) = wilson_interval(tally.failures(), tally.shots);
-        let [rate, iterations, splits, restarts] =
-            [tally.failures(), tally.iterations, tally.splits, tally.restarts]
-                .map(|total| self.mean(total));
+        let (low, high) = wilson_interval(tally.failures(), tally.kept());
+        let rate = self.failure_rate();
+        let [iterations, splits, restarts] =
+            [tally.iterations, tally.splits, tally.restarts].map(|total| self.mean(total));
         let has_rounds = structure.rounds > 1;
         let rows = [
             ("problem", self.problem.clone()),
@@ -128,10 +164,21 @@ impl Report {
                 format!(
                     "{} of {} shots: {} logical errors, {} unconverged",
                     tally.failures(),
-                    tally.shots,
+                    tally.kept(),
                     tally.logical_errors,
                     tally.unconverged
                 ),
+            ),
+            (
+                "discards",
+                match tally.discards {
+                    0 => String::new(),
+                    discards => format!(
+                        "{discards} of {} shots ({:.2}%)",
+                        tally.shots,
+                        100.0 * self.mean(discards)
+                    ),
+                },
             ),
             (
                 "mean work",
@@ -174,6 +221,9 @@ impl Report {
             ),
         ];
         let shown = rows.into_iter().filter(|row| !row.1.is_empty());
-        shown.map(|(name, value)| format!("{name:<16}{value}\n")).collect()
+        shown
+            .map(|(name, value)| format!("{name:<16}{value}\n"))
+            .chain([self.curve_table()])
+            .collect()
     }
 }

@@ -16,6 +16,7 @@ const HEADER: &str =
 pub struct Counts {
     pub shots: u64,
     pub errors: u64,
+    pub discards: u64,
     pub seconds: f64,
     pub custom: BTreeMap<String, u64>,
 }
@@ -28,6 +29,7 @@ impl Counts {
     fn add(&mut self, other: &Self) {
         self.shots = self.shots.saturating_add(other.shots);
         self.errors = self.errors.saturating_add(other.errors);
+        self.discards = self.discards.saturating_add(other.discards);
         for (name, &count) in &other.custom {
             self.custom.insert(name.clone(), self.get(name).saturating_add(count));
         }
@@ -69,6 +71,7 @@ fn parse_row(record: &ByteRecord) -> Option<(String, Counts)> {
     let counts = Counts {
         shots: field(0)?.parse().ok()?,
         errors: field(1)?.parse().ok()?,
+        discards: field(2)?.parse().ok()?,
         seconds: 0.0,
         custom,
     };
@@ -159,7 +162,7 @@ impl Ledger {
         row.serialize((
             counts.shots,
             counts.errors,
-            0,
+            counts.discards,
             seconds,
             decoder,
             strong_id,

@@ -47,6 +47,9 @@ pub struct Flags {
     /// Stop a point early once it has this many failures
     #[arg(long, alias = "max_errors", value_name = "N")]
     max_errors: Option<NonZeroU64>,
+    /// Discard the shots with a gap below this many nats
+    #[arg(long, alias = "min_gap", value_name = "G", allow_negative_numbers = true)]
+    min_gap: Option<f64>,
     /// Seed of the sampled errors
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -90,8 +93,9 @@ impl Flags {
             problem = problem.with_rounds(rounds, misreading)?;
             (metadata["r"], metadata["q"]) = (rounds.into(), misreading.into());
         }
-        let (config, identity) = task::identify(&problem, metadata.to_string(), &self.decoder)?;
-        Ok(Task { size, rate, problem, config, identity })
+        let (config, identity) =
+            task::identify(&problem, metadata.to_string(), &self.decoder, self.min_gap)?;
+        Ok(Task { size, rate, problem, config, min_gap: self.min_gap, identity })
     }
 
     /// This shard's shots and failures so far. `None` if the rows come from a different split,
@@ -129,7 +133,13 @@ impl Flags {
             ]);
         }
         let seconds = tally.decode_seconds + tally.sample_seconds;
-        Counts { shots, errors: tally.failures(), seconds, custom: custom.into_iter().collect() }
+        Counts {
+            shots,
+            errors: tally.failures(),
+            discards: tally.discards,
+            seconds,
+            custom: custom.into_iter().collect(),
+        }
     }
 
     fn collect(&self, tasks: &[Task], ledger: &mut Ledger) -> Result<()> {
@@ -153,6 +163,7 @@ impl Flags {
             bar.set_message(format!("({point})"));
             let workspace = self.decoder.workspace_with(&task.problem, &task.config)?;
             let mut simulation = Simulation::new(workspace, task.seed());
+            task.min_gap.map(|min_gap| simulation.postselect(min_gap)).transpose()?;
             while shots < max_shots && errors < max_errors {
                 // Steps depend on the count alone, so a resumed sweep stops where a whole one would.
                 let end =
@@ -174,19 +185,24 @@ pub fn run(flags: &Flags) -> Result<()> {
     task::follow_earlier_rows(&mut tasks, &flags.decoder, &ledger)?;
     flags.collect(&tasks, &mut ledger)?;
 
-    let mut report = "    d         p      shots  failures       rate  unconverged  iterations  splits  restarts\n".to_owned();
+    let discards_heading = if flags.min_gap.is_some() { "   discards" } else { "" };
+    let mut report = format!(
+        "    d         p      shots  failures       rate  unconverged  iterations  splits  restarts{discards_heading}\n"
+    );
     let mut points = Vec::new();
     for &Task { size, rate, ref identity, .. } in &tasks {
         let total = ledger.total(identity);
         let (shots, failures, unconverged) = (total.shots, total.errors, total.get("unconverged"));
-        let [failure_rate, iterations, splits, restarts] =
-            [failures, total.get("iterations"), total.get("splits"), total.get("restarts")]
-                .map(|sum| sum as f64 / shots.max(1) as f64);
+        let kept = shots.saturating_sub(total.discards);
+        let failure_rate = failures as f64 / kept.max(1) as f64;
+        let [iterations, splits, restarts] = ["iterations", "splits", "restarts"]
+            .map(|name| total.get(name) as f64 / shots.max(1) as f64);
+        let discards = flags.min_gap.map(|_| format!(" {:10}", total.discards)).unwrap_or_default();
         writeln!(
             report,
-            "{size:5} {rate:9.5} {shots:10} {failures:9} {failure_rate:10.3e} {unconverged:12} {iterations:11.1} {splits:7.2} {restarts:9.2}"
+            "{size:5} {rate:9.5} {shots:10} {failures:9} {failure_rate:10.3e} {unconverged:12} {iterations:11.1} {splits:7.2} {restarts:9.2}{discards}"
         )?;
-        points.push(Point { size, rate, shots, failures });
+        points.push(Point { size, rate, shots: kept, failures });
     }
     let threshold = sim::threshold(&points);
     match threshold {

@@ -14,6 +14,7 @@ pub struct Task {
     pub rate: f64,
     pub problem: Problem,
     pub config: Config,
+    pub min_gap: Option<f64>,
     pub identity: Identity,
 }
 
@@ -31,8 +32,10 @@ pub fn identify(
     problem: &Problem,
     metadata: String,
     flags: &DecoderFlags,
+    min_gap: Option<f64>,
 ) -> Result<(Config, Identity)> {
-    let (config, decoder) = (flags.config(problem)?, flags.label());
+    let postselection = min_gap.map(|gap| format!(" min_gap={gap}")).unwrap_or_default();
+    let (config, decoder) = (flags.config(problem)?, flags.label() + &postselection);
     let mut options = config.options();
     options.retain(|(name, value)| *name != "backend" && !OFF.contains(&(name, value)));
     let digest = Sha256::digest(json!([metadata, decoder, options]).to_string());
@@ -47,7 +50,12 @@ impl Task {
     }
 
     fn in_edition(&self, flags: &DecoderFlags, edition: u32) -> Result<(Config, Identity)> {
-        identify(&self.problem, self.identity.metadata.clone(), &flags.in_edition(edition))
+        identify(
+            &self.problem,
+            self.identity.metadata.clone(),
+            &flags.in_edition(edition),
+            self.min_gap,
+        )
     }
 
     /// The edition that wrote the point's first row, or the latest of those that would have.

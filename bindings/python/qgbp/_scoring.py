@@ -1,0 +1,99 @@
+"""Samples a circuit, decodes it, and counts as sinter does."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Bits
+from ._decoder import Decoder
+
+# Enough shots to keep the lanes full, and few enough to bound a worker's memory.
+_BATCH_SHOTS = 16384
+
+
+@dataclass(frozen=True)
+class Counts:
+    shots: int = 0
+    errors: int = 0
+    discards: int = 0
+    seconds: float = 0.0
+    custom_counts: Counter[str] = field(default_factory=Counter)
+
+    def __add__(self, other: Counts) -> Counts:
+        return Counts(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+
+@dataclass(frozen=True)
+class GapPolicy:
+    """What is done with a shot's gap, the least of those of its observables."""
+
+    #: Converged shots below it are discarded.
+    min_gap: float = 0.0
+    #: The width of the bins in the custom counts, if they are wanted.
+    gap_bin: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.min_gap >= 0:
+            raise ValueError(f"min_gap: expected 0 or more nats, found {self.min_gap}")
+        if self.gap_bin is not None and not 0 < self.gap_bin < np.inf:
+            raise ValueError(f"gap_bin: expected a width above 0, found {self.gap_bin}")
+
+    @property
+    def needs_gaps(self) -> bool:
+        return self.min_gap > 0 or self.gap_bin is not None
+
+    def bins(self, gaps: NDArray[np.float64], failed: NDArray[np.bool_]) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        if self.gap_bin is not None:
+            # Rounding keeps a gap that lies on an edge, but for its last digits, out of the bin below.
+            starts = np.floor(np.round(gaps / self.gap_bin, 4)) * self.gap_bin
+            for name, own in (("shots", starts), ("errors", starts[failed])):
+                for start, count in zip(*np.unique(own, return_counts=True), strict=True):
+                    counts[f"gap_{start:g}_{name}"] = int(count)
+        return counts
+
+
+@dataclass(frozen=True)
+class Scorer:
+    decoder: Decoder
+    policy: GapPolicy
+    #: Bit-packed: a shot is discarded if one of these detectors fires,
+    detector_mask: Bits | None
+    #: or if one of these observables is mispredicted.
+    observable_mask: Bits | None
+
+    def run(self, sampler: Any, shots: int) -> Counts:
+        """Takes `shots` from one of Stim's detector samplers."""
+        total = Counts()
+        while total.shots < shots:
+            start, count = time.monotonic(), min(_BATCH_SHOTS, shots - total.shots)
+            syndromes, actual = sampler.sample(count, separate_observables=True, bit_packed=True)
+            kept, errors, custom = self._score(syndromes, actual)
+            total += Counts(count, errors, count - kept, time.monotonic() - start, custom)
+        return total
+
+    def _score(self, syndromes: Bits, actual: Bits) -> tuple[int, int, Counter[str]]:
+        """The shots that are kept, the errors among them, and the custom counts."""
+        if self.detector_mask is not None:
+            quiet = ~np.any(syndromes & self.detector_mask, axis=1)
+            syndromes, actual = syndromes[quiet], actual[quiet]
+        shape = (len(syndromes), self.decoder.num_observables)
+        gaps = np.zeros(shape) if self.policy.needs_gaps else None
+        predicted, converged = self.decoder._predict_packed(syndromes, gaps)
+        failed, kept = np.any(predicted != actual, axis=1) | ~converged, np.ones_like(converged)
+        if self.observable_mask is not None:
+            kept = ~converged | ~np.any((predicted ^ actual) & self.observable_mask, axis=1)
+        custom = Counter(unconverged=int((~converged).sum()))
+        if gaps is not None:
+            least = gaps.min(axis=1, initial=np.inf)
+            custom += self.policy.bins(least[kept], failed[kept])
+            kept &= ~converged | (least >= self.policy.min_gap)
+        return int(kept.sum()), int((failed & kept).sum()), +custom

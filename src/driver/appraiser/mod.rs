@@ -1,0 +1,212 @@
+//! Finds the gaps of a batch that has been decoded, and takes any lighter correction on the way.
+
+mod forcing;
+
+use self::forcing::Forcer;
+use super::{Buffers, Counters, Widths, soft};
+use crate::bits;
+use crate::error::Result;
+use crate::plan::Compiled;
+use crate::plan::gaps::{Arena, GapPlan};
+use crate::problem::weights::error_weight;
+use crate::search::Outcome;
+use crate::search::contest::{Contest, Referee, Rules};
+
+/// One site of one shot.
+#[derive(Default)]
+struct Entry {
+    contest: Contest,
+    /// What the decoder's correction has there: its errors apart from the baseline, and its class.
+    errors: Vec<u32>,
+    class: Vec<u32>,
+    is_open: bool,
+}
+
+#[derive(Default)]
+pub struct Appraiser {
+    /// For each of the two plans and each of its arenas.
+    arenas: [Vec<(Referee, Forcer)>; 2],
+    /// For each site, an entry for each shot.
+    entries: Vec<Entry>,
+    /// Scratch for one correction.
+    correction: Vec<u8>,
+}
+
+fn rules<'a>(plan: &'a GapPlan, arena: &'a Arena) -> Rules<'a> {
+    Rules { config: &plan.search.config, part: &plan.layout.parts[arena.part], flips: &arena.flips }
+}
+
+impl Appraiser {
+    pub fn counters(&self) -> Counters {
+        Counters::sum(self.arenas.iter().flatten().map(|arena| arena.1.counters()))
+    }
+
+    /// The batch has corrections and gaps.
+    pub fn appraise(
+        &mut self,
+        compiled: &Compiled,
+        batch: &mut Buffers<'_>,
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let (plan, shots) = (compiled.gap_plan(batch.priors.is_some())?, batch.shots);
+        self.entries
+            .resize_with(self.entries.len().max(plan.observables.len() * shots), Entry::default);
+        (0..shots)
+            .for_each(|shot| self.read_shot(compiled, plan, batch, shot, outcomes[shot].converged));
+
+        let states = &mut self.arenas[usize::from(batch.priors.is_some())];
+        let missing = plan.arenas[states.len()..].iter();
+        states.extend(
+            missing.map(|arena| (Referee::new(rules(plan, arena).part), Forcer::default())),
+        );
+        for (arena, (referee, forcer)) in plan.arenas.iter().zip(states) {
+            let (entries, rules) = (
+                &mut self.entries[arena.sites.start * shots..arena.sites.end * shots],
+                rules(plan, arena),
+            );
+            for entry in entries.iter_mut().filter(|entry| entry.is_open) {
+                referee.open(&mut entry.contest, rules);
+                entry.class.clone_from(&entry.contest.class);
+            }
+            forcer.run(plan, arena, entries, referee, batch, outcomes)?;
+            entries
+                .iter_mut()
+                .filter(|entry| entry.is_open)
+                .for_each(|entry| referee.close(&mut entry.contest, rules));
+        }
+        for (shot, outcome) in outcomes.iter().enumerate() {
+            if outcome.converged {
+                let excess = self.take_improvements(compiled, plan, batch, shot);
+                self.write_gaps(compiled, plan, batch, shot, excess);
+            } else if let Some(gaps) = &mut batch.gaps {
+                let width = compiled.whole.problem.num_observables();
+                gaps[shot * width..][..width].fill(0.0);
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns a shot's correction into the bits of the sites.
+    fn read_shot(
+        &mut self,
+        compiled: &Compiled,
+        plan: &GapPlan,
+        batch: &Buffers<'_>,
+        shot: usize,
+        is_open: bool,
+    ) {
+        let (problem, shots) = (&compiled.whole.problem, batch.shots);
+        let widths = Widths::of(problem);
+        let priors = batch.own_priors(shot, widths);
+        for (index, site) in plan.layout.sites[..plan.observables.len()].iter().enumerate() {
+            let entry = &mut self.entries[index * shots + shot];
+            entry.is_open = is_open;
+            entry.errors.clear();
+            entry.contest.best.bits.clear();
+            entry.contest.priors.costs.clear();
+            if let Some(priors) = priors {
+                let graph = &plan.layout.parts[site.part].graph;
+                soft::read_priors(problem, graph, site, priors, &mut entry.contest.priors);
+            }
+        }
+        let row =
+            batch.corrections.as_deref().unwrap_or_default()[shot * widths.correction..].iter();
+        self.correction.clear();
+        self.correction.extend(
+            row.zip(&plan.layout.baseline.correction).map(|(own, baseline)| own ^ baseline),
+        );
+        let is_free = |&error: &usize| priors.is_none_or(|priors| priors[error] < 1.0);
+        for error in bits::row_ones(&self.correction).filter(is_free) {
+            for (position, &index) in plan.error_bits.row(error).iter().enumerate() {
+                let (site, bit) = plan.bits[index as usize];
+                let entry = &mut self.entries[site as usize * shots + shot];
+                bits::toggle(&mut entry.contest.best.bits, bit);
+                entry.errors.extend((position == 0).then_some(error as u32));
+            }
+        }
+    }
+
+    /// Replaces a shot's answer by the best of its contests. If that is no lighter as a correction, it
+    /// returns by how much it is heavier.
+    fn take_improvements(
+        &mut self,
+        compiled: &Compiled,
+        plan: &GapPlan,
+        batch: &mut Buffers<'_>,
+        shot: usize,
+    ) -> Option<f64> {
+        let (problem, shots) = (&compiled.whole.problem, batch.shots);
+        let (widths, new) = (Widths::of(problem), &mut self.correction);
+        let (priors, states) =
+            (batch.own_priors(shot, widths), &mut self.arenas[usize::from(batch.priors.is_some())]);
+        let old = &mut batch.corrections.as_deref_mut().unwrap_or_default()
+            [shot * widths.correction..][..widths.correction];
+        old.clone_into(new);
+        for (arena, (referee, _)) in plan.arenas.iter().zip(states) {
+            for index in arena.sites.clone() {
+                let (site, entry) =
+                    (&plan.layout.sites[index], &mut self.entries[index * shots + shot]);
+                // Even the same bits may pair up into lighter errors than the decoder gave them.
+                let bits = &mut entry.contest.best.bits;
+                let links = referee.take_links(bits, &plan.layout.parts[arena.part]);
+                links.iter().for_each(|&link| site.link_errors.add_row_to(link as usize, new));
+                bits.iter().for_each(|&bit| site.errors.add_row_to(bit as usize, new));
+                entry.errors.iter().for_each(|&error| bits::flip(new, error as usize));
+            }
+        }
+        if new == old {
+            return None;
+        }
+        if let Some(gauge) = &plan.gauge {
+            gauge.complete_correction(
+                &batch.syndromes[shot * widths.syndrome..][..widths.syndrome],
+                new,
+            );
+        }
+        let excess = compiled.weight(new, priors) - compiled.weight(old, priors);
+        if excess >= -1e-9 || excess.is_nan() {
+            return Some(excess.max(0.0));
+        }
+        if let Some(rows) = &mut batch.predictions {
+            for error in bits::row_ones(old).chain(bits::row_ones(new)) {
+                problem
+                    .error_observables()
+                    .add_row_to(error, &mut rows[shot * widths.prediction..]);
+            }
+        }
+        old.copy_from_slice(new);
+        None
+    }
+
+    fn write_gaps(
+        &self,
+        compiled: &Compiled,
+        plan: &GapPlan,
+        batch: &mut Buffers<'_>,
+        shot: usize,
+        excess: Option<f64>,
+    ) {
+        let problem = &compiled.whole.problem;
+        let (widths, shots) = (Widths::of(problem), batch.shots);
+        let priors = batch.own_priors(shot, widths).unwrap_or(problem.priors());
+        let gaps = &mut batch.gaps.as_deref_mut().unwrap_or_default()[shot * widths.observables..]
+            [..widths.observables];
+        gaps.fill(f64::INFINITY);
+        let mut lower = |observable: u32, gap: f64| {
+            gaps[observable as usize] = gap.min(gaps[observable as usize])
+        };
+        for &error in &plan.unseen {
+            let prior = priors[error as usize];
+            let flips = problem.error_observables().row(error as usize).iter();
+            flips.for_each(|&observable| lower(observable, error_weight(prior.min(1.0 - prior))));
+        }
+        for (index, observables) in plan.observables.iter().enumerate() {
+            let Entry { contest, class, .. } = &self.entries[index * shots + shot];
+            for (own, &observable) in (0..).zip(observables) {
+                let excess =
+                    excess.filter(|_| class.contains(&own) != contest.class.contains(&own));
+                lower(observable, excess.unwrap_or(contest.gap(own as usize)));
+            }
+        }
+    }
+}

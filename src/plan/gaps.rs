@@ -1,0 +1,154 @@
+//! The tables of the searches in which an observable is forced to flip.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use super::edges::Edges;
+use super::finishing::Finishing;
+use super::gauge::GaugeMap;
+use super::layout::Layout;
+use super::lightest::Lightest;
+use super::part::Part;
+use super::site::Site;
+use super::unit::check_workspace;
+use crate::code::Matrix;
+use crate::config::{Config, ForcedSearch};
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::problem::gauge::Gauge;
+
+/// Forced graphs are kept until they have this many edges or table entries in all. Further ones last for one batch.
+const KEPT_EDGES: usize = 1 << 24;
+/// What even the smallest counts as.
+const LEAST_EDGES: usize = 1 << 12;
+
+#[derive(Debug)]
+pub struct GapPlan {
+    pub search: ForcedSearch,
+    pub gauge: Option<GaugeMap>,
+    pub layout: Layout,
+    /// The parts that have observables, with their sites.
+    pub arenas: Vec<Arena>,
+    /// For each site that has observables, the problem's number for each of the part's.
+    pub observables: Vec<Vec<u32>>,
+    /// For each error, its bits among those of all such sites.
+    pub error_bits: Matrix,
+    /// For each of those bits, its site and its number there.
+    pub bits: Vec<(u32, u32)>,
+    /// The errors that flip observables, and that no site holds.
+    pub unseen: Vec<u32>,
+}
+
+#[derive(Debug)]
+pub struct Arena {
+    pub part: usize,
+    pub sites: std::ops::Range<usize>,
+    /// For each bit, its observables in the order of their first use.
+    pub flips: Matrix,
+    /// The transpose of that.
+    pub flipping: Matrix,
+    /// Present if the part is graphlike.
+    pub edges: Option<Edges>,
+    /// Whether the part is so small that tables take the place of searches.
+    pub is_tiny: bool,
+    /// For each observable, and then for none. Not all may be kept.
+    forced: Vec<OnceLock<Arc<Forced>>>,
+}
+
+/// A part with an observable as one more check.
+#[derive(Debug)]
+pub struct Forced {
+    pub part: Part,
+    /// Filled on demand, for a tiny part's own priors.
+    pub lightest: OnceLock<Lightest>,
+}
+
+impl Arena {
+    /// Whether the graph for an observable, and so an engine for it, is worth keeping.
+    pub fn keeps(&self, observable: usize) -> bool {
+        observable < self.forced.len()
+    }
+
+    /// For the number after the last observable, the added check is on no bit.
+    pub fn forced(&self, part: &Part, observable: usize) -> Arc<Forced> {
+        let build = || {
+            let mut forced =
+                part.with_check(|bit| self.flips.row(bit).contains(&(observable as u32)));
+            forced.finishing = (!self.is_tiny).then(|| Finishing::new(&forced));
+            Arc::new(Forced { part: forced, lightest: OnceLock::new() })
+        };
+        self.forced.get(observable).map_or_else(build, |kept| Arc::clone(kept.get_or_init(build)))
+    }
+}
+
+/// A site's observables in the order of their first use, and each bit's by those numbers.
+fn local_observables(site: &Site) -> (Vec<u32>, Matrix) {
+    let (mut observables, mut numbers) = (Vec::new(), HashMap::new());
+    for &observable in site.observables.entries() {
+        numbers.entry(observable).or_insert_with(|| {
+            observables.push(observable);
+            observables.len() as u32 - 1
+        });
+    }
+    let rows = site.observables.rows().map(|row| row.iter().map(|observable| numbers[observable]));
+    let flips = Matrix::collect(observables.len(), rows);
+    (observables, flips)
+}
+
+impl GapPlan {
+    pub fn new(problem: &Problem, config: &Config, own_priors: bool) -> Result<Self> {
+        let search = ForcedSearch::new(problem, config);
+        let gauge = (!own_priors).then(|| Gauge::eliminate(problem)).flatten();
+        let layout = match &gauge {
+            _ if own_priors => Layout::literal(problem, &search.config),
+            Some(gauge) => Layout::exact(&gauge.problem, &search.config),
+            None => Layout::exact(problem, &search.config),
+        };
+        check_workspace(&layout.parts, &search.config)?;
+
+        let sites = &layout.sites[..layout.sites.partition_point(|site| site.is_observed)];
+        let (mut arenas, mut room) = (Vec::<Arena>::new(), KEPT_EDGES);
+        for equal in sites.chunk_by(|a, b| a.part == b.part) {
+            let (part, flips) = (equal[0].part, local_observables(&equal[0]).1);
+            let table = Lightest::forced_size(&layout.parts[part], own_priors);
+            let size =
+                table.unwrap_or(layout.parts[part].graph.edges.num_entries()).max(LEAST_EDGES);
+            let kept = (room / size).min(flips.num_columns() + 1);
+            room -= kept * size;
+            let edges = Edges::new(&layout.parts[part]);
+            let first = arenas.last().map_or(0, |last| last.sites.end);
+            let forced = (0..kept).map(|_| OnceLock::new()).collect();
+            arenas.push(Arena {
+                part,
+                sites: first..first + equal.len(),
+                flipping: flips.transpose(),
+                flips,
+                edges,
+                is_tiny: table.is_some(),
+                forced,
+            });
+        }
+        let members =
+            sites.iter().flat_map(|site| site.members.rows()).map(|row| row.iter().copied());
+        let error_bits = Matrix::collect(problem.num_errors(), members).transpose();
+        let bits = (0..).zip(sites).flat_map(|(index, site)| {
+            (0..site.members.num_rows() as u32).map(move |bit| (index, bit))
+        });
+        let checks = gauge.as_ref().map_or(problem, |gauge| &gauge.problem).error_checks();
+        let is_unseen = |&error: &u32| {
+            let rows = [checks, &error_bits, problem.error_observables()]
+                .map(|rows| rows.row(error as usize));
+            rows.map(<[_]>::is_empty) == [true, true, false]
+        };
+        Ok(Self {
+            unseen: (0..problem.num_errors() as u32).filter(is_unseen).collect(),
+            observables: sites.iter().map(|site| local_observables(site).0).collect(),
+            bits: bits.collect(),
+            gauge: gauge.map(GaugeMap::new),
+            search,
+            arenas,
+            error_bits,
+            layout,
+        })
+    }
+}
