@@ -80,6 +80,28 @@ impl Code {
         Self::css(&hx, &hz)
     }
 
+    /// The subsystem code that has these checks and the `gauge` generators, one row `[X | Z]` each.
+    /// Its logical operators commute with those, so that an error within the gauge group is no failure.
+    pub fn with_gauge(&self, gauge: &Matrix) -> Result<Self> {
+        let (expected, found) = (self.num_qubits(), gauge.num_columns() as f64 / 2.0);
+        ensure!(
+            found == expected as f64,
+            Shape,
+            "expected gauge generators on {expected} qubits, found {found}"
+        );
+        let swapped = swap_halves(gauge);
+        if let Some((check, generator)) = odd_overlap(&self.stabilizers, &swapped) {
+            return Err(Error::Code(format!(
+                "check {check} and gauge generator {generator} do not commute (counting from 0)"
+            )));
+        }
+        let logicals = echelon::quotient_basis(
+            &swapped.above(&swap_halves(&self.stabilizers)),
+            &self.stabilizers,
+        )?;
+        Ok(Self { stabilizers: self.stabilizers.clone(), logicals })
+    }
+
     /// The number of physical qubits, n.
     pub fn num_qubits(&self) -> usize {
         self.stabilizers.num_columns() / 2
@@ -114,6 +136,11 @@ pub(crate) fn swap_halves(operators: &Matrix) -> Matrix {
         z.iter().map(move |column| column - half).chain(x.iter().map(move |column| column + half))
     });
     Matrix::collect(operators.num_columns(), rows)
+}
+
+#[cfg(feature = "formats")]
+pub(crate) fn all_commute(operators: &Matrix) -> bool {
+    odd_overlap(operators, &swap_halves(operators)).is_none()
 }
 
 /// The first pair of rows, one of each matrix, that share an odd number of columns.

@@ -10,9 +10,8 @@ use crate::problem::Problem;
 #[derive(Debug)]
 pub struct ForcedSearch {
     pub config: Config,
-    /// Whether the decoder's answer is first improved without forcing, since it is likely to be
-    /// heavier than these searches would make it.
-    pub starts_unforced: bool,
+    /// Whether the decoder's own answers are about as light as these searches would make them.
+    is_alike: bool,
     /// Whether the decoder asks for more agreement than `balanced` does.
     is_thorough: bool,
 }
@@ -26,6 +25,8 @@ pub struct Effort {
     close_gap: f64,
     /// Once there is a rival, the finisher gives up at this size. Beyond it, it seldom finds a lighter.
     pub most_checks: usize,
+    /// Whether the answer is first improved without forcing. One that is too heavy makes gaps too small.
+    pub starts_unforced: bool,
 }
 
 impl ForcedSearch {
@@ -45,15 +46,17 @@ impl ForcedSearch {
             backend: decoder.backend,
             ..balanced
         };
-        Self { config, starts_unforced: !is_alike, is_thorough }
+        Self { config, is_alike, is_thorough }
     }
 
     /// Small graphs can afford many tries. One that `has_paths` needs few.
     pub fn effort(&self, edges: usize, typical_cost: f32, has_paths: bool) -> Effort {
         let (work, most_checks) =
-            if has_paths { (256, 32) } else { (2048, (edges.isqrt() * 2 / 5).max(32)) };
+            if has_paths { (512, 32) } else { (2048, (edges.isqrt() * 2 / 5).max(32)) };
+        let patience = (work / edges.max(1)).min(12) as u32 + 2 * u32::from(self.is_thorough);
         Effort {
-            patience: (work / edges.max(1)).min(12) as u32 + 2 * u32::from(self.is_thorough),
+            patience,
+            starts_unforced: patience > 0 || !self.is_alike,
             close_gap: 2.5 * f64::from(typical_cost),
             most_checks: most_checks << u32::from(self.is_thorough),
         }

@@ -8,7 +8,20 @@ use crate::error::{Error, Result};
 use crate::problem::Problem;
 
 fn parse<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
-    value.parse().map_err(|cause| Error::Config(format!("invalid {name} '{value}': {cause}")))
+    // A count may come as a whole float, such as 1e4.
+    let whole = || {
+        value
+            .parse::<f64>()
+            .ok()
+            .filter(|float| float.fract() == 0.0 && float.abs() < 2f64.powi(53))?
+            .to_string()
+            .parse()
+            .ok()
+    };
+    value
+        .parse()
+        .or_else(|cause| whole().ok_or(cause))
+        .map_err(|cause| Error::Config(format!("invalid {name} '{value}': {cause}")))
 }
 
 macro_rules! options {
@@ -36,7 +49,7 @@ macro_rules! options {
 }
 
 options! {
-    field: "gf2 or gf4; by default gf4 if the noise correlates X and Z or the code is not CSS",
+    field: "gf2, or gf4 for noise that correlates X and Z and for codes that are not CSS",
     rule: "sum-product (f32) or min-sum (int16, or int8 under narrow)",
     narrow: "true or false: let layered min-sum use int8, for twice the lanes",
     schedule: "flooding or layered",

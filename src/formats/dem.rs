@@ -154,11 +154,49 @@ fn usage(instruction: &str) -> &'static str {
     }
 }
 
+/// Names what a text that does not parse is instead, where that is clear.
+fn mistaken_for_a_model(text: &str) -> Option<Error> {
+    const GATES: [&str; 12] = [
+        "QUBIT_COORDS",
+        "TICK",
+        "H",
+        "R",
+        "RX",
+        "M",
+        "MR",
+        "MPP",
+        "CX",
+        "CZ",
+        "X_ERROR",
+        "DEPOLARIZE1",
+    ];
+    let is_gate =
+        |line: &str| line.split([' ', '(', '[']).next().is_some_and(|name| GATES.contains(&name));
+    let lines = || text::lines(text).map(|line| line.1);
+    if lines().any(|line| line.contains("rec[-") || is_gate(line))
+        && !lines().any(|line| line.starts_with("error"))
+    {
+        let advice = "make one with: stim analyze_errors --in circuit.stim --out model.dem";
+        return Some(Error::Format(format!(
+            "expected a detector error model, found a Stim circuit; {advice}"
+        )));
+    }
+    let path = text.trim();
+    let is_path = !path.contains(['\n', '('])
+        && (path.contains(['/', '\\']) || path.contains(".dem") || path.ends_with(".stim"));
+    is_path.then(|| {
+        Error::Format(format!("{}, which looks like a path", unexpected("a model's text", path)))
+    })
+}
+
 fn parse(model: &[u8], may_stay_folded: bool) -> Result<Model> {
     let mut parser = Parser { may_stay_folded, ..Parser::default() };
-    for (line, mut rest) in (1..).zip(text::decode(model)?.lines().map(str::trim)) {
+    let text = text::decode(model)?;
+    for (line, mut rest) in (1..).zip(text.lines().map(str::trim)) {
         while !rest.is_empty() && !rest.starts_with('#') {
-            rest = at_line(line, || parser.statement(rest, line))?.trim_start();
+            rest = at_line(line, || parser.statement(rest, line))
+                .map_err(|error| mistaken_for_a_model(&text).unwrap_or(error))?
+                .trim_start();
         }
     }
     if let Some((_, _, line)) = parser.enclosing.last() {

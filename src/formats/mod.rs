@@ -1,19 +1,22 @@
 //! Files in and out: matrices, priors, Pauli strings, detector error models and shots.
 //!
-//! Parsers take a file's bytes and detect its format and text encoding. Their errors give the
+//! Parsers take a file's bytes and detect its format, its text encoding and gzip. Their errors give the
 //! line or the shot; the caller adds the file's name.
 
 mod alist;
 mod dem;
 mod dense;
+mod gzip;
 mod market;
 mod npy;
 mod npz;
 mod pauli;
 mod shots;
+mod sparse;
 mod text;
 
 pub use dense::parse_groups;
+pub use npz::Pick;
 pub use pauli::parse_paulis;
 pub use shots::{ShotFormat, ShotReader, ShotWriter};
 
@@ -30,35 +33,63 @@ pub struct MatrixFile {
     pub matrix: Matrix,
     /// An alist does not say whether rows or columns come first, so the transpose may be meant.
     pub is_alist: bool,
+    /// Whether the file says that its rows are Pauli operators `[X | Z]`.
+    pub is_symplectic: bool,
 }
 
-/// Reads `.npy`, SciPy `.npz`, MatrixMarket, alist or dense text.
-pub fn parse_matrix(bytes: &[u8]) -> Result<MatrixFile> {
-    let mut is_alist = false;
-    let matrix = if bytes.starts_with(npy::MAGIC) {
-        npy::Array::parse(bytes)?.to_matrix()?
-    } else if bytes.starts_with(b"PK") {
-        npz::parse(bytes)?
-    } else {
-        let text = text::decode(bytes)?;
-        if market::has_banner(&text) {
-            market::parse(&text)?
-        } else if alist::has_header(&text) {
-            is_alist = true;
-            alist::parse(&text)?
-        } else {
-            dense::parse_matrix(&text)?
-        }
-    };
-    Ok(MatrixFile { matrix, is_alist })
-}
-
-/// Reads probabilities from a `.npy` vector or from text.
-pub fn parse_priors(bytes: &[u8]) -> Result<Vec<f64>> {
-    if !bytes.starts_with(npy::MAGIC) {
-        return dense::parse_priors(&text::decode(bytes)?);
+impl MatrixFile {
+    fn plain(matrix: Matrix) -> Self {
+        Self { matrix, is_alist: false, is_symplectic: false }
     }
-    let array = npy::Array::parse(bytes)?;
+}
+
+/// Reads `.npy`, `.npz`, MatrixMarket, alist or dense text.
+pub fn parse_matrix(bytes: &[u8]) -> Result<MatrixFile> {
+    pick_matrix(bytes, Pick::Likely(&[]))
+}
+
+/// As [`parse_matrix`], for files that may be an `.npz` of several arrays.
+pub fn pick_matrix(bytes: &[u8], pick: Pick<'_>) -> Result<MatrixFile> {
+    let bytes = &*gzip::unpack(bytes)?;
+    if bytes.starts_with(npz::MAGIC) {
+        let mut archive = npz::Archive::open(bytes)?;
+        let matrix = match pick {
+            Pick::Likely(_) if sparse::is_in(&archive) => sparse::parse(&mut archive)?,
+            _ => npy::Array::parse(&archive.pick(pick)?)?.to_matrix()?,
+        };
+        return Ok(MatrixFile::plain(matrix));
+    }
+    pick.require_no_name()?;
+    if bytes.starts_with(npy::MAGIC) {
+        return npy::Array::parse(bytes)?.to_matrix().map(MatrixFile::plain);
+    }
+    let text = text::decode(bytes)?;
+    if market::has_banner(&text) {
+        market::parse(&text)
+    } else if alist::has_header(&text) && !dense::has_runs_of_bits(&text) {
+        Ok(MatrixFile { is_alist: true, ..MatrixFile::plain(alist::parse(&text)?) })
+    } else {
+        dense::parse_matrix(&text).map(MatrixFile::plain)
+    }
+}
+
+/// Reads probabilities from a `.npy` vector, an `.npz` of one, or text.
+pub fn parse_priors(bytes: &[u8]) -> Result<Vec<f64>> {
+    pick_priors(bytes, Pick::Likely(&[]))
+}
+
+/// As [`parse_priors`], for files that may be an `.npz` of several arrays.
+pub fn pick_priors(bytes: &[u8], pick: Pick<'_>) -> Result<Vec<f64>> {
+    let mut bytes = gzip::unpack(bytes)?;
+    if bytes.starts_with(npz::MAGIC) {
+        bytes = npz::Archive::open(&bytes)?.pick(pick)?.into();
+    } else {
+        pick.require_no_name()?;
+    }
+    if !bytes.starts_with(npy::MAGIC) {
+        return dense::parse_priors(&text::decode(&bytes)?);
+    }
+    let array = npy::Array::parse(&bytes)?;
     let is_vector = array.shape.iter().filter(|&&length| length != 1).count() <= 1;
     ensure!(is_vector, Format, "expected a vector of priors, found shape {:?}", array.shape);
     let priors: Vec<_> = array.values().collect();
@@ -100,6 +131,12 @@ impl Entries {
             self.ones.push((row as u32, column as u32));
         }
         limits::check("matrix entries", self.ones.len(), limits::MAX_EDGES)
+    }
+
+    /// For booleans, whose sum is their union.
+    fn merge_repeats(&mut self) {
+        self.ones.sort_unstable();
+        self.ones.dedup();
     }
 
     fn finish(mut self) -> Result<Matrix> {

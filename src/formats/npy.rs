@@ -46,6 +46,12 @@ impl<'a> Array<'a> {
             | (&[order, kind @ b'f', ..], Some(size @ (2 | 4 | 8 | 16)))
             | (&[order, kind @ b'S', ..], Some(size @ 3)) => (order, kind, size),
             (&[order, b'U', ..], Some(3)) => (order, b'S', 12),
+            (&[_, b'O', ..], _) => {
+                return Err(unexpected(
+                    "an array of numbers; save a sparse one with scipy.sparse.save_npz",
+                    "pickled objects",
+                ));
+            }
             _ => return Err(unexpected("an array of integers, booleans or floats", descr)),
         };
         let expected =
@@ -80,6 +86,22 @@ impl<'a> Array<'a> {
                 _ => f64::NAN,
             }
         })
+    }
+
+    pub fn is_boolean(&self) -> bool {
+        self.kind == b'b'
+    }
+
+    /// The items with the last index running fastest, for up to three axes.
+    pub fn values_by_row(&self) -> Vec<f64> {
+        let values: Vec<_> = self.values().collect();
+        let [a, b, c] = std::array::from_fn(|axis| self.shape.get(axis).copied().unwrap_or(1));
+        if !self.fortran_order || self.shape.len() > 3 {
+            return values;
+        }
+        (0..values.len())
+            .map(|index| values[index / (b * c) + a * (index / c % b + b * (index % c))])
+            .collect()
     }
 
     /// A vector reads as one row.

@@ -1,95 +1,89 @@
-//! SciPy's sparse `.npz` in CSR, CSC and COO form, and an `.npz` of one dense array.
+//! NumPy's archives of named arrays.
 
 use std::io::{Cursor, Read};
 
 use zip::ZipArchive;
 
-use super::Entries;
-use super::npy::Array;
-use super::text::unexpected;
-use crate::code::Matrix;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result};
 use crate::limits::{self, MAX_EDGES};
 
-struct Archive<'a>(ZipArchive<Cursor<&'a [u8]>>);
+pub const MAGIC: &[u8] = b"PK";
+
+/// Which array of an `.npz` archive is meant.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Pick<'a> {
+    /// The one with exactly this name.
+    Named(&'a str),
+    /// The only one, or else the first that has one of these names, whatever its case and underscores.
+    Likely(&'a [&'a str]),
+}
+
+impl Pick<'_> {
+    /// For files that are no archive.
+    pub(super) fn require_no_name(self) -> Result<()> {
+        match self {
+            Self::Named(name) => {
+                Err(Error::Format(format!("expected an .npz archive with the array '{name}'")))
+            }
+            Self::Likely(_) => Ok(()),
+        }
+    }
+}
+
+pub struct Archive<'a> {
+    zip: ZipArchive<Cursor<&'a [u8]>>,
+    /// Of its arrays, in their order.
+    names: Vec<String>,
+}
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::Format(format!("expected a whole .npz archive: {cause}"))
 }
 
-fn read(member: zip::read::ZipFile<'_, Cursor<&[u8]>>) -> Result<Vec<u8>> {
-    let size = member.size();
-    limits::check("bytes in an array", size.try_into().unwrap_or(usize::MAX), 8 * MAX_EDGES)?;
-    let mut bytes = Vec::new();
-    member.take(size + 1).read_to_end(&mut bytes).map_err(damaged)?;
-    Ok(bytes)
-}
-
-impl Archive<'_> {
-    fn member(&mut self, name: &str) -> Result<Vec<u8>> {
-        let missing = |_| {
-            Error::Format(format!(
-                "expected '{name}' as scipy.sparse.save_npz writes it, found none"
-            ))
-        };
-        read(self.0.by_name(&format!("{name}.npy")).map_err(missing)?)
+impl<'a> Archive<'a> {
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        let name = |name: &str| name.strip_suffix(".npy").unwrap_or(name).to_owned();
+        let names = zip
+            .file_names()
+            .map(|file| file.map(|file| name(&file)).map_err(damaged))
+            .collect::<Result<_>>()?;
+        Ok(Self { zip, names })
     }
 
-    fn indices(&mut self, name: &str) -> Result<Vec<usize>> {
-        let index = |value: f64| {
-            ensure!(
-                value >= 0.0 && value.fract() == 0.0,
-                Format,
-                "{name}: expected an index, found {value}"
+    pub fn has(&self, name: &str) -> bool {
+        self.names.iter().any(|own| own == name)
+    }
+
+    /// The bytes of an array's `.npy` file.
+    pub fn pick(&mut self, pick: Pick<'_>) -> Result<Vec<u8>> {
+        let plain = |name: &str| name.replace('_', "").to_lowercase();
+        let (index, wanted) = match pick {
+            Pick::Named(name) => (self.names.iter().position(|own| own == name), Some(name)),
+            Pick::Likely(_) if self.names.len() == 1 => (Some(0), None),
+            Pick::Likely(names) => {
+                let find =
+                    |name: &&str| self.names.iter().position(|own| plain(own) == plain(name));
+                (names.iter().find_map(find), names.first().copied())
+            }
+        };
+        let Some(index) = index else {
+            let wanted = wanted
+                .map_or("one array".into(), |name| format!("an array '{}'", name.escape_debug()));
+            let names = Vec::from_iter(
+                self.names.iter().take(20).map(|name| name.escape_debug().to_string()),
             );
-            Ok(value as usize)
+            return Err(Error::Format(format!(
+                "expected {wanted}, found the arrays [{}]",
+                names.join(", ")
+            )));
         };
-        Array::parse(&self.member(name)?)?.values().map(index).collect()
+        let member = self.zip.by_index(index).map_err(damaged)?;
+        let size = member.size();
+        limits::check("bytes in an array", size.try_into().unwrap_or(usize::MAX), 8 * MAX_EDGES)?;
+        let mut bytes = Vec::new();
+        member.take(size + 1).read_to_end(&mut bytes).map_err(damaged)?;
+        Ok(bytes)
     }
-
-    /// The row (or column) of each of `count` entries, from the offsets at which each starts.
-    fn expand_offsets(&mut self, count: usize) -> Result<Vec<usize>> {
-        let offsets = self.indices("indptr")?;
-        let is_valid =
-            offsets.first() == Some(&0) && offsets.last() == Some(&count) && offsets.is_sorted();
-        ensure!(is_valid, Format, "indptr: expected offsets that rise from 0 to {count}");
-        let runs = offsets.windows(2).enumerate();
-        Ok(runs.flat_map(|(line, ends)| std::iter::repeat_n(line, ends[1] - ends[0])).collect())
-    }
-}
-
-pub fn parse(bytes: &[u8]) -> Result<Matrix> {
-    let mut archive = Archive(ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?);
-    if archive.0.len() == 1 {
-        return Array::parse(&read(archive.0.by_index(0).map_err(damaged)?)?)?.to_matrix();
-    }
-    let format =
-        String::from_utf8_lossy(Array::parse(&archive.member("format")?)?.data).replace('\0', "");
-    let mut entries = match archive.indices("shape")?[..] {
-        [rows, columns] => Entries::new(rows, columns)?,
-        ref shape => return Err(unexpected("a matrix", &format!("shape {shape:?}"))),
-    };
-    let values: Vec<_> = Array::parse(&archive.member("data")?)?.values().collect();
-    let count = values.len();
-    let (rows, columns) = match format.as_str() {
-        "csr" => (archive.expand_offsets(count)?, archive.indices("indices")?),
-        "csc" => (archive.indices("indices")?, archive.expand_offsets(count)?),
-        "coo" if archive.0.index_for_name("coords.npy").is_some() => {
-            let mut rows = archive.indices("coords")?;
-            let columns = rows.split_off(rows.len() / 2);
-            (rows, columns)
-        }
-        "coo" => (archive.indices("row")?, archive.indices("col")?),
-        other => return Err(unexpected("the format csr, csc or coo", other)),
-    };
-    let found = [rows.len(), columns.len()];
-    ensure!(
-        found == [count; 2],
-        Format,
-        "expected {count} row and column indices, found {found:?}"
-    );
-    for ((row, column), value) in rows.into_iter().zip(columns).zip(values) {
-        entries.add(row, column, value)?;
-    }
-    entries.finish()
 }

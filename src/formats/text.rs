@@ -15,6 +15,7 @@ pub fn utf8_reader(input: impl Read) -> impl Read {
 
 /// The text with `\n` for every line end. Bytes that are not UTF-8 matter only outside comments.
 pub fn decode(bytes: &[u8]) -> Result<String> {
+    let bytes = &*super::gzip::unpack(bytes)?;
     let missing_mark: &[u8] = match bytes {
         [1..0x80, 0, ..] => b"\xff\xfe",
         [0, 1..0x80, ..] => b"\xfe\xff",
@@ -27,14 +28,27 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// The numbered, trimmed lines that hold more than a comment. A `#` after a separator is a
-/// spreadsheet's error value, and stays.
-pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+/// Whether what follows a `#` makes it a spreadsheet's error value, such as `#N/A` or `#DIV/0!`.
+fn is_error_value(after_hash: &str) -> bool {
+    let word =
+        fields(after_hash).next().filter(|word| after_hash.starts_with(word)).unwrap_or_default();
+    let is_name =
+        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_uppercase() || "/0".contains(c));
+    ["N/A", "NV", "N/D"].contains(&word) || word.strip_suffix(['!', '?']).is_some_and(is_name)
+}
+
+/// The numbered lines that hold more than a comment, with their indents.
+pub fn indented_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
     let content = text.lines().map(|line| match line.split_once('#') {
-        Some((before, _)) if !before.ends_with([',', ';']) => before.trim(),
-        _ => line.trim(),
+        Some((before, after)) if !before.ends_with([',', ';']) && !is_error_value(after) => before,
+        _ => line,
     });
-    (1..).zip(content).filter(|line| !line.1.is_empty())
+    (1..).zip(content.map(str::trim_end)).filter(|line| !line.1.is_empty())
+}
+
+/// The same, trimmed.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    indented_lines(text).map(|(line, content)| (line, content.trim_start()))
 }
 
 /// A line's fields, between commas, semicolons, tabs or spaces, and without quotes.

@@ -5,8 +5,8 @@
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// Whether the correction has the syndrome. If only predictions were asked for, this may cover
-    /// only the components and sectors that touch an observable.
+    /// Whether the correction has the syndrome. If only predictions were asked for, the parts and
+    /// sectors on which no observable depends may go undecoded, and are then not checked.
     pub converged: bool,
     /// Sweeps over the checks, summed over the independent parts and the windows of the problem.
     pub iterations: u32,

@@ -1,6 +1,7 @@
 //! The `qgbp` program, run as a user would.
 
 mod commands;
+mod inputs;
 mod sweep;
 
 use std::fs;

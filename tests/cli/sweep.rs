@@ -14,7 +14,20 @@ fn a_sweep_resumes_from_any_cut_to_the_same_totals() {
     assert!((0.17..0.22).contains(&threshold[..6].parse::<f64>().unwrap()), "{report}");
     assert!(folder.read("runs.svg").contains("d = 7"));
     let whole = folder.read("runs.csv");
-    for cut in [10, 80, whole.len() / 2, whole.len() - 3, whole.len() - 1, whole.len()] {
+    let counts = whole.rfind("\"{\"\"iterations").unwrap();
+    folder.write("runs.csv", &whole[..counts]);
+    assert!(folder.ok(&command, "").1.contains("dropped a last line"));
+    for cut in [
+        10,
+        80,
+        counts - 1,
+        counts,
+        whole.len() / 2,
+        whole.len() - 2,
+        whole.len() - 3,
+        whole.len() - 1,
+        whole.len(),
+    ] {
         folder.write("runs.csv", &whole[..cut]);
         assert_eq!(folder.ok(&command, "").0, report, "cut at {cut}");
         assert_eq!(folder.read("runs.csv").lines().count(), whole.lines().count());

@@ -39,6 +39,11 @@ fn every_matrix_format_gives_the_same_matrix() {
         "1; 1; 0; 0\n0; 1; 0; 0\n",
         "# savetxt\n1.000e+00\t1.000e+00\t0.000e+00\t0\n0 1 0 0\n",
         "1100\n0100\n",
+        "11 00\n01 00\n",
+        "11|00\n01|00\n",
+        "\t1\t1\t0\t0\n\t0\t1\t0\t0\n",
+        "%%MatrixMarket matrix coordinate integer general\n% Field: GF(2)\n2 4 3\n2 2 -1\n1 1 1\n1 2 1\n",
+        "%%MatrixMarket matrix coordinate complex general\n2 2 3\n2 2 -1 0\n1 1 1 0\n1 2 1 0\n",
         "%%MatrixMarket matrix coordinate pattern general\n% note\n2 4 3\n2 2\n1 1\n1 2\n",
         "%%MatrixMarket matrix array real general\n2 4\n1\n0\n1.0\n1\n0\n0\n0\n0\n",
     ];
@@ -68,6 +73,19 @@ fn broken_matrices_say_where_and_why() {
         (b"1 0 1\n1 0\n", "line 2: expected 3 entries as above, found 2"),
         (b"1 0 1\n1 2 0\n", "line 2: expected 0 or 1, found '2'"),
         (b"1,1,#N/A\n", "found '#N/A'"),
+        (b"1,1,0\n#N/A,1,1\n", "line 2: expected 0 or 1, found '#N/A' in cell 1"),
+        (b"1\t1\n1\t#DIV/0!\n", "found '#DIV/0!' in cell 2"),
+        (b"1\t1\t\n\t1\t1\n", "line 2: expected a number in every cell, found cell 1 empty"),
+        (b"1\t\t1\n1\t1\t\n", "line 1: expected a number in every cell, found cell 2 empty"),
+        (
+            b"%%MatrixMarket matrix coordinate integer general\n% Field: GF(2^2)\n1 1 1\n1 1 1\n",
+            "line 2: expected the field GF(2)",
+        ),
+        (
+            b"%%MatrixMarket matrix coordinate complex general\n1 1 1\n1 2 1 0\n",
+            "expected a column up to 1",
+        ),
+        (b"\x1f\x8b\x08\x00", "gzip"),
         (b"1,,1\n1,,0\n", "line 1: expected a number in every cell"),
         (b"2 3\n2 2\n2 2\n1 2 1\n1 2\n2 9\n", "line 6: expected an index from 1 to 3, found 9"),
         (b"2 3\n2 2\n2 2\n1 2 1\n1 2\n2 3\n2\n1 2\n2\n", "two halves"),
@@ -104,6 +122,45 @@ fn paulis_and_priors() {
             "{text}"
         );
     }
+}
+
+#[test]
+fn pauli_strings_are_read_as_meant_or_refused() {
+    let read = |text: &str| parse_paulis(text.as_bytes());
+    let five = read("XZZXI\nIXZZX").unwrap();
+    for text in [
+        "XZZXI, IXZZX",
+        "['+XZZXI', '-IXZZX']",
+        "+iXZZXI\n-i_XZZX",
+        "X,Z,Z,X,I\nI X Z Z X",
+        "XZZ XI\nixz zx",
+    ] {
+        assert_eq!(read(text).unwrap(), five, "{text}");
+    }
+    assert_eq!(read("ZZI III\nXXX XXX").unwrap(), read("ZZIIII\nXXXXXX").unwrap());
+    for text in ["XZZXI IXZZX", "XZZXI, IXZZX\nXIXZZ, ZXIXZ"] {
+        assert!(read(text).unwrap_err().to_string().contains("several Pauli strings"), "{text}");
+    }
+    let complex =
+        "%%MatrixMarket matrix coordinate complex general\n1 3 3\n1 1 1 0\n1 2 0 -1\n1 3 1 1\n";
+    let file = parse_matrix(complex.as_bytes()).unwrap();
+    assert!(file.is_symplectic && file.matrix == read("XZY").unwrap());
+}
+
+#[test]
+fn broken_priors_are_blamed_themselves() {
+    for (text, fragment) in [
+        ("", "expected probabilities, found nothing"),
+        ("0.1\n#N/A\n", "line 2: expected a probability, found '#N/A'"),
+        ("0,1;0,1", "decimal point"),
+        ("0,1\t0,1", "decimal point"),
+        ("0,01,0,02", "decimal point"),
+        ("0,2", "decimal point"),
+    ] {
+        let message = parse_priors(text.as_bytes()).unwrap_err().to_string();
+        assert!(message.contains(fragment), "{text}: {message}");
+    }
+    assert_eq!(parse_priors(b"0,1e-3,1").unwrap(), [0.0, 0.001, 1.0]);
 }
 
 #[test]

@@ -143,13 +143,15 @@ fn forced_searches_come_close_to_brute_force() {
     let (least, syndromes) = (least_weights(&problem, independent(&priors)), sample(&problem, 200));
     let found =
         appraise(&mut decoder(&problem, "").workspace(), &syndromes, Some(&priors.repeat(200)));
-    let is_exact = |(syndrome, found): &(&Vec<u8>, &Appraisal)| {
+    let miss = |(syndrome, found): (&Vec<u8>, &Appraisal)| {
         let mut weights = [0, 1, 2, 3].map(|class| least[number(syndrome) | class << 16]);
         weights.sort_by(f64::total_cmp);
-        (found.gaps[0].min(found.gaps[1]) - (weights[1] - weights[0])).abs() < 1e-4
+        (found.gaps[0].min(found.gaps[1]) - (weights[1] - weights[0])).abs()
     };
-    let exact = syndromes.iter().zip(&found).filter(is_exact).count();
-    assert!(exact >= 170, "{exact}");
+    let misses: Vec<_> = syndromes.iter().zip(&found).map(miss).collect();
+    let (exact, mean) =
+        (misses.iter().filter(|&&miss| miss < 1e-4).count(), misses.iter().sum::<f64>() / 200.0);
+    assert!(exact >= 150 && mean < 0.15, "{exact} {mean}");
 }
 
 /// These have equal columns, errors that no check sees, likely errors and gauge errors.

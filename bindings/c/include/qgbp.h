@@ -20,7 +20,7 @@ typedef struct QgbpStream QgbpStream;
 typedef struct QgbpWorkspace QgbpWorkspace;
 
 // A binary matrix in compressed sparse row form: row `r` has ones in the columns
-// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`.
+// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`. An index that a row repeats cancels in pairs.
 typedef struct QgbpMatrix {
   size_t rows;
   size_t columns;
@@ -31,7 +31,8 @@ typedef struct QgbpMatrix {
 
 // How a shot went.
 typedef struct QgbpOutcome {
-  // Whether the correction has the syndrome.
+  // Whether the correction has the syndrome. If only predictions are asked for, the parts and sectors
+  // on which no observable depends may go undecoded, and are then not checked.
   bool converged;
   uint32_t iterations;
   uint32_t splits;
@@ -147,7 +148,8 @@ void qgbp_workspace_free(struct QgbpWorkspace *workspace);
 //
 // Syndromes, corrections and predictions have a row of whole bytes for each shot, with bit `i` in
 // bit `i % 8` of byte `i / 8`. `priors` and `posteriors` have a number for each error of each
-// shot. Every array but `syndromes` may be NULL.
+// shot: a prior is a probability, and a posterior the log-likelihood ratio ln(P(no error) / P(error)).
+// Every array but `syndromes` may be NULL.
 //
 // # Safety
 // The arrays have those sizes, and no output overlaps another array.

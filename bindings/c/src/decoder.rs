@@ -11,7 +11,7 @@ use crate::boundary::{guard, input, null_error, option_pairs, text};
 pub struct QgbpDecoder(pub(crate) Decoder);
 
 /// A binary matrix in compressed sparse row form: row `r` has ones in the columns
-/// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`.
+/// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`. An index that a row repeats cancels in pairs.
 #[repr(C)]
 pub struct QgbpMatrix {
     pub rows: usize,

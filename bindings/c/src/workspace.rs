@@ -14,7 +14,8 @@ pub struct QgbpWorkspace(Workspace);
 /// How a shot went.
 #[repr(C)]
 pub struct QgbpOutcome {
-    /// Whether the correction has the syndrome.
+    /// Whether the correction has the syndrome. If only predictions are asked for, the parts and sectors
+    /// on which no observable depends may go undecoded, and are then not checked.
     pub converged: bool,
     pub iterations: u32,
     pub splits: u32,
@@ -54,7 +55,8 @@ pub extern "C" fn qgbp_workspace_free(workspace: Option<Box<QgbpWorkspace>>) {
 ///
 /// Syndromes, corrections and predictions have a row of whole bytes for each shot, with bit `i` in
 /// bit `i % 8` of byte `i / 8`. `priors` and `posteriors` have a number for each error of each
-/// shot. Every array but `syndromes` may be NULL.
+/// shot: a prior is a probability, and a posterior the log-likelihood ratio ln(P(no error) / P(error)).
+/// Every array but `syndromes` may be NULL.
 ///
 /// # Safety
 /// The arrays have those sizes, and no output overlaps another array.

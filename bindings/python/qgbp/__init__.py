@@ -37,7 +37,7 @@ def __getattr__(name: str) -> Any:
 
 
 def sinter_decoders(**options: Any) -> dict[str, sinter.Decoder]:
-    """A `SinterDecoder` for each of `qgbp-fast`, `qgbp-balanced`, `qgbp-accurate` and `qgbp-paper`."""
+    """The `SinterDecoder`s `qgbp-fast`, `qgbp-balanced`, `qgbp-accurate` and `qgbp-paper`."""
     from ._sinter import SinterDecoder
 
     return {f"qgbp-{preset}": SinterDecoder(preset, **options) for preset in _PRESETS}

@@ -29,9 +29,11 @@ def _require_range(array: NDArray[Any], name: str, largest: int = 1) -> None:
 
 
 def to_csr(matrix: Any, name: str) -> Csr:
-    """Takes a dense or a SciPy sparse matrix of zeros and ones."""
+    """Takes a dense or a SciPy sparse matrix of zeros and ones. A vector is one row."""
     is_sparse = hasattr(matrix, "tocoo")
     matrix = matrix.tocoo(copy=True) if is_sparse else np.asarray(matrix)
+    if len(matrix.shape) == 1:
+        matrix = matrix.reshape(1, matrix.shape[0])
     if len(matrix.shape) != 2:
         raise ValueError(f"{name}: expected a matrix, found shape {matrix.shape}")
     if is_sparse:
@@ -49,19 +51,39 @@ def to_csr(matrix: Any, name: str) -> Csr:
     return matrix.shape[1], offsets.astype(np.uint32), columns.astype(np.uint32)
 
 
-def one_row(syndrome: ArrayLike, bits: int) -> NDArray[Any]:
-    """A batch of one unpacked syndrome."""
-    array = np.asarray(syndrome)
-    if array.shape != (bits,):
-        raise ValueError(f"syndrome: expected shape ({bits},), found {array.shape}")
-    return array[np.newaxis]
+def to_operators(operators: Any, name: str) -> Csr | str:
+    """Takes Pauli strings, as text or as a list of `str` or `stim.PauliString`, or rows [X|Z]."""
+    if isinstance(operators, str):
+        return operators
+    if not hasattr(operators, "tocoo"):
+        operators = list(operators)
+        if all(isinstance(row, str) or type(row).__name__ == "PauliString" for row in operators):
+            return "\n".join(map(str, operators))
+    return to_csr(operators, name)
+
+
+def dense(array: Any) -> NDArray[Any]:
+    return np.asarray(array.toarray() if hasattr(array, "toarray") else array)
+
+
+def _wrong_shape(name: str, expected: str, found: tuple[int, ...], bits: int) -> ValueError:
+    cause = "" if bits else ": the model is empty or has no detectors"
+    return ValueError(f"{name}: expected shape {expected}, found {found}{cause}")
+
+
+def one_row(syndrome: ArrayLike, bits: int, repetitions: int) -> NDArray[Any]:
+    """A batch of one unpacked syndrome. It may be a row, or have a column for each repetition."""
+    array = dense(syndrome)
+    if array.shape not in ((bits,), (bits, 1), (1, bits), (bits // repetitions, repetitions)):
+        raise _wrong_shape("syndrome", f"({bits},)", array.shape, bits)
+    return array.T.reshape(1, bits)
 
 
 def pack_shots(shots: ArrayLike, bits: int, is_packed: bool) -> Bits:
-    array = np.asarray(shots)
+    array = dense(shots)
     width = (bits + 7) // 8 if is_packed else bits
     if array.ndim != 2 or array.shape[1] != width:
-        raise ValueError(f"shots: expected shape (shots, {width}), found {array.shape}")
+        raise _wrong_shape("shots", f"(shots, {width})", array.shape, bits)
     if not is_packed:
         _require_range(array, "shots")
         array = array != 0 if array.dtype.kind == "f" else array
@@ -79,11 +101,11 @@ def unpack(rows: Bits, bits: int) -> Bits:
     return np.unpackbits(rows, axis=1, count=bits, bitorder="little")
 
 
-def to_priors(priors: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
-    """Takes one probability, one for each error, or an array of the whole shape."""
-    array = np.asarray(priors, dtype=np.float64)
+def to_numbers(numbers: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray[np.float64]:
+    """Takes one number, one for each error, or an array of the whole shape."""
+    array = np.asarray(dense(numbers), dtype=np.float64)
     if array.shape not in ((), shape[-1:], shape):
-        raise ValueError(f"priors: expected shape {shape}, found {array.shape}")
+        raise ValueError(f"{name}: expected shape {shape}, found {array.shape}")
     return np.array(np.broadcast_to(array, shape), order="C")
 
 

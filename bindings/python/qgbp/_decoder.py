@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Bits, one_row, pack_shots, to_csr, to_priors, unpack, zero_rows
-from ._options import model_text, option_pairs
+from ._arrays import Bits, one_row, pack_shots, to_csr, to_numbers, to_operators, unpack, zero_rows
+from ._check_matrix import matrix_source
+from ._options import circuit_model, model_text, option_pairs, whole_number
 from ._stream import Stream, shot_count
 
 
@@ -44,16 +47,27 @@ class Decoder:
 
     Build one with a `from_…` method. Each takes a `preset` (fast, balanced by default,
     accurate, paper or bp), `threads` for each batch (0, the default, for all cores), and any
-    option by name.
+    option by name. `Decoder(dem)`, `Decoder(circuit)` and `Decoder(H, …)` pick the method.
     """
 
-    def __init__(self, source: tuple[Any, ...], options: dict[str, Any]) -> None:
+    def __init__(self, source: Any = None, *arguments: Any, **keywords: Any) -> None:
+        if isinstance(source, tuple) and source and isinstance(source[0], str):
+            self._compile(source, *arguments, **keywords)
+            return
+        is_model = isinstance(source, str | bytes | os.PathLike) or hasattr(source, "num_detectors")
+        build: Any = Decoder.from_detector_error_model if is_model else Decoder.from_check_matrix
+        sources = () if source is None else (source,)
+        vars(self).update(vars(build(*sources, *arguments, **keywords)))
+
+    def _compile(self, source: tuple[Any, ...], options: dict[str, Any]) -> None:
+        """From what a pickle holds: a method of the native problem, its arguments, and options."""
         # Pickles that name no edition were written by the first release.
-        options = {"edition": 1, **options}
-        self._recipe = (source, options)
-        threads = options.get("threads", 0)
-        if threads < 0:
-            raise ValueError(f"threads: expected 0 or more, found {threads}")
+        self._recipe = (source, {"edition": 1, **options})
+        options = dict(self._recipe[1])
+        threads = whole_number("threads", options.get("threads") or 0)
+        #: The user's weight of one nat.
+        self._weight_unit: float = options.pop("_weight_unit", 1.0)
+        self._repetitions: int = options.pop("_repetitions", 1)
         self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
         self._compiled = _native.Decoder(self._problem, option_pairs(options), threads)
         sizes = self._problem.sizes()
@@ -70,39 +84,94 @@ class Decoder:
 
     @classmethod
     def from_detector_error_model(
-        cls, dem: Any, preset: str | None = None, **options: Any
+        cls, dem: Any = None, preset: str | None = None, **options: Any
     ) -> Decoder:
         """From a `stim.DetectorErrorModel`, its text, or a `pathlib.Path` to it."""
+        dem = options.pop("model", None) if dem is None else dem
+        if dem is None:
+            raise TypeError("expected a detector error model")
         return cls(("from_dem", model_text(dem)), _recipe_options(preset, options))
+
+    @classmethod
+    def from_detector_error_model_file(
+        cls, dem_path: str | os.PathLike[str], preset: str | None = None, **options: Any
+    ) -> Decoder:
+        """From the path of a model."""
+        return cls.from_detector_error_model(Path(dem_path), preset, **options)
+
+    @classmethod
+    def from_stim_circuit(cls, circuit: Any, preset: str | None = None, **options: Any) -> Decoder:
+        """From a `stim.Circuit`, whose errors need not decompose."""
+        return cls.from_detector_error_model(circuit_model(circuit), preset, **options)
+
+    @classmethod
+    def from_stim_circuit_file(
+        cls, stim_circuit_path: str | os.PathLike[str], preset: str | None = None, **options: Any
+    ) -> Decoder:
+        """From the path of a circuit. Needs Stim."""
+        import stim
+
+        return cls.from_stim_circuit(
+            stim.Circuit.from_file(os.fspath(stim_circuit_path)), preset, **options
+        )
 
     @classmethod
     def from_check_matrix(
         cls,
-        H: Any,
-        priors: ArrayLike,
+        H: Any = None,
+        priors: ArrayLike | None = None,
         observables: Any = None,
         preset: str | None = None,
         **options: Any,
     ) -> Decoder:
-        """From dense or sparse matrices, and one probability or one for each column."""
-        checks = to_csr(H, "H")
-        flips = None if observables is None else to_csr(observables, "observables")
-        source = ("from_matrix", checks, to_priors(priors, (checks[0],)), flips)
-        return cls(source, _recipe_options(preset, options))
+        """From dense or sparse matrices, and one probability or one for each column.
+
+        `weights`, each ln((1 - p) / p), may take the place of `priors`. With neither, all are 1.
+        The other keywords of PyMatching's `from_check_matrix` and ldpc's error rates work too.
+        """
+        options.update(H=H, priors=priors, observables=observables)
+        return cls(matrix_source(options), _recipe_options(preset, options))
 
     @classmethod
     def from_css(
-        cls, hx: Any, hz: Any, noise: str, preset: str | None = None, **options: Any
+        cls,
+        hx: Any,
+        hz: Any,
+        noise: str,
+        preset: str | None = None,
+        *,
+        gauge: Any = None,
+        **options: Any,
     ) -> Decoder:
         """From a CSS code and noise such as "depolarizing:0.05".
 
         A syndrome has the rows of hx and then those of hz. A correction has n X bits and then
         n Z bits. The observables are the code's 2k logical operators: see `observables_matrix`.
+        A subsystem code's `gauge` generators are given as in `from_stabilizers`.
         """
-        return cls(
-            ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise),
-            _recipe_options(preset, options),
-        )
+        generators = None if gauge is None else to_operators(gauge, "gauge")
+        source = ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise, generators)
+        return cls(source, _recipe_options(preset, options))
+
+    @classmethod
+    def from_stabilizers(
+        cls,
+        stabilizers: Any,
+        noise: str,
+        preset: str | None = None,
+        *,
+        gauge: Any = None,
+        **options: Any,
+    ) -> Decoder:
+        """As `from_css`, from Pauli strings such as "XZZXI", or from rows [X|Z]."""
+        generators = None if gauge is None else to_operators(gauge, "gauge")
+        source = ("from_stabilizers", to_operators(stabilizers, "stabilizers"), noise, generators)
+        return cls(source, _recipe_options(preset, options))
+
+    @classmethod
+    def from_code(cls, name: str, noise: str, preset: str | None = None, **options: Any) -> Decoder:
+        """As `from_css`, from a built-in code such as "surface:9", "steane" or "bb:144"."""
+        return cls(("from_code", name, noise), _recipe_options(preset, options))
 
     @property
     def num_detectors(self) -> int:
@@ -118,6 +187,11 @@ class Decoder:
     def num_observables(self) -> int:
         """The bits in a prediction."""
         return self._observables
+
+    @property
+    def num_fault_ids(self) -> int:
+        """The bits that `decode` returns."""
+        return self._observables or self._errors
 
     @property
     def config(self) -> dict[str, str]:
@@ -170,19 +244,31 @@ class Decoder:
         *,
         priors: ArrayLike | None = ...,
         return_weight: Literal[False] = ...,
+        enable_correlations: bool = ...,
     ) -> Bits: ...
     @overload
     def decode(
-        self, syndrome: ArrayLike, *, priors: ArrayLike | None = ..., return_weight: Literal[True]
+        self,
+        syndrome: ArrayLike,
+        *,
+        priors: ArrayLike | None = ...,
+        return_weight: Literal[True],
+        enable_correlations: bool = ...,
     ) -> tuple[Bits, float]: ...
     def decode(
-        self, syndrome: ArrayLike, *, priors: ArrayLike | None = None, return_weight: bool = False
+        self,
+        syndrome: ArrayLike,
+        *,
+        priors: ArrayLike | None = None,
+        return_weight: bool = False,
+        enable_correlations: bool = False,
     ) -> Bits | tuple[Bits, float]:
         """One shot's observable flips, or its correction if the problem has no observables.
 
-        With `return_weight`, also the weight of its correction.
+        With `return_weight`, also the weight of its correction. `enable_correlations` is
+        PyMatching's, and changes nothing: the preset decides.
         """
-        shots = one_row(syndrome, self._checks)
+        shots = one_row(syndrome, self._checks, self._repetitions)
         if return_weight:
             answers, weights = self.decode_batch(shots, priors=priors, return_weights=True)
             return answers[0], float(weights[0])
@@ -198,6 +284,7 @@ class Decoder:
         bit_packed_predictions: bool = ...,
         priors: ArrayLike | None = ...,
         return_weights: Literal[False] = ...,
+        enable_correlations: bool = ...,
     ) -> Bits: ...
     @overload
     def decode_batch(
@@ -208,6 +295,7 @@ class Decoder:
         bit_packed_predictions: bool = ...,
         priors: ArrayLike | None = ...,
         return_weights: Literal[True],
+        enable_correlations: bool = ...,
     ) -> tuple[Bits, NDArray[np.float64]]: ...
     def decode_batch(
         self,
@@ -217,10 +305,11 @@ class Decoder:
         bit_packed_predictions: bool = False,
         priors: ArrayLike | None = None,
         return_weights: bool = False,
+        enable_correlations: bool = False,
     ) -> Bits | tuple[Bits, NDArray[np.float64]]:
         """As `decode`, with a row for each shot. `priors` may give each shot its own."""
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
-        bits = self._observables or self._errors
+        bits = self.num_fault_ids
         answers = zero_rows(len(syndromes), bits)
         weights = np.zeros(len(syndromes)) if return_weights else None
         if self._observables:
@@ -228,7 +317,7 @@ class Decoder:
         else:
             self._compiled.decode(syndromes, own_priors, corrections=answers, weights=weights)
         answers = answers if bit_packed_predictions else unpack(answers, bits)
-        return answers if weights is None else (answers, weights)
+        return answers if weights is None else (answers, weights * self._weight_unit)
 
     def decode_detailed(
         self,
@@ -242,7 +331,7 @@ class Decoder:
 
         `gaps` takes searches of its own. A lighter correction that they find becomes the answer.
         """
-        shots = one_row(syndrome, self._checks)
+        shots = one_row(syndrome, self._checks, self._repetitions)
         fields = vars(
             self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors, gaps=gaps)
         )
@@ -284,6 +373,8 @@ class Decoder:
         if not bit_packed_predictions:
             predictions = unpack(predictions, self._observables)
             corrections = unpack(corrections, self._errors)
+        for numbers in (weights, *([] if nats is None else [nats])):
+            numbers *= self._weight_unit
         converged, iterations, splits, restarts = outcomes.T
         return Details(
             predictions,
@@ -320,6 +411,5 @@ class Decoder:
         self, shots: ArrayLike, is_packed: bool, priors: ArrayLike | None
     ) -> tuple[Bits, NDArray[np.float64] | None]:
         syndromes = pack_shots(shots, self._checks, is_packed)
-        return syndromes, None if priors is None else to_priors(
-            priors, (len(syndromes), self._errors)
-        )
+        shape = (len(syndromes), self._errors)
+        return syndromes, None if priors is None else to_numbers(priors, shape, "priors")

@@ -23,8 +23,8 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
 
     Args:
         min_gap: Converged shots with a gap below this many nats count as discards.
-        gap_bin: Adds the custom counts `gap_G_shots` and `gap_G_errors`, for bins of this width that
-            start at G. They include the shots that `min_gap` discards.
+        gap_bin: Adds the custom counts `gap_G_shots` and `gap_G_errors`, for bins of this width
+            that start at G. They include the shots that `min_gap` discards.
     """
 
     def __init__(
@@ -39,9 +39,7 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
         self.policy = GapPolicy(min_gap, gap_bin)
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> CompiledSampler:
-        model = task.detector_error_model
-        if model is None:
-            model = task.circuit.detector_error_model(approximate_disjoint_errors=True)
+        model = task.circuit if task.detector_error_model is None else task.detector_error_model
         decoder = Decoder.from_detector_error_model(model, self.preset, **self.options)
         masks = task.postselection_mask, task.postselected_observables_mask
         return CompiledSampler(

@@ -14,7 +14,7 @@ from ._arrays import Bits
 from ._decoder import Decoder
 
 # Enough shots to keep the lanes full, and few enough to bound a worker's memory.
-_BATCH_SHOTS = 16384
+BATCH_SHOTS = 16384
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class GapPolicy:
     def bins(self, gaps: NDArray[np.float64], failed: NDArray[np.bool_]) -> Counter[str]:
         counts: Counter[str] = Counter()
         if self.gap_bin is not None:
-            # Rounding keeps a gap that lies on an edge, but for its last digits, out of the bin below.
+            # Rounding keeps a gap that lies on an edge out of the bin below.
             starts = np.floor(np.round(gaps / self.gap_bin, 4)) * self.gap_bin
             for name, own in (("shots", starts), ("errors", starts[failed])):
                 for start, count in zip(*np.unique(own, return_counts=True), strict=True):
@@ -74,7 +74,7 @@ class Scorer:
         """Takes `shots` from one of Stim's detector samplers."""
         total = Counts()
         while total.shots < shots:
-            start, count = time.monotonic(), min(_BATCH_SHOTS, shots - total.shots)
+            start, count = time.monotonic(), min(BATCH_SHOTS, shots - total.shots)
             syndromes, actual = sampler.sample(count, separate_observables=True, bit_packed=True)
             kept, errors, custom = self._score(syndromes, actual)
             total += Counts(count, errors, count - kept, time.monotonic() - start, custom)

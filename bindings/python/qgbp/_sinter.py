@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import sinter
 import stim
 
 from ._arrays import Bits
 from ._decoder import Decoder
+from ._scoring import BATCH_SHOTS
 
 
 class CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
@@ -30,3 +33,23 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> CompiledDecoder:
         return CompiledDecoder(Decoder.from_detector_error_model(dem, self.preset, **self.options))
+
+    def decode_via_files(
+        self,
+        *,
+        num_shots: int,
+        num_dets: int,
+        num_obs: int,
+        dem_path: Path,
+        dets_b8_in_path: Path,
+        obs_predictions_b8_out_path: Path,
+        tmp_dir: Path,
+    ) -> None:
+        """sinter 1.14 requires this. The files may be pipes."""
+        compiled = self.compile_decoder_for_dem(dem=Path(dem_path))
+        width = (num_dets + 7) // 8
+        with open(dets_b8_in_path, "rb") as source, open(obs_predictions_b8_out_path, "wb") as sink:
+            for first in range(0, num_shots, BATCH_SHOTS):
+                count = min(BATCH_SHOTS, num_shots - first)
+                shots = np.frombuffer(source.read(count * width), np.uint8).reshape(count, width)
+                sink.write(compiled.decoder._predict_packed(shots)[0].tobytes())

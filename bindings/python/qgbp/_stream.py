@@ -9,13 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Bits, pack_shots, unpack, zero_rows
-from ._options import model_text, option_pairs
+from ._options import model_text, option_pairs, whole_number
 
 
 def shot_count(shots: int | None) -> int:
-    if shots is not None and shots < 0:
-        raise ValueError(f"shots: expected 0 or more, found {shots}")
-    return 1 if shots is None else shots
+    return 1 if shots is None else whole_number("shots", shots)
 
 
 class Stream:

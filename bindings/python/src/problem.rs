@@ -3,7 +3,8 @@
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use qgbp::{Code, Matrix};
+use qgbp::formats::parse_paulis;
+use qgbp::{Code, Error, Matrix};
 
 use crate::value_error;
 
@@ -21,6 +22,44 @@ fn matrix((columns, offsets, indices): &Csr<'_>) -> PyResult<Matrix> {
 
 #[pyclass(frozen, module = "qgbp._native")]
 pub struct Problem(pub qgbp::Problem);
+
+/// Pauli strings, one a line, or rows `[X | Z]`.
+#[derive(FromPyObject)]
+enum Operators<'py> {
+    Strings(String),
+    Rows(Csr<'py>),
+}
+
+impl Operators<'_> {
+    fn matrix(&self) -> PyResult<Matrix> {
+        match self {
+            Self::Strings(text) => parse_paulis(text.as_bytes()).map_err(value_error),
+            Self::Rows(rows) => matrix(rows),
+        }
+    }
+}
+
+impl Problem {
+    fn of_code(
+        py: Python<'_>,
+        code: impl FnOnce() -> qgbp::Result<Code> + Send,
+        noise: &str,
+        gauge: Option<Operators<'_>>,
+    ) -> PyResult<Self> {
+        let gauge = gauge.as_ref().map(Operators::matrix).transpose()?;
+        let build = || {
+            let code = code().map_err(|error| match error {
+                Error::Code(cause) if cause.contains("do not commute") => Error::Code(format!(
+                    "{cause}; a subsystem code's gauge generators go in gauge="
+                )),
+                other => other,
+            })?;
+            let code = gauge.map_or(Ok(code.clone()), |gauge| code.with_gauge(&gauge))?;
+            qgbp::Problem::from_code(&code, noise.parse()?)
+        };
+        py.detach(build).map(Self).map_err(value_error)
+    }
+}
 
 #[pymethods]
 impl Problem {
@@ -42,11 +81,32 @@ impl Problem {
     }
 
     #[staticmethod]
-    fn from_css(py: Python<'_>, hx: Csr<'_>, hz: Csr<'_>, noise: &str) -> PyResult<Self> {
+    #[pyo3(signature = (hx, hz, noise, gauge=None))]
+    fn from_css(
+        py: Python<'_>,
+        hx: Csr<'_>,
+        hz: Csr<'_>,
+        noise: &str,
+        gauge: Option<Operators<'_>>,
+    ) -> PyResult<Self> {
         let (hx, hz) = (matrix(&hx)?, matrix(&hz)?);
-        py.detach(|| qgbp::Problem::from_code(&Code::css(&hx, &hz)?, noise.parse()?))
-            .map(Self)
-            .map_err(value_error)
+        Self::of_code(py, || Code::css(&hx, &hz), noise, gauge)
+    }
+
+    #[staticmethod]
+    fn from_stabilizers(
+        py: Python<'_>,
+        stabilizers: Operators<'_>,
+        noise: &str,
+        gauge: Option<Operators<'_>>,
+    ) -> PyResult<Self> {
+        let stabilizers = stabilizers.matrix()?;
+        Self::of_code(py, || Code::symplectic(&stabilizers), noise, gauge)
+    }
+
+    #[staticmethod]
+    fn from_code(py: Python<'_>, name: &str, noise: &str) -> PyResult<Self> {
+        Self::of_code(py, || name.parse(), noise, None)
     }
 
     /// The numbers of checks, errors and observables.

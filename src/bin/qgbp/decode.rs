@@ -3,16 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use qgbp::formats::{ShotFormat, ShotReader, ShotWriter};
-use qgbp::{Batch, Workspace};
+use qgbp::{Batch, Problem, Workspace};
 
 use crate::decoder_flags::DecoderFlags;
 use crate::files::{self, Output};
 use crate::note;
 use crate::numbers_out::{NumberFiles, NumberFlags};
 use crate::problem_flags::ProblemFlags;
-use crate::shot_stream::{ShotStream, Shots};
+use crate::shot_stream::{ExpectsBinary, ShotStream, Shots};
 
 #[derive(clap::Args)]
 struct Common {
@@ -23,10 +23,10 @@ struct Common {
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Each shot's detectors are followed by its observables
-    #[arg(long = "in_includes_appended_observables", alias = "in-includes-appended-observables")]
+    #[arg(long = "in_includes_appended_observables")]
     appended_observables: bool,
     /// The same as --preset accurate
-    #[arg(long = "enable_correlations", alias = "enable-correlations")]
+    #[arg(long = "enable_correlations")]
     correlations: bool,
     #[command(flatten)]
     numbers: NumberFlags,
@@ -39,10 +39,11 @@ struct Common {
 #[derive(clap::Args)]
 pub struct DecodeFlags {
     /// 01, b8, r8, ptb64, hits or dets
-    #[arg(long = "in_format", alias = "in-format", value_name = "FORMAT", default_value = "01")]
+    #[arg(long = "in_format", value_name = "FORMAT", default_value = "01")]
     in_format: ShotFormat,
-    /// The format of the corrections: for a code, n X bits and then n Z bits
-    #[arg(long = "out_format", alias = "out-format", value_name = "FORMAT", default_value = "01")]
+    /// The format of the corrections: one of those, or error-dets for Stim's --replay_err_in. A code's
+    /// have n X bits and then n Z bits
+    #[arg(long = "out_format", value_name = "FORMAT", default_value = "01")]
     out_format: ShotFormat,
     #[command(flatten)]
     common: Common,
@@ -50,11 +51,11 @@ pub struct DecodeFlags {
 
 #[derive(clap::Args)]
 pub struct PredictFlags {
-    /// 01, b8, r8, ptb64, hits or dets
-    #[arg(long = "in_format", alias = "in-format", value_name = "FORMAT", default_value = "b8")]
-    in_format: ShotFormat,
+    /// 01, b8, r8, ptb64, hits or dets [default: b8]
+    #[arg(long = "in_format", value_name = "FORMAT")]
+    in_format: Option<ShotFormat>,
     /// The format of the observable flips
-    #[arg(long = "out_format", alias = "out-format", value_name = "FORMAT", default_value = "01")]
+    #[arg(long = "out_format", value_name = "FORMAT", default_value = "01")]
     out_format: ShotFormat,
     #[command(flatten)]
     common: Common,
@@ -63,23 +64,13 @@ pub struct PredictFlags {
 #[derive(clap::Args)]
 pub struct CountFlags {
     /// 01, b8, r8, ptb64, hits or dets
-    #[arg(long = "in_format", alias = "in-format", value_name = "FORMAT", default_value = "01")]
+    #[arg(long = "in_format", value_name = "FORMAT", default_value = "01")]
     in_format: ShotFormat,
     /// The true observable flips, unless they are appended to the shots
-    #[arg(
-        long = "obs_in",
-        alias = "obs-in",
-        value_name = "FILE",
-        required_unless_present = "appended_observables"
-    )]
+    #[arg(long = "obs_in", value_name = "FILE", required_unless_present = "appended_observables")]
     obs_in: Option<PathBuf>,
     /// The format of --obs_in
-    #[arg(
-        long = "obs_in_format",
-        alias = "obs-in-format",
-        value_name = "FORMAT",
-        default_value = "01"
-    )]
+    #[arg(long = "obs_in_format", value_name = "FORMAT", default_value = "01")]
     obs_in_format: ShotFormat,
     /// Report the decoding time on stderr
     #[arg(long)]
@@ -108,7 +99,7 @@ struct Pipeline {
 impl Common {
     fn open(
         &self,
-        format: ShotFormat,
+        format: Option<ShotFormat>,
         answer: Answer,
         other_input: Option<&Path>,
     ) -> Result<(Pipeline, Output)> {
@@ -122,9 +113,13 @@ impl Common {
             problem.num_observables()
         };
         let appended = if self.appended_observables { problem.num_observables() } else { 0 };
+        let (mut input, name) = files::open(self.input.as_deref())?;
+        if format.is_none() {
+            input = Box::new(ExpectsBinary { input, name: Some(name.clone()) });
+        }
         let stream = ShotStream::open(
-            self.input.as_deref(),
-            format,
+            (input, name),
+            format.unwrap_or(ShotFormat::B8),
             problem.num_checks(),
             appended,
             answer_bits,
@@ -141,11 +136,32 @@ impl Common {
     }
 }
 
+/// Names the likelier cause where shots are refused through no fault of theirs.
+fn explain(error: anyhow::Error, problem: &Problem) -> anyhow::Error {
+    let (message, checks) = (format!("{error:#}"), problem.num_checks());
+    let with_observables =
+        format!("expected {checks} bits, found {}", checks + problem.num_observables());
+    if checks == 0 && matches!(error.downcast_ref(), Some(qgbp::Error::Format(_))) {
+        anyhow!("the model is empty or has no detectors, but the shots have some ({message})")
+    } else if problem.num_observables() > 0
+        && (message.contains("expected no observables") || message.ends_with(&with_observables))
+    {
+        anyhow!(
+            "{message}; if the shots hold their observables, give --in_includes_appended_observables"
+        )
+    } else {
+        error
+    }
+}
+
 impl Pipeline {
     /// Passes each batch and its bit-packed answers to `consume`.
     fn run(&mut self, mut consume: impl FnMut(&Shots, &[u8]) -> Result<()>) -> Result<()> {
         let mut answers = Vec::new();
-        while let Some(shots) = self.stream.next_batch()? {
+        let problem = self.workspace.decoder().problem().clone();
+        while let Some(shots) =
+            self.stream.next_batch().map_err(|error| explain(error, &problem))?
+        {
             answers.resize(shots.count * self.answer_bits.div_ceil(8), 0);
             let batch = self.numbers.ask(Batch::new(shots.count, &shots.syndromes), shots.count);
             let outcomes = self.workspace.decode_batch(match self.answer {
@@ -183,7 +199,7 @@ impl Pipeline {
 }
 
 pub fn decode(flags: &DecodeFlags) -> Result<()> {
-    let (pipeline, output) = flags.common.open(flags.in_format, Answer::Correction, None)?;
+    let (pipeline, output) = flags.common.open(Some(flags.in_format), Answer::Correction, None)?;
     pipeline.write_answers(output, flags.out_format)
 }
 
@@ -194,7 +210,7 @@ pub fn predict(flags: &PredictFlags) -> Result<()> {
 
 pub fn count_mistakes(flags: &CountFlags) -> Result<()> {
     let (mut pipeline, output) =
-        flags.common.open(flags.in_format, Answer::Prediction, flags.obs_in.as_deref())?;
+        flags.common.open(Some(flags.in_format), Answer::Prediction, flags.obs_in.as_deref())?;
     let (bits, width) = (pipeline.answer_bits, pipeline.answer_bits.div_ceil(8));
     let separate = flags.obs_in.as_deref().map(|path| files::open(Some(path))).transpose()?;
     let mut separate =

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use qgbp::formats::parse_groups;
-use qgbp::{Config, Decoder, Preset, Problem, Regions, Stream, Workspace};
+use qgbp::{Config, Decoder, Matrix, Preset, Problem, Regions, Stream, Workspace};
 
 use crate::files;
 use crate::problem_flags::ProblemFlags;
@@ -20,10 +20,39 @@ pub struct DecoderFlags {
 const BASES: [(&str, &str); 2] = [
     (
         "preset",
-        "fast, balanced (default), accurate, paper or bp; the flags below change its fields",
+        "fast, balanced, accurate, paper or bp; the other flags change its fields [default: balanced]",
     ),
-    ("edition", "Take the presets of an earlier release: 1 for those of 0.1"),
+    ("edition", "Take the presets of an earlier release: 1 for those of 0.1 [default: the latest]"),
 ];
+
+/// The other options are left out of `-h`.
+const EVERYDAY: [&str; 4] = ["preset", "window", "commit", "max_work"];
+const TUNING: &str = "Tuning (the defaults are those of balanced)";
+/// The options that `balanced` sets from the problem's degrees and priors.
+const BY_PROBLEM: [&str; 11] = [
+    "field",
+    "iterations",
+    "legs",
+    "leg_iterations",
+    "memory",
+    "memory_min",
+    "memory_max",
+    "memory_limit",
+    "jitter",
+    "restarts",
+    "accept_within",
+];
+
+fn defaults() -> Vec<(&'static str, String)> {
+    let empty = Matrix::from_rows(0, [[]]).and_then(|checks| Problem::new(&checks, &[], None));
+    let mut options = empty
+        .map(|problem| Config::preset(Preset::Balanced, &problem).options())
+        .unwrap_or_default();
+    for (_, value) in options.iter_mut().filter(|option| BY_PROBLEM.contains(&option.0)) {
+        *value = "by the problem".into();
+    }
+    options
+}
 
 fn all_options() -> impl Iterator<Item = (&'static str, &'static str)> {
     BASES.into_iter().chain(Config::OPTIONS.iter().copied())
@@ -36,10 +65,22 @@ fn flag(option: &str) -> String {
 
 impl Args for DecoderFlags {
     fn augment_args(command: Command) -> Command {
+        let defaults = defaults();
         let options = all_options().map(|(name, help)| {
-            let arg = Arg::new(flag(name)).long(flag(name)).value_name("VALUE").help(help);
-            let arg = if name.contains('_') { arg.alias(name) } else { arg };
-            arg.allow_negative_numbers(true)
+            let default = defaults
+                .iter()
+                .find(|option| option.0 == name)
+                .map(|option| format!(" [default: {}]", option.1));
+            let arg = Arg::new(flag(name))
+                .long(flag(name))
+                .value_name("VALUE")
+                .allow_negative_numbers(true);
+            let arg = arg.help(format!("{help}{}", default.unwrap_or_default()));
+            if EVERYDAY.contains(&name) {
+                arg
+            } else {
+                arg.help_heading(TUNING).hide_short_help(true)
+            }
         });
         let threads = Arg::new("threads")
             .long("threads")

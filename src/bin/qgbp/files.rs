@@ -5,6 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use flate2::read::MultiGzDecoder;
 use same_file::Handle;
 use tempfile::TempPath;
 
@@ -22,7 +23,10 @@ fn named(path: Option<&Path>) -> Option<&Path> {
 pub fn open(path: Option<&Path>) -> Result<(Box<dyn Read + Send>, String)> {
     let Some(path) = named(path) else { return Ok((Box::new(io::stdin()), "stdin".into())) };
     let name = path.display().to_string();
-    Ok((Box::new(File::open(path).context(name.clone())?), name))
+    let file = File::open(path).context(name.clone())?;
+    // Binary shots can start with any bytes, so only the name can say that they are gzipped.
+    let is_gzipped = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    Ok((if is_gzipped { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) }, name))
 }
 
 /// A file or standard output. A regular file is replaced only by [`Output::commit`].

@@ -4,8 +4,9 @@ mod bench;
 mod decode;
 mod decoder_flags;
 mod files;
+mod help;
+mod matrices;
 mod numbers_out;
-mod orientation;
 mod plot;
 mod problem_flags;
 mod progress;
@@ -18,7 +19,7 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 /// Decodes quantum error-correcting codes with generalized belief propagation.
 #[derive(Parser)]
@@ -70,7 +71,8 @@ fn is_closed_pipe(error: &anyhow::Error) -> bool {
 }
 
 fn main() -> ExitCode {
-    let command = match Command::try_parse() {
+    let matches = help::complete(Command::command()).try_get_matches();
+    let command = match matches.and_then(|matches| Command::from_arg_matches(&matches)) {
         Ok(command) => command,
         Err(error) if error.use_stderr() && std::env::args_os().len() > 1 => {
             let text = error.to_string();

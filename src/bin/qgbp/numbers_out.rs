@@ -11,10 +11,10 @@ use crate::files::Output;
 #[derive(clap::Args)]
 pub struct NumberFlags {
     /// Write each shot's gaps, in nats: a line with one for each observable
-    #[arg(long = "gaps_out", alias = "gaps-out", value_name = "FILE")]
+    #[arg(long = "gaps_out", value_name = "FILE")]
     gaps: Option<PathBuf>,
     /// Write the weight of each shot's correction, a line for each
-    #[arg(long = "weights_out", alias = "weights-out", value_name = "FILE")]
+    #[arg(long = "weights_out", value_name = "FILE")]
     weights: Option<PathBuf>,
 }
 

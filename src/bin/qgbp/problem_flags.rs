@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use qgbp::formats::{parse_paulis, parse_priors};
+use qgbp::formats::{parse_paulis, pick_matrix, pick_priors};
 use qgbp::{Code, Matrix, Noise, Problem};
 
 use crate::files;
-use crate::orientation::{Order, build_from};
+use crate::matrices::{Order, Source, build_from};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Problem")]
@@ -29,6 +29,9 @@ pub struct ProblemFlags {
     /// Any stabilizer code as Pauli strings, one a line
     #[arg(long, value_name = "FILE", group = "source")]
     stabilizers: Option<PathBuf>,
+    /// The gauge generators of a subsystem code, as Pauli strings or as a matrix [X|Z]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["pcm", "dem"])]
+    gauge: Option<PathBuf>,
     /// One binary check matrix under bit flips
     #[arg(long, value_name = "FILE", group = "source")]
     pcm: Option<PathBuf>,
@@ -57,6 +60,35 @@ pub struct ProblemFlags {
 
 const NOT_PCM: [&str; 5] = ["code", "hx", "symplectic", "stabilizers", "dem"];
 
+/// The names under which an archive may hold each flag's array.
+const HX: &[&str] = &["hx"];
+const HZ: &[&str] = &["hz"];
+const SYMPLECTIC: &[&str] = &["symplectic", "stabilizers", "h"];
+const HALVES: [&[&str]; 2] = [&["x", "hx"], &["z", "hz"]];
+const FACTORS: [&[&str]; 2] = [&["h1", "h"], &["h2", "h"]];
+const PCM: &[&str] = &["pcm", "h", "check_matrix"];
+const LOGICALS: &[&str] = &["logicals", "observables", "l"];
+const PRIORS: &[&str] = &["priors"];
+
+fn sources<'a>(list: &'a str, one: &'a [&'a str], two: [&'a [&'a str]; 2]) -> Vec<Source<'a>> {
+    match paths(list)[..] {
+        [path] => vec![Source::new(path, one)],
+        ref both => both.iter().zip(two).map(|(path, names)| Source::new(path, names)).collect(),
+    }
+}
+
+/// Checks that do not commute are often the gauge generators of a subsystem code.
+fn suggest_gauge(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref() {
+        Some(qgbp::Error::Code(cause)) if cause.contains("do not commute") => {
+            anyhow!(
+                "{error:#}; for a subsystem code, give its stabilizers here and its gauge generators to --gauge"
+            )
+        }
+        _ => error,
+    }
+}
+
 /// One path, or two around a comma.
 fn paths(list: &str) -> Vec<&Path> {
     match list.split_once(',') {
@@ -76,7 +108,10 @@ impl ProblemFlags {
             Some(path) => self.classical(path)?,
             None => {
                 let noise = self.noise.context("a code needs --noise, such as --noise xz:0.1")?;
-                Problem::from_code(&self.stabilizer_code()?, noise)?
+                Problem::from_code(
+                    &self.with_gauge(self.stabilizer_code().map_err(suggest_gauge)?)?,
+                    noise,
+                )?
             }
         };
         let Some(rounds) = self.rounds else { return Ok(problem) };
@@ -96,6 +131,7 @@ impl ProblemFlags {
             &self.hx,
             &self.hz,
             &self.stabilizers,
+            &self.gauge,
             &self.pcm,
             &self.logicals,
             &self.priors,
@@ -106,6 +142,7 @@ impl ProblemFlags {
             .into_iter()
             .filter_map(Option::as_deref)
             .chain(lists.into_iter().flatten().flat_map(paths))
+            .map(|argument| Source::new(argument, &[]).path)
             .collect()
     }
 
@@ -116,20 +153,24 @@ impl ProblemFlags {
     fn stabilizer_code(&self) -> Result<Code> {
         let order = self.alist_order;
         if let Some(list) = self.product_files() {
-            build_from(&paths(list), order, |h| Ok(Code::hypergraph_product(h[0], h[h.len() - 1])?))
+            build_from(&sources(list, PCM, FACTORS), order, |h| {
+                Ok(Code::hypergraph_product(h[0], h[h.len() - 1])?)
+            })
         } else if let (Some(hx), Some(hz)) = (&self.hx, &self.hz) {
-            build_from(&[hx, hz], order, |h| match Code::css(h[0], h[1]) {
-                Err(error @ qgbp::Error::Code(_)) if Code::from_halves(h[0], h[1]).is_ok() => {
-                    Err(anyhow!(
-                        "{error}; as the halves of one symplectic matrix they are valid: use --symplectic {},{}",
-                        hx.display(),
-                        hz.display()
-                    ))
+            build_from(&[Source::new(hx, HX), Source::new(hz, HZ)], order, |h| {
+                match Code::css(h[0], h[1]) {
+                    Err(error @ qgbp::Error::Code(_)) if Code::from_halves(h[0], h[1]).is_ok() => {
+                        Err(anyhow!(
+                            "{error}; as the halves of one symplectic matrix they are valid: use --symplectic {},{}",
+                            hx.display(),
+                            hz.display()
+                        ))
+                    }
+                    other => Ok(other?),
                 }
-                other => Ok(other?),
             })
         } else if let Some(list) = &self.symplectic {
-            build_from(&paths(list), order, |h| match h {
+            build_from(&sources(list, SYMPLECTIC, HALVES), order, |h| match h {
                 [x, z] => Ok(Code::from_halves(x, z)?),
                 _ => Ok(Code::symplectic(h[0])?),
             })
@@ -140,9 +181,26 @@ impl ProblemFlags {
         }
     }
 
+    fn with_gauge(&self, code: Code) -> Result<Code> {
+        let Some(path) = &self.gauge else { return Ok(code) };
+        Source::new(path, &["gauge"]).load(|bytes, pick| {
+            let has_letters = bytes.iter().any(|byte| b"XZ".contains(byte));
+            let gauge =
+                parse_paulis(bytes).or_else(|as_paulis| match pick_matrix(bytes, pick) {
+                    Ok(file) => Ok(file.matrix),
+                    Err(_) if has_letters && !bytes.contains(&0) => Err(as_paulis),
+                    Err(as_matrix) => Err(as_matrix),
+                })?;
+            code.with_gauge(&gauge)
+        })
+    }
+
     fn classical(&self, checks: &Path) -> Result<Problem> {
-        let priors =
-            self.priors.as_deref().map(|path| files::load(path, parse_priors)).transpose()?;
+        let priors = self
+            .priors
+            .as_deref()
+            .map(|path| Source::new(path, PRIORS).load(pick_priors))
+            .transpose()?;
         let rate = self.noise.map(|noise| noise.rate());
         match (self.noise, &priors) {
             (None, None) => bail!("--pcm needs --noise bitflip:P or --priors"),
@@ -151,9 +209,19 @@ impl ProblemFlags {
             }
             _ => {}
         }
-        let matrices: Vec<_> = [checks].into_iter().chain(self.logicals.as_deref()).collect();
+        let logicals = self.logicals.as_deref().map(|path| Source::new(path, LOGICALS));
+        let matrices: Vec<_> = [Source::new(checks, PCM)].into_iter().chain(logicals).collect();
         build_from(&matrices, self.alist_order, |h| {
             let bits = h[0].num_columns();
+            if let (Some(path), Some(priors)) = (&self.priors, &priors) {
+                let (path, found) = (path.display(), priors.len());
+                let advice =
+                    if found == 2 * bits { " (decimal commas must be points)" } else { "" };
+                ensure!(
+                    found == bits,
+                    "expected {bits} priors in {path}, one for each column, found {found}{advice}"
+                );
+            }
             let priors = priors.clone().unwrap_or_else(|| vec![rate.unwrap_or_default(); bits]);
             let observables = match h.get(1) {
                 Some(&logicals) => logicals.clone(),

@@ -1,13 +1,13 @@
 //! Reads shots on a thread of its own. A file then arrives in full batches, and a program that
 //! writes one shot and waits for the answer gets it.
 
-use std::path::Path;
+use std::io::{self, Read};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 use qgbp::formats::{ShotFormat, ShotReader};
 
-use crate::files;
+use crate::note;
 
 /// Enough to hide the tail of a batch. Memory does not grow beyond one such batch in each stage.
 const MAX_SHOTS: usize = 8192;
@@ -45,6 +45,28 @@ pub struct ShotStream {
     current: Shots,
 }
 
+/// Warns if the first bytes of what is read as `b8` look like text. PyMatching decodes them, and so do we.
+pub struct ExpectsBinary {
+    pub input: Box<dyn Read + Send>,
+    /// Of the input, until it has been looked at.
+    pub name: Option<String>,
+}
+
+impl Read for ExpectsBinary {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.input.read(buffer)?;
+        let start = &buffer[..count.min(4096)];
+        let is_text = start.iter().all(|byte| b"0123456789,shotDL \r\n".contains(byte))
+            && (count >= 32 || count > 2 && start.contains(&b'\n'));
+        if let Some(name) = self.name.take().filter(|_| is_text) {
+            note(format_args!(
+                "warning: {name} looks like text but is read as b8; name its format, as in --in_format 01"
+            ));
+        }
+        Ok(count)
+    }
+}
+
 /// Appends bits `start..start + length` of `row` as a row of their own.
 fn append_bits(rows: &mut Vec<u8>, row: &[u8], start: usize, length: usize) {
     rows.extend((0..length).step_by(8).map(|offset| {
@@ -57,13 +79,12 @@ fn append_bits(rows: &mut Vec<u8>, row: &[u8], start: usize, length: usize) {
 impl ShotStream {
     /// `result_bits`, the width of each shot's answer, counts towards the size of a batch.
     pub fn open(
-        path: Option<&Path>,
+        (input, name): (Box<dyn Read + Send>, String),
         format: ShotFormat,
         detectors: usize,
         observables: usize,
         result_bits: usize,
     ) -> Result<Self> {
-        let (input, name) = files::open(path)?;
         let capacity =
             (MAX_BATCH_BITS / (detectors + observables + result_bits + 1)).clamp(16, MAX_SHOTS);
         let stream = Self { shared: Arc::default(), current: Shots::default() };

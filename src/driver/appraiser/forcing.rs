@@ -56,7 +56,7 @@ impl Forcer {
             arena.edges.is_some(),
         );
         self.engines.resize_with(count + 1, || None);
-        for observable in plan.search.starts_unforced.then_some(count).into_iter().chain(0..count) {
+        for observable in effort.starts_unforced.then_some(count).into_iter().chain(0..count) {
             let part = &arena.forced(rules.part, observable).part;
             let mut engine =
                 self.engines[observable].take().unwrap_or_else(|| Engine::new(part, config));

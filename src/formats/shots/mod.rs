@@ -1,5 +1,6 @@
 //! Stim's six shot formats, streamed.
 
+mod input;
 mod reader;
 mod writer;
 
@@ -27,5 +28,18 @@ choice! {
         Hits = "hits",
         /// A line such as `shot D1 L0` for each shot.
         Dets = "dets",
+        /// As `dets`, with `M1` for `D1`. Stim wants this for errors, as in `sample_dem --replay_err_in`.
+        ErrorDets = "error-dets",
+    }
+}
+
+impl ShotFormat {
+    /// The letter before an index that is no observable's, if the format has letters.
+    fn letter(self) -> Option<char> {
+        match self {
+            Self::Dets => Some('D'),
+            Self::ErrorDets => Some('M'),
+            _ => None,
+        }
     }
 }

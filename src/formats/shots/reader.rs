@@ -1,6 +1,7 @@
 use std::io::{BufRead, BufReader, Read};
 
 use super::ShotFormat;
+use super::input::TextInput;
 use crate::bits;
 use crate::error::{Error, Result, ensure};
 use crate::formats::text::{self, number, unexpected};
@@ -15,10 +16,12 @@ pub struct ShotReader<'a> {
     /// The current line, or the current 64 shots of `ptb64`.
     buffer: Vec<u8>,
     shots: u64,
+    /// Whether the last line ended in a `\r`, which a `\n` may follow.
+    is_after_return: bool,
 }
 
 impl<'a> ShotReader<'a> {
-    /// A reader for shots of `detectors + observables` bits.
+    /// A reader for shots of `detectors + observables` bits. Text may be gzipped.
     pub fn new(
         input: impl Read + Send + 'a,
         format: ShotFormat,
@@ -27,11 +30,19 @@ impl<'a> ShotReader<'a> {
     ) -> Self {
         let input: Box<dyn Read + Send> = match format {
             ShotFormat::B8 | ShotFormat::R8 | ShotFormat::Ptb64 => Box::new(input),
-            _ => Box::new(text::utf8_reader(input)),
+            _ => Box::new(TextInput::new(Box::new(input))),
         };
         let (input, width) =
             (BufReader::with_capacity(1 << 16, input), detectors.saturating_add(observables));
-        Self { input, format, detectors, width, buffer: Vec::new(), shots: 0 }
+        Self {
+            input,
+            format,
+            detectors,
+            width,
+            buffer: Vec::new(),
+            shots: 0,
+            is_after_return: false,
+        }
     }
 
     /// Reads the next shot into a bit-packed row. Returns false at the end of the input.
@@ -113,6 +124,9 @@ impl<'a> ShotReader<'a> {
     fn next_line(&mut self) -> Result<bool> {
         let longest = self.width.saturating_mul(32).saturating_add(1 << 16);
         self.buffer.clear();
+        if self.is_after_return && self.input.fill_buf()?.starts_with(b"\n") {
+            self.input.consume(1);
+        }
         loop {
             let available = self.input.fill_buf()?;
             let end = available.iter().position(|&byte| byte == b'\n' || byte == b'\r');
@@ -120,9 +134,7 @@ impl<'a> ShotReader<'a> {
                 (end.unwrap_or(available.len()), end.is_some_and(|e| available[e] == b'\r'));
             self.buffer.extend_from_slice(&available[..taken]);
             self.input.consume(taken + usize::from(end.is_some()));
-            if ends_in_return && self.input.fill_buf()?.starts_with(b"\n") {
-                self.input.consume(1);
-            }
+            self.is_after_return = ends_in_return;
             if end.is_some() || taken == 0 {
                 return Ok(end.is_some() || !self.buffer.is_empty());
             }
@@ -167,16 +179,29 @@ impl<'a> ShotReader<'a> {
 
     fn parse_indices(&self, line: &str, row: &mut [u8]) -> Result<()> {
         let mut fields = text::fields(line);
-        let is_dets = self.format == ShotFormat::Dets;
+        let letter = self.format.letter();
+        let is_dets = letter.is_some();
         if is_dets && !fields.next().is_some_and(|word| word.eq_ignore_ascii_case("shot")) {
             return Err(unexpected("a line that starts with 'shot'", line));
         }
         for field in fields {
             let (range, digits) = match field.split_at_checked(1) {
                 _ if !is_dets => (0..self.width, field),
-                Some(("D" | "d", digits)) => (0..self.detectors, digits),
+                Some((own, digits))
+                    if own.chars().next().map(|own| own.to_ascii_uppercase()) == letter =>
+                {
+                    (0..self.detectors, digits)
+                }
+                Some(("L" | "l", _)) if self.width == self.detectors => {
+                    return Err(unexpected("no observables", field));
+                }
                 Some(("L" | "l", digits)) => (self.detectors..self.width, digits),
-                _ => return Err(unexpected("a target such as D0 or L0", field)),
+                _ => {
+                    return Err(unexpected(
+                        format!("a target such as {}0 or L0", letter.unwrap_or_default()),
+                        field,
+                    ));
+                }
             };
             let index: usize = number(digits, "an index")?;
             if index >= range.len() {

@@ -65,11 +65,12 @@ impl<W: Write> ShotWriter<W> {
                 buffer.pop();
                 buffer.push(b'\n');
             }
-            ShotFormat::Dets => {
+            ShotFormat::Dets | ShotFormat::ErrorDets => {
+                let letter = self.format.letter().unwrap_or_default();
                 buffer.extend_from_slice(b"shot");
                 for bit in ones {
                     match bit.checked_sub(*detectors) {
-                        None => write!(buffer, " D{bit}")?,
+                        None => write!(buffer, " {letter}{bit}")?,
                         Some(observable) => write!(buffer, " L{observable}")?,
                     }
                 }

@@ -13,7 +13,7 @@ use self::report::Report;
 use crate::decoder_flags::DecoderFlags;
 use crate::files::{self, Output};
 use crate::problem_flags::ProblemFlags;
-use crate::{plot, progress};
+use crate::{help, plot, progress};
 
 /// Enough to keep the lanes of a stream full.
 const SHOTS_IN_STEP: usize = 1024;
@@ -21,14 +21,14 @@ const SHOTS_IN_STEP: usize = 1024;
 #[derive(clap::Args)]
 pub struct Flags {
     /// Shots to sample and decode
-    #[arg(long, default_value = "10000")]
+    #[arg(long, default_value = "10000", value_parser = help::count::<NonZeroUsize>)]
     shots: NonZeroUsize,
     /// Seed of the sampled errors
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// How many of the shots are decoded again, each alone, to measure latency [default: up to
     /// 1000, for at most a second]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = help::count::<usize>)]
     latency_shots: Option<usize>,
     /// Sample and push the shots round by round, on one thread [default: if a model is too long to unroll]
     #[arg(long)]
@@ -37,13 +37,7 @@ pub struct Flags {
     #[arg(long, conflicts_with = "stream")]
     gaps: bool,
     /// Discard the shots with a gap below this many nats
-    #[arg(
-        long,
-        alias = "min_gap",
-        value_name = "G",
-        conflicts_with = "stream",
-        allow_negative_numbers = true
-    )]
+    #[arg(long, value_name = "G", conflicts_with = "stream", allow_negative_numbers = true)]
     min_gap: Option<f64>,
     /// Draw the curve of --gaps as SVG
     #[arg(long, value_name = "FILE", conflicts_with = "stream")]

@@ -8,6 +8,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use csv::{ByteRecord, ReaderBuilder, Trim};
 
+use crate::note;
+
 const HEADER: &str =
     "shots,errors,discards,seconds,decoder,strong_id,json_metadata,custom_counts\n";
 
@@ -61,8 +63,9 @@ impl Totals {
 }
 
 fn parse_row(record: &ByteRecord) -> Option<(String, Counts)> {
-    (record.len() == 8).then_some(())?;
-    let field = |index: usize| str::from_utf8(&record[index]).ok();
+    // Early versions of sinter had no custom counts.
+    matches!(record.len(), 7 | 8).then_some(())?;
+    let field = |index: usize| str::from_utf8(record.get(index).unwrap_or_default()).ok();
     let custom = if field(7)?.is_empty() {
         BTreeMap::new()
     } else {
@@ -76,6 +79,26 @@ fn parse_row(record: &ByteRecord) -> Option<(String, Counts)> {
         custom,
     };
     Some((field(5)?.to_owned(), counts))
+}
+
+/// Whether a last line without a newline is all of a row. One that a sweep was writing has six decimals
+/// in its seconds, unlike sinter's, and is whole only with its custom counts.
+fn is_whole(tail: &[u8]) -> bool {
+    let Some(row) = records(tail).flatten().next() else { return false };
+    let decimals = |seconds: &[u8]| seconds.iter().rev().position(|&byte| byte == b'.');
+    let is_ours = row.get(3).and_then(decimals) == Some(6)
+        && row.get(4).is_some_and(|name| name.starts_with(b"qgbp-"));
+    tail.iter().filter(|&&byte| byte == b'"').count() % 2 == 0
+        && (is_header(&row)
+            || parse_row(&row).is_some_and(|(_, counts)| !is_ours || !counts.custom.is_empty()))
+        && row.get(6).is_some_and(|metadata| {
+            is_header(&row) || serde_json::from_slice::<serde_json::Value>(metadata).is_ok()
+        })
+}
+
+fn is_header(row: &ByteRecord) -> bool {
+    let names = HEADER.trim().split(',').map(str::as_bytes);
+    row.len() >= 7 && row.iter().eq(names.take(row.len()))
 }
 
 fn records(bytes: &[u8]) -> impl Iterator<Item = csv::Result<ByteRecord>> {
@@ -92,12 +115,12 @@ impl Ledger {
         let name = path.display().to_string();
         let file = File::options().read(true).append(true).create(true).open(path);
         let mut file = file.context(name.clone())?;
-        let totals = Self::recover(&mut file).context(name.clone())?;
+        let totals = Self::recover(&mut file, &name).context(name.clone())?;
         Ok(Self { file: Some((file, name)), totals })
     }
 
     /// Adds up the rows, and drops a last line that was cut short.
-    fn recover(file: &mut File) -> Result<Totals> {
+    fn recover(file: &mut File, name: &str) -> Result<Totals> {
         let mut bytes = Vec::new();
         // Shards may share a file. Not every file system has locks, and one writer needs none.
         let _ = file.lock();
@@ -107,14 +130,11 @@ impl Ledger {
         }
         let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         let tail = bytes[whole..].trim_ascii_end();
-        let tail_is_whole =
-            tail.ends_with(b"}\"") && records(tail).flatten().any(|row| parse_row(&row).is_some());
+        let tail_is_whole = is_whole(tail);
         let kept = if tail_is_whole { bytes.len() } else { whole };
 
-        let is_header =
-            |row: &ByteRecord| row.iter().eq(HEADER.trim().split(',').map(str::as_bytes));
         let starts_well = match whole {
-            0 => HEADER.as_bytes().starts_with(tail),
+            0 if !tail_is_whole => HEADER.as_bytes().starts_with(tail),
             _ => records(&bytes).flatten().next().is_none_or(|row| is_header(&row)),
         };
         ensure!(starts_well, "line 1: expected the header of sinter's CSV, found something else");
@@ -132,6 +152,10 @@ impl Ledger {
             }
         }
         if kept < bytes.len() {
+            if !tail.is_empty() {
+                let start: String = String::from_utf8_lossy(tail).chars().take(60).collect();
+                note(format_args!("{name}: dropped a last line that was cut short: {start:?}"));
+            }
             file.set_len(kept as u64)?;
         }
         if !has_header {

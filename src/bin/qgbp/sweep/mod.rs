@@ -18,7 +18,7 @@ use self::ledger::{Counts, Ledger};
 use self::task::Task;
 use crate::decoder_flags::DecoderFlags;
 use crate::files::{self, Output};
-use crate::{note, plot, progress};
+use crate::{help, note, plot, progress};
 
 #[derive(clap::Args)]
 pub struct Flags {
@@ -42,13 +42,13 @@ pub struct Flags {
     #[arg(long, value_name = "Q", requires = "rounds")]
     measurement_noise: Option<f64>,
     /// Shots for each point
-    #[arg(long, alias = "max_shots", value_name = "N", default_value = "10000")]
+    #[arg(long, value_name = "N", default_value = "10000", value_parser = help::count::<NonZeroUsize>)]
     max_shots: NonZeroUsize,
     /// Stop a point early once it has this many failures
-    #[arg(long, alias = "max_errors", value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = help::count::<NonZeroU64>)]
     max_errors: Option<NonZeroU64>,
     /// Discard the shots with a gap below this many nats
-    #[arg(long, alias = "min_gap", value_name = "G", allow_negative_numbers = true)]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
     min_gap: Option<f64>,
     /// Seed of the sampled errors
     #[arg(long, default_value_t = 0)]

@@ -1,10 +1,10 @@
-//! Works out whether alist files list their rows or their columns first.
+//! Reads the matrices that flags name: which array of an archive, and which way round an alist.
 
 use std::path::Path;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use qgbp::Matrix;
-use qgbp::formats::parse_matrix;
+use qgbp::formats::{Pick, pick_matrix};
 
 use crate::{files, note};
 
@@ -16,6 +16,38 @@ pub enum Order {
     ColumnsFirst,
 }
 
+/// A flag's file, or one array of it as `FILE:NAME`.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub path: &'a Path,
+    pick: Pick<'a>,
+}
+
+impl<'a> Source<'a> {
+    /// `likely` are the names that the flag suggests for an array.
+    pub fn new(argument: &'a Path, likely: &'a [&'a str]) -> Self {
+        let split = argument.to_str().and_then(|text| text.rsplit_once(':'));
+        match split.filter(|(file, _)| !argument.exists() && Path::new(file).is_file()) {
+            Some((file, name)) => Self { path: Path::new(file), pick: Pick::Named(name) },
+            None => Self { path: argument, pick: Pick::Likely(likely) },
+        }
+    }
+
+    pub fn load<T>(self, parse: impl FnOnce(&[u8], Pick<'_>) -> qgbp::Result<T>) -> Result<T> {
+        let advise = |error| match error {
+            qgbp::Error::Format(cause) if cause.contains("found the arrays") => {
+                qgbp::Error::Format(format!("{cause}; pick one as {}:NAME", self.path.display()))
+            }
+            other => other,
+        };
+        files::load(self.path, |bytes| parse(bytes, self.pick).map_err(advise))
+    }
+
+    fn takes_paulis(self) -> bool {
+        !matches!(self.pick, Pick::Likely(names) if !names.contains(&"symplectic"))
+    }
+}
+
 /// One way to read a file. `order` is set if it was a guess.
 struct Reading {
     matrix: Matrix,
@@ -23,8 +55,13 @@ struct Reading {
 }
 
 /// The possible readings, the one with more columns than rows first.
-fn readings(path: &Path, forced: Option<Order>) -> Result<Vec<Reading>> {
-    let file = files::load(path, parse_matrix)?;
+fn readings(source: Source<'_>, forced: Option<Order>) -> Result<Vec<Reading>> {
+    let file = source.load(pick_matrix)?;
+    ensure!(
+        !file.is_symplectic || source.takes_paulis(),
+        "{}: expected a binary matrix, found a stabilizer code: give it alone to --symplectic",
+        source.path.display()
+    );
     Ok(match (file.is_alist, forced) {
         (false, _) | (_, Some(Order::RowsFirst)) => {
             vec![Reading { matrix: file.matrix, order: None }]
@@ -47,11 +84,13 @@ fn readings(path: &Path, forced: Option<Order>) -> Result<Vec<Reading>> {
 /// Builds something from one or two matrix files, with the first readings that `build` accepts.
 /// If none works, the error is that of the likeliest.
 pub fn build_from<T>(
-    paths: &[&Path],
+    sources: &[Source<'_>],
     forced: Option<Order>,
     build: impl Fn(&[&Matrix]) -> Result<T>,
 ) -> Result<T> {
-    let options = paths.iter().map(|path| readings(path, forced)).collect::<Result<Vec<_>>>()?;
+    let paths: Vec<_> = sources.iter().map(|source| source.path).collect();
+    let options =
+        sources.iter().map(|&source| readings(source, forced)).collect::<Result<Vec<_>>>()?;
     let combinations = (0..1usize << paths.len()).filter_map(|choice| {
         let picks =
             options.iter().enumerate().map(|(file, readings)| readings.get(choice >> file & 1));

@@ -1,0 +1,123 @@
+"""Turns a check matrix, with the keywords of qgbp, PyMatching or ldpc, into a problem."""
+
+from __future__ import annotations
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import Csr, to_csr, to_numbers
+from ._options import whole_number
+
+Numbers = NDArray[np.float64]
+
+# Larger weights would be taken for errors that hardly ever happen, and be compressed.
+_LARGEST_WEIGHT = 20.0
+
+
+def _take(keywords: dict[str, Any], *names: str) -> Any:
+    """Removes the keywords that mean one thing, and returns the value of the one that was given."""
+    given = {name: value for name in names if (value := keywords.pop(name, None)) is not None}
+    if len(given) > 1:
+        raise ValueError(f"expected one of {' and '.join(given)}, found both")
+    return next(iter(given.values()), None)
+
+
+def _check_are_no_weights(priors: Numbers) -> None:
+    advice = "if these are weights, as PyMatching takes them here, pass them as weights="
+    if np.any(priors > 1):
+        raise ValueError(f"priors: expected probabilities, found {priors.max():g}; {advice}")
+    if priors.size and np.all(priors == 1):
+        warnings.warn(f"every prior is 1, so every error is certain; {advice}", stacklevel=5)
+
+
+def _probabilities(weights: Numbers) -> Numbers:
+    probabilities: Numbers = 1 / (1 + np.exp(weights))
+    return probabilities
+
+
+def _repeated(checks: Csr, flips: Csr, repetitions: int) -> tuple[Csr, Csr]:
+    """The errors of each repetition, and then the misreadings between each and the next."""
+    (errors, offsets, indices), count = checks, len(checks[1]) - 1
+    misreadings = np.arange((repetitions - 1) * count)
+    shifts = np.arange(repetitions)[:, np.newaxis]
+
+    def matrix(height: int, rows: list[Any], columns: list[Any]) -> Csr:
+        row, column = (
+            np.concatenate([part.ravel() for part in parts]) for parts in (rows, columns)
+        )
+        order = np.argsort(row, kind="stable")
+        starts = np.searchsorted(row[order], np.arange(height + 1))
+        return (
+            repetitions * errors + len(misreadings),
+            starts.astype(np.uint32),
+            column[order].astype(np.uint32),
+        )
+
+    own, faults = (
+        np.repeat(np.arange(len(ends) - 1), np.diff(ends)) for ends in (offsets, flips[1])
+    )
+    return matrix(
+        repetitions * count,
+        [own + shifts * count, misreadings, misreadings + count],
+        [indices + shifts * errors, *[repetitions * errors + misreadings] * 2],
+    ), matrix(len(flips[1]) - 1, [faults + 0 * shifts], [flips[2] + shifts * errors])
+
+
+def matrix_source(keywords: dict[str, Any]) -> tuple[Any, ...]:
+    """Takes the problem out of `keywords`, and adds what `Decoder` needs to know of it."""
+    matrix = _take(keywords, "H", "check_matrix", "pcm")
+    if matrix is None:
+        raise TypeError("expected a check matrix H")
+    checks, observables = to_csr(matrix, "H"), _take(keywords, "observables", "faults_matrix")
+    flips = None if observables is None else to_csr(observables, "observables")
+    errors, repetitions = (
+        checks[0],
+        whole_number("repetitions", keywords.pop("repetitions", 1) or 1),
+    )
+    weights = _take(keywords, "weights", "spacelike_weights")
+    # PyMatching takes these beside its weights, and only to sample.
+    sampled = keywords.pop("error_probabilities", None)
+    priors = _take(keywords, "priors", "error_rate", "error_channel", "channel_probs")
+    if priors is not None and weights is not None:
+        raise ValueError("expected one of priors and weights, found both")
+    if priors is not None:
+        _check_are_no_weights(to_numbers(priors, (errors,), "priors"))
+    misread = _take(keywords, "measurement_error_probabilities", "measurement_error_probability")
+    # For the errors and then for the misreadings: their weights and their probabilities.
+    kinds = [
+        (weights, sampled if priors is None else priors, errors),
+        *[(keywords.pop("timelike_weights", None), misread, len(checks[1]) - 1)]
+        * (repetitions - 1),
+    ]
+    if (
+        repetitions > 1
+        and kinds[1][0] is None
+        and misread is None
+        and weights is None
+        and kinds[0][1] is not None
+    ):
+        raise ValueError("repetitions with probabilities need measurement_error_probabilities= too")
+
+    given = [to_numbers(own, (count,), "weights") for own, _, count in kinds if own is not None]
+    largest = max((np.abs(own[np.isfinite(own)]).max(initial=0) for own in given), default=0)
+    unit = max(1.0, float(largest) / _LARGEST_WEIGHT)
+    parts = [
+        to_numbers(chances, (count,), "priors")
+        if own is None and chances is not None
+        else _probabilities(to_numbers(1 if own is None else own, (count,), "weights") / unit)
+        for own, chances, count in kinds
+    ]
+    if repetitions > 1:
+        identity = (
+            errors,
+            np.arange(errors + 1, dtype=np.uint32),
+            np.arange(errors, dtype=np.uint32),
+        )
+        if flips is not None and flips[0] != errors:
+            raise ValueError(f"observables: expected {errors} columns, found {flips[0]}")
+        checks, flips = _repeated(checks, flips or identity, repetitions)
+    keywords.update(_weight_unit=unit, _repetitions=repetitions)
+    return "from_matrix", checks, np.concatenate(parts[:1] * repetitions + parts[1:]), flips
