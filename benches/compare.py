@@ -8,18 +8,17 @@ from __future__ import annotations
 
 import argparse
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import scipy.stats
-import stim
 from bicycle import Bits
 from matplotlib import ticker
 from peers import CONTENDERS, Contender, Model
-from workloads import LOW_NOISE, WORKLOADS, Workload
+from workloads import WORKLOADS, Workload, from_file
 
 TURNS = 8
 
@@ -32,6 +31,8 @@ class Score:
     failures: int = 0
     unconverged: int = 0
     seconds: float = 0.0
+    #: The totals of shots and seconds after each turn.
+    marks: list[tuple[int, float]] = field(default_factory=lambda: [(0, 0.0)])
 
     @property
     def time(self) -> float:
@@ -41,11 +42,19 @@ class Score:
         low, high = scipy.stats.binomtest(self.failures, self.shots).proportion_ci(method="wilson")
         return low, high
 
+    def relative_error(self) -> float:
+        """The standard error of `time`, as a share of it, from how the turns differ."""
+        steps = np.diff(self.marks, axis=0)
+        shots, seconds = steps[steps[:, 0] > 0].T
+        if len(shots) < 3:
+            return np.nan
+        return float(np.std(seconds - self.time * shots, ddof=1) * len(shots) ** 0.5 / self.seconds)
+
     def take_turn(self, packed: Bits, actual: Bits, detectors: int, until: float) -> None:
         """Decodes batches until its total time is near `until`."""
         while self.shots < len(packed) and self.seconds < 0.9 * until:
             count = (
-                min(int((until - self.seconds) / self.time), 8 * self.shots) if self.shots else 4
+                min(int((until - self.seconds) / self.time), 8 * self.shots) if self.shots else 1
             )
             rows = slice(self.shots, self.shots + min(max(count, 1), 1 << 16))
             shots = np.unpackbits(packed[rows], axis=1, count=detectors, bitorder="little")
@@ -56,6 +65,7 @@ class Score:
             self.shots += len(shots)
             self.failures += int(((predictions != actual[rows]).any(axis=1) | ~converged).sum())
             self.unconverged += int((~converged).sum())
+        self.marks.append((self.shots, self.seconds))
 
 
 def run(workload: Workload, options: argparse.Namespace) -> list[Score]:
@@ -63,7 +73,8 @@ def run(workload: Workload, options: argparse.Namespace) -> list[Score]:
     sampler = model.dem.compile_sampler(seed=options.seed)
     packed, flips, _ = sampler.sample(options.shots, bit_packed=True)
     actual = np.unpackbits(flips, axis=1, count=model.dem.num_observables, bitorder="little")
-    scores = [Score(name, CONTENDERS[name](model)) for name in options.decoder or workload.decoders]
+    names = options.decoder or workload.decoders
+    scores = [Score(name, CONTENDERS[name](model)) for name in names]
     for turn in range(1, TURNS + 1):
         rows = len(packed) * turn // TURNS
         for score in scores:
@@ -76,17 +87,28 @@ def three_digits(value: float) -> str:
     return np.format_float_positional(value, precision=3, fractional=False, trim="-")
 
 
+def time_ratio(score: Score, base: Score) -> str:
+    """With a 95% interval, if both have had enough turns."""
+    ratio, error = score.time / base.time, np.hypot(score.relative_error(), base.relative_error())
+    if score is base or np.isnan(error):
+        return "1" if score is base else f"about {three_digits(float(f'{ratio:.1g}'))}"
+    factor = np.exp(scipy.stats.t.ppf(0.975, TURNS - 1) * error)
+    low, high = (three_digits(float(f"{end:.2g}")) for end in (ratio / factor, ratio * factor))
+    return f"{three_digits(ratio)} ({low} to {high})"
+
+
 def print_rows(name: str, scores: list[Score]) -> None:
+    base = next((score for score in scores if score.name == "qgbp balanced"), scores[0])
     for score in scores:
         low, high = score.interval()
+        unconverged = f", {score.unconverged} unconverged" if score.unconverged else ""
         cells = [
             name if score is scores[0] else "",
             score.name,
-            f"{score.failures} / {score.shots}",
-            str(score.unconverged),
-            f"{score.failures / score.shots:.3g} ({low:.3g} to {high:.3g})",
+            f"{score.failures} / {score.shots}{unconverged}",
+            f"{low:.2g} to {high:.2g}",
             three_digits(score.time * 1e6),
-            three_digits(scores[0].time / score.time),
+            time_ratio(score, base),
         ]
         print(f"| {' | '.join(cells)} |", flush=True)
 
@@ -109,7 +131,7 @@ def plot(results: dict[str, list[Score]], path: Path) -> None:
     for axes, (name, scores) in zip(grid.flat, results.items(), strict=False):
         for score in scores:
             (low, high), rate = score.interval(), score.failures / score.shots
-            colour = f"C{list(CONTENDERS).index(score.name)}"
+            colour = plt.get_cmap("tab20")(2 * list(CONTENDERS).index(score.name) % 19)
             x, marker = score.time * 1e6, "o" if score.name.startswith("qgbp") else "s"
             handles[score.name] = plt.Line2D([], [], color=colour, marker=marker, linestyle="")
             if score.failures:
@@ -123,14 +145,13 @@ def plot(results: dict[str, list[Score]], path: Path) -> None:
     for axes in grid.flat[len(results) :]:
         axes.axis("off")
     title = "Lower and further left is better. Bars are 95% intervals; ▼ bounds a rate of zero."
-    figure.legend(handles.values(), handles, title=title, loc="outside upper center", ncols=5)
+    figure.legend(handles.values(), handles, title=title, loc="outside upper center", ncols=4)
     figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    named = WORKLOADS | LOW_NOISE
-    parser.add_argument("workloads", nargs="*", help=f"{', '.join(named)}, or .dem files")
+    parser.add_argument("workloads", nargs="*", help=f"{', '.join(WORKLOADS)}, or Stim's files")
     parser.add_argument("--decoder", action="append", choices=CONTENDERS, help="repeatable")
     parser.add_argument("--shots", type=int, default=200_000, help="the most for any decoder")
     parser.add_argument("--seconds", type=float, default=10, help="for each decoder and workload")
@@ -138,17 +159,12 @@ def main() -> None:
     parser.add_argument("--plot", type=Path, help="draw failure rate against time")
     options = parser.parse_args()
 
-    def from_file(path: str) -> Workload:
-        return Workload(lambda: stim.DetectorErrorModel.from_file(path), ("relay-bp", "qgbp fast"))
-
-    print(
-        "| Workload | Decoder | Failures / shots | Unconverged | Rate (95%) | µs a shot | Speed |"
-    )
-    print("|---|---|--:|--:|---|--:|--:|")
+    print("| Workload | Decoder | Failures / shots | Rate, 95% | µs a shot | Time ratio (95%) |")
+    print("|---|---|--:|---|--:|--:|")
     results = {}
     for name in options.workloads or WORKLOADS:
-        title = Path(name).name
-        results[title] = run(named.get(name) or from_file(name), options)
+        title = name if name in WORKLOADS else Path(name).stem
+        results[title] = run(WORKLOADS.get(name) or from_file(Path(name)), options)
         print_rows(title, results[title])
     if options.plot:
         plot(results, options.plot)

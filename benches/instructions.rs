@@ -1,4 +1,4 @@
-//! Instruction counts of the kernels. A run fails above its ceiling, which notices lost
+//! Instruction counts of the kernels and the finisher. A run fails above its ceiling, which notices lost
 //! vectorisation on any machine with AVX2.
 #![allow(missing_docs)]
 
@@ -11,20 +11,43 @@ use qgbp::{Batch, Config, Decoder, Problem, Sampler, Workspace};
 const EDGE_UPDATES: u64 = 1_000_000;
 const SHOTS: usize = 32;
 
-/// A warm workspace that runs a fixed number of iterations on a shot in each lane.
+fn sample(problem: &Problem, shots: usize) -> Vec<u8> {
+    let [mut syndromes, mut flips] = [problem.num_checks(), problem.num_observables()]
+        .map(|bits| vec![0; shots * bits.div_ceil(8)]);
+    Sampler::new(problem).sample(1, 0..shots, &mut syndromes, &mut flips).unwrap();
+    syndromes
+}
+
 fn prepare(code: &str, noise: &str, options: &[(&str, &str)]) -> (Workspace, Vec<u8>) {
     let problem = Problem::from_code(&code.parse().unwrap(), noise.parse().unwrap()).unwrap();
-    let [mut syndromes, mut flips] = [problem.num_checks(), problem.num_observables()]
-        .map(|bits| vec![0; SHOTS * bits.div_ceil(8)]);
-    Sampler::new(&problem).sample(1, 0..SHOTS, &mut syndromes, &mut flips).unwrap();
-    let mut config = Config::from_options(&problem, options).unwrap();
+    for_fixed_iterations(&problem, SHOTS, options)
+}
+
+fn prepare_alone(
+    code: &str,
+    noise: &str,
+    rounds: usize,
+    options: &[(&str, &str)],
+) -> (Workspace, Vec<u8>) {
+    let problem = Problem::from_code(&code.parse().unwrap(), noise.parse().unwrap()).unwrap();
+    for_fixed_iterations(&problem.with_rounds(rounds, 0.01).unwrap(), 1, options)
+}
+
+/// A warm workspace that runs a fixed number of iterations on each shot.
+fn for_fixed_iterations(
+    problem: &Problem,
+    shots: usize,
+    options: &[(&str, &str)],
+) -> (Workspace, Vec<u8>) {
+    let (syndromes, mut config) =
+        (sample(problem, shots), Config::from_options(problem, options).unwrap());
     (config.stop_early, config.patience, config.legs, config.splits, config.restarts) =
         (false, 0, 1, 0, 0);
     config.finisher = false;
     let mut warm = |iterations: u64| {
         config.iterations = iterations as u32;
-        let mut workspace = Decoder::new(&problem, &config).unwrap().workspace();
-        workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
+        let mut workspace = Decoder::new(problem, &config).unwrap().workspace();
+        workspace.decode_batch(Batch::new(shots, &syndromes)).unwrap();
         workspace
     };
     let per_iteration = warm(1).counters().edge_updates;
@@ -32,9 +55,12 @@ fn prepare(code: &str, noise: &str, options: &[(&str, &str)]) -> (Workspace, Vec
 }
 
 fn ceiling(per_edge_update: f64) -> LibraryBenchmarkConfig {
-    let limit = (per_edge_update * EDGE_UPDATES as f64) as u64;
+    limit((per_edge_update * EDGE_UPDATES as f64) as u64)
+}
+
+fn limit(instructions: u64) -> LibraryBenchmarkConfig {
     LibraryBenchmarkConfig::default()
-        .tool(Callgrind::default().hard_limits([(EventKind::Ir, limit)]))
+        .tool(Callgrind::default().hard_limits([(EventKind::Ir, instructions)]))
         .clone()
 }
 
@@ -53,5 +79,35 @@ fn sweeps((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
     workspace
 }
 
-library_benchmark_group!(name = kernels; benchmarks = sweeps);
+// The same for one shot, which has its checks in the lanes.
+#[library_benchmark(setup = prepare_alone)]
+#[bench::bytes(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast")]), config = ceiling(99.0))]
+#[bench::words(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast"), ("narrow", "false")]), config = ceiling(99.0))]
+#[bench::coupled(args = ("bb:144", "depolarizing:0.01", 8, &[("preset", "balanced")]), config = ceiling(99.0))]
+#[bench::sum_product(args = ("surface:13", "xz:0.04", 1, &[("preset", "paper")]), config = ceiling(99.0))]
+fn lone_sweeps((mut workspace, syndrome): (Workspace, Vec<u8>)) -> Workspace {
+    workspace.decode_batch(Batch::new(1, &syndrome)).unwrap();
+    workspace
+}
+
+/// After one iteration, nearly all the work on a shot is the finisher's.
+fn prepare_finishing(code: &str, noise: &str) -> (Workspace, Vec<u8>) {
+    let problem = Problem::from_code(&code.parse().unwrap(), noise.parse().unwrap()).unwrap();
+    let options = [("preset", "fast"), ("iterations", "1"), ("legs", "1"), ("restarts", "0")];
+    let config = Config::from_options(&problem, &options).unwrap();
+    let (mut workspace, syndromes) =
+        (Decoder::new(&problem, &config).unwrap().workspace(), sample(&problem, SHOTS));
+    workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
+    (workspace, syndromes)
+}
+
+#[library_benchmark(setup = prepare_finishing)]
+#[bench::edges(args = ("surface:17", "bitflip:0.08"), config = limit(99_000_000))]
+#[bench::hyperedges(args = ("bb:288", "bitflip:0.05"), config = limit(99_000_000))]
+fn finisher((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
+    workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
+    workspace
+}
+
+library_benchmark_group!(name = kernels; benchmarks = sweeps, lone_sweeps, finisher);
 main!(library_benchmark_groups = kernels);

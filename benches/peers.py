@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -13,10 +14,11 @@ import pymatching
 import qgbp
 import relay_bp
 import scipy.sparse
+import scipy.sparse.csgraph
 import stim
 from bicycle import Bits
 from numpy.typing import NDArray
-from tesseract_decoder import tesseract
+from tesseract_decoder import make_tesseract_sinter_decoders_dict
 
 
 class Model:
@@ -105,9 +107,52 @@ def _matching(model: Model, correlated: bool) -> Contender:
 
 
 def _tesseract(model: Model) -> Contender:
-    decoder = tesseract.TesseractConfig(dem=model.dem).compile_decoder()
-    return Contender(lambda shots: decoder.decode_batch(shots.astype(np.bool_)), _from_predictions)
+    """With its authors' short beam. The long one is a little more accurate, and far slower."""
+    settings = make_tesseract_sinter_decoders_dict()["tesseract-short-beam"]
+    decoder = settings.compile_decoder_for_dem(dem=model.dem)
+    return Contender(
+        lambda shots: decoder.decode_shots_bit_packed(bit_packed_detection_event_data=shots),
+        lambda shots, out: _from_predictions(shots, _unpacked(model, out)),
+        bit_packed=True,
+    )
 
+
+def _observed_detectors(model: Model) -> NDArray[np.intp]:
+    """Those that connect to an observable through errors that are not the union of two others."""
+    effects = scipy.sparse.vstack([model.checks, model.observables]).tocsc()
+    columns = [frozenset(rows.tolist()) for rows in np.split(effects.indices, effects.indptr[1:-1])]
+    known, by_first = set(columns), defaultdict(list)
+    for column in sorted(known - {frozenset()}, key=len):
+        by_first[min(column)].append(column)
+
+    def is_union(whole: frozenset[int]) -> bool:
+        return any(
+            half < whole and whole - half in known for half in by_first[min(whole, default=0)]
+        )
+
+    atoms = effects[:, [not is_union(column) for column in columns]].astype(np.int32)
+    labels = scipy.sparse.csgraph.connected_components(atoms @ atoms.T)[1]
+    count = model.dem.num_detectors
+    return np.flatnonzero(np.isin(labels[:count], labels[count:]))
+
+
+def _on_one_basis(build: Callable[[Model], Contender], model: Model) -> Contender:
+    """For a peer that takes unpacked shots."""
+    kept = _observed_detectors(model)
+    effects = scipy.sparse.vstack([model.checks[kept], model.observables]).tocsc()
+    merged: dict[str, float] = defaultdict(float)
+    for rows, p in zip(np.split(effects.indices, effects.indptr[1:-1]), model.priors, strict=True):
+        targets = " ".join(f"D{r}" if r < len(kept) else f"L{r - len(kept)}" for r in sorted(rows))
+        merged[targets] += p - 2 * p * merged[targets]
+    text = "\n".join(f"error({p}) {targets}" for targets, p in merged.items() if targets)
+    inner = build(Model(stim.DetectorErrorModel(text)))
+    return Contender(
+        lambda shots: inner.decode(np.ascontiguousarray(shots[:, kept])),
+        lambda shots, out: inner.interpret(shots[:, kept], out),
+    )
+
+
+_osd = partial(_ldpc, kind=ldpc.BpOsdDecoder, osd_method="osd_cs", osd_order=10)
 
 CONTENDERS: dict[str, Callable[[Model], Contender]] = {
     "qgbp fast": partial(_qgbp, preset="fast"),
@@ -115,8 +160,9 @@ CONTENDERS: dict[str, Callable[[Model], Contender]] = {
     "qgbp accurate": partial(_qgbp, preset="accurate"),
     "qgbp paper": partial(_qgbp, preset="paper"),
     "relay-bp": _relay,
-    "ldpc BP+OSD-CS10": partial(_ldpc, kind=ldpc.BpOsdDecoder, osd_method="osd_cs", osd_order=10),
-    "ldpc BP+LSD": partial(_ldpc, kind=ldpc.BpLsdDecoder, lsd_method="lsd_cs", lsd_order=0),
+    "relay-bp, one basis": partial(_on_one_basis, _relay),
+    "ldpc BP+OSD-CS10": _osd,
+    "ldpc BP+OSD-CS10, one basis": partial(_on_one_basis, _osd),
     "PyMatching": partial(_matching, correlated=False),
     "PyMatching correlated": partial(_matching, correlated=True),
     "Tesseract": _tesseract,

@@ -1,4 +1,4 @@
-"""Edge updates a second beside ldpc's, and latency beside relay-bp's."""
+"""Edge updates a second beside ldpc's, lone shots beside peers', and small batches."""
 
 from __future__ import annotations
 
@@ -52,28 +52,44 @@ def edge_rates(title: str, model: Model, preset: str, method: str, ours: int, th
     print(f"{title}: {own:.3g} G edge updates/s, ldpc {other:.3g} G, ratio {own / other:.1f}")
 
 
-def latencies(title: str, model: Model, shots: int) -> None:
-    contenders = [CONTENDERS[name](model) for name in ("qgbp fast", "relay-bp")]
-    seconds = np.zeros((2, shots))
-    unpacked = sample(model, shots)
-    packed = np.packbits(unpacked, axis=1, bitorder="little")
-    for first in range(0, shots, shots // TURNS):
-        for times, contender in zip(seconds, contenders, strict=True):
-            rows = packed if contender.bit_packed else unpacked
-            for shot in range(first, min(shots, first + shots // TURNS)):
+def latencies(title: str, model: Model, preset: str, peer: str, shots: int) -> None:
+    """Python's `decode` in a loop."""
+    decoder, other = qgbp.Decoder(model.dem, preset, threads=1), CONTENDERS[peer](model)
+    calls: list[Callable[[Bits], object]] = [decoder.decode, lambda shot: other.decode(shot[None])]
+    seconds, rows = np.zeros((2, shots)), sample(model, shots)
+    for turn in np.array_split(np.arange(shots), TURNS):
+        for times, call in zip(seconds, calls, strict=True):
+            for shot in turn:
                 start = time.perf_counter()
-                contender.decode(rows[shot : shot + 1])
+                call(rows[shot])
                 times[shot] = time.perf_counter() - start
-    for percentile in (50, 99):
-        own, other = np.percentile(seconds, percentile, axis=1) * 1e3
-        times_ms = f"p{percentile} {own:.3g} ms, relay-bp {other:.3g} ms"
-        print(f"{title}, alone: {times_ms}, ratio {other / own:.1f}")
+    measures = np.vstack([seconds.mean(axis=1), np.percentile(seconds, (50, 99), axis=1)]) * 1e6
+    for name, (own, theirs) in zip(("mean", "p50", "p99"), measures, strict=True):
+        print(
+            f"{title}, alone: {name} {own:.0f} µs, {peer} {theirs:.0f} µs, ratio {theirs / own:.1f}"
+        )
+
+
+def batches(title: str, model: Model, shots: int) -> None:
+    rows = np.packbits(sample(model, shots), axis=1, bitorder="little")
+    ways = [(1, shots), (1, 1024), (1, 64), (1, 1), (2, shots)]
+    decoders = {threads: qgbp.Decoder(model.dem, "fast", threads=threads) for threads in (1, 2)}
+    rates = np.zeros((len(ways), 2))
+    for turn in range(TURNS):
+        for total, (threads, size) in zip(rates, ways, strict=True):
+            own, start = rows[turn::TURNS] if size < 1024 else rows, time.perf_counter()
+            for first in range(0, len(own), size):
+                decoders[threads].decode_batch(own[first : first + size], bit_packed_shots=True)
+            total += (len(own), time.perf_counter() - start)
+    speeds = rates[:, 0] / rates[:, 1]
+    for (threads, size), speed in zip(ways, speeds / speeds[0], strict=True):
+        print(f"{title}, batches of {size}, threads {threads}: {speed:.2f} times the throughput")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--throughput-model", help="a .dem file in place of gross-z-0.003")
-    parser.add_argument("--latency-model", help="a .dem file in place of gross-z-0.001")
+    parser.add_argument("--throughput-model", help="a .dem file in place of gross at 0.003")
+    parser.add_argument("--latency-model", help="a .dem file in place of gross at 0.001")
     options = parser.parse_args()
 
     def gross(path: str | None, p: float) -> Model:
@@ -84,10 +100,12 @@ def main() -> None:
     # One of the two halves of xz:0.10, which GF(2) decodes apart.
     half = Model(workloads.surface(13, 1 - 0.9**0.5))
     edge_rates("sum-product, surface:13", half, "paper", "product_sum", 4000, 200)
-    edge_rates(
-        "min-sum, gross", gross(options.throughput_model, 0.003), "fast", "minimum_sum", 10000, 60
-    )
-    latencies("gross", gross(options.latency_model, 0.001), 4000)
+    busy = gross(options.throughput_model, 0.003)
+    edge_rates("min-sum, gross", busy, "fast", "minimum_sum", 10000, 60)
+    latencies("gross", gross(options.latency_model, 0.001), "fast", "relay-bp", 2000)
+    product = Model(workloads.product_code(workloads.regular_code(), 0.03))
+    latencies("[[400,16,6]]", product, "balanced", "ldpc BP+OSD-CS10", 8000)
+    batches("gross", busy, 16_000)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 import bicycle
 import numpy as np
@@ -14,7 +15,6 @@ from bicycle import Bits
 @dataclass(frozen=True)
 class Workload:
     model: Callable[[], stim.DetectorErrorModel]
-    #: The first is the peer against which speed is given.
     decoders: tuple[str, ...]
 
 
@@ -76,36 +76,31 @@ def regular_code() -> Bits:
 
 
 OURS = ("qgbp fast", "qgbp balanced", "qgbp accurate")
-LDPC = ("ldpc BP+OSD-CS10", "ldpc BP+LSD")
-MATCHING = ("PyMatching", "PyMatching correlated")
+MATCHING = ("PyMatching correlated", "PyMatching")
+#: ldpc's elimination is too slow on both bases, so it gets the one with the observables.
+QLDPC = ("Tesseract", "relay-bp", "relay-bp, one basis", "ldpc BP+OSD-CS10, one basis")
+
+
+def from_file(path: Path) -> Workload:
+    """A circuit's model or a model, with the peers that suit it."""
+    if path.suffix != ".stim":
+        return Workload(lambda: stim.DetectorErrorModel.from_file(path), (*OURS, "relay-bp"))
+    circuit = stim.Circuit.from_file(path)
+    try:
+        model = circuit.detector_error_model(decompose_errors=True)
+    except ValueError:
+        return Workload(circuit.detector_error_model, (*OURS, *QLDPC))
+    return Workload(lambda: model, (*OURS, *MATCHING, "Tesseract"))
+
 
 WORKLOADS = {
-    "gross-z-0.003": Workload(
-        lambda: bicycle_memory(12, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
-    ),
-    "gross-z-0.001": Workload(lambda: bicycle_memory(12, 0.001), ("relay-bp", *OURS)),
-    "gross-full-0.003": Workload(lambda: bicycle_memory(12, 0.003, both_bases=True), OURS),
-    "bb72-z-0.003": Workload(
-        lambda: bicycle_memory(6, 0.003), ("relay-bp", *LDPC, "Tesseract", *OURS)
-    ),
-    "bb72-full-0.003": Workload(
-        lambda: bicycle_memory(6, 0.003, both_bases=True), ("relay-bp", "Tesseract", *OURS)
-    ),
+    "gross-0.003": Workload(lambda: bicycle_memory(12, 0.003, both_bases=True), (*OURS, *QLDPC)),
+    "bb72-0.003": Workload(lambda: bicycle_memory(6, 0.003, both_bases=True), (*OURS, *QLDPC)),
+    "rotated9-0.005": Workload(lambda: rotated_memory(9, 0.005), (*OURS, *MATCHING, "Tesseract")),
     "hgp400-0.03": Workload(
-        lambda: product_code(regular_code(), 0.03), (*LDPC, "relay-bp", "Tesseract", *OURS)
+        lambda: product_code(regular_code(), 0.03), (*OURS, "ldpc BP+OSD-CS10", "relay-bp")
     ),
-    "surface13-0.01": Workload(lambda: surface(13, 0.01), ("PyMatching", *OURS)),
-    "surface13-0.05": Workload(
-        lambda: surface(13, 0.05), ("PyMatching", LDPC[0], "qgbp paper", *OURS)
-    ),
-    "surface9-0.095": Workload(lambda: surface(9, 0.095), ("PyMatching", *OURS)),
-    "surface17-0.095": Workload(lambda: surface(17, 0.095), ("PyMatching", *OURS)),
-    "rotated5-0.005": Workload(lambda: rotated_memory(5, 0.005), (*MATCHING, "Tesseract", *OURS)),
-    "rotated9-0.005": Workload(lambda: rotated_memory(9, 0.005), (*MATCHING, *OURS)),
-}
-
-#: Run only by name, since their failures take millions of shots to count.
-LOW_NOISE = {
-    "surface13-0.02": Workload(lambda: surface(13, 0.02), ("PyMatching", *OURS)),
-    "rotated9-0.002": Workload(lambda: rotated_memory(9, 0.002), (*MATCHING, *OURS)),
+    "surface13-0.02": Workload(lambda: surface(13, 0.02), (*OURS, "PyMatching")),
+    "surface13-0.05": Workload(lambda: surface(13, 0.05), (*OURS, "qgbp paper", "PyMatching")),
+    "surface17-0.095": Workload(lambda: surface(17, 0.095), (*OURS, "PyMatching")),
 }

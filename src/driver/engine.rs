@@ -43,6 +43,10 @@ pub struct Engine {
     edges: u64,
     /// Lane-sweeps of the chains that counted.
     useful_sweeps: u64,
+    /// And of all lanes that were swept.
+    lane_sweeps: u64,
+    /// See [`Kernel::lone_lanes`].
+    lone_lanes: u32,
 }
 
 impl Engine {
@@ -54,6 +58,7 @@ impl Engine {
         let kernel = kernel::build(graph, extra.unwrap_or(Extra::None), config);
         let lanes = kernel.lanes();
         Self {
+            lone_lanes: kernel.lone_lanes() as u32,
             kernel,
             controls: Controls::default(),
             masks: Masks::new(graph, lanes),
@@ -70,13 +75,14 @@ impl Engine {
             sweeps_between_polls: (POLL_INTERVAL / (work + 256) + 1).next_power_of_two(),
             edges,
             useful_sweeps: 0,
+            lane_sweeps: 0,
         }
     }
 
     pub fn counters(&self) -> Counters {
         Counters {
             edge_updates: self.useful_sweeps * self.edges,
-            lane_edge_updates: self.clocks.now * self.edges * self.chains.len() as u64,
+            lane_edge_updates: self.lane_sweeps * self.edges,
         }
     }
 
@@ -93,6 +99,13 @@ impl Engine {
                 return Ok(());
             }
             let guess = &mut self.masks.guess[..task.part.graph.num_bits()];
+            self.controls.running = self.running;
+            let swept = if self.running.count_ones() > self.lone_lanes {
+                self.all_lanes
+            } else {
+                self.running
+            };
+            self.lane_sweeps += u64::from(swept.count_ones());
             self.kernel.sweep(&self.controls, &self.masks.syndrome, guess);
             self.clocks.now += 1;
             self.react(task);
@@ -107,15 +120,46 @@ impl Engine {
     fn refill(&mut self, task: &mut Task<'_>) {
         // Only shots that have outlasted a sweep are worth the cost of more chains.
         let hard = if task.may_run_ahead() { self.open } else { 0 };
-        for lane in bits::ones(self.all_lanes & !(self.running | self.waiting)) {
-            let slot = self.open_next(task).or_else(|| {
-                bits::ones(hard)
-                    .filter(|&slot| self.flights[slot].wants_lane(task.config))
-                    .min_by_key(|&slot| self.flights[slot].lanes.count_ones())
-            });
-            let Some(slot) = slot else { return };
+        let mut idle = bits::ones(self.all_lanes & !(self.running | self.waiting)).peekable();
+        while let Some(&lane) = idle.peek()
+            && let Some(slot) = self.open_next(task)
+        {
+            self.launch(lane, slot, task);
+            idle.next();
+        }
+        if self.is_quicker_alone() {
+            return bits::ones(hard).for_each(|slot| self.drop_later_chains(slot));
+        }
+        for lane in idle {
+            let wanting =
+                bits::ones(hard).filter(|&slot| self.flights[slot].wants_lane(task.config));
+            let Some(slot) = wanting.min_by_key(|&slot| self.flights[slot].lanes.count_ones())
+            else {
+                return;
+            };
             self.launch(lane, slot, task);
         }
+    }
+
+    /// Whether the open shots are so few that each is best swept by itself. One that has taken many
+    /// chains will take more, and spreads them over the lanes.
+    fn is_quicker_alone(&self) -> bool {
+        self.open.count_ones() <= self.lone_lanes
+            && bits::ones(self.open)
+                .all(|slot| self.flights[slot].search.chain < 2 * self.lone_lanes)
+    }
+
+    /// Frees the lanes in which a shot runs ahead.
+    fn drop_later_chains(&mut self, slot: usize) {
+        let flight = &mut self.flights[slot];
+        for lane in
+            bits::ones(flight.lanes).filter(|&lane| self.chains[lane].index != flight.search.chain)
+        {
+            for lanes in [&mut flight.lanes, &mut self.running, &mut self.waiting] {
+                *lanes &= !(1 << lane);
+            }
+        }
+        flight.launched = flight.search.chain.saturating_add(1);
     }
 
     /// Answers the shots that need no lane, and returns the slot of the next that does.
@@ -256,7 +300,8 @@ impl Engine {
                 }
             }
             chain.backlog.clear();
-            if was_unsolved && (is_settled || search.has_solution()) {
+            if task.wants_posteriors && was_unsolved && (is_settled || search.has_solution()) {
+                self.kernel.expose(lane, &self.controls);
                 task.feed.write_posteriors(flight, &*self.kernel, lane, &chain.committed);
             }
             if is_settled {
@@ -284,6 +329,7 @@ impl Engine {
     #[cold]
     fn trace_step(&mut self, graph: &Graph, part: usize) -> TraceStep {
         let lane = self.running.trailing_zeros() as usize;
+        self.kernel.expose(lane, &self.controls);
         let state = self.kernel.thermodynamics(lane, &self.masks.syndrome);
         self.masks.list_guesses(1 << lane);
         self.masks.list_unmet(lane, &mut self.unmet);

@@ -57,6 +57,11 @@ impl<'a> Beliefs<'a> {
         Self { priors: Some((wrap(&bytemuck::cast_slice(priors)[lane..]), 1.0 / units)), ..self }
     }
 
+    /// The same kind of beliefs, in arrays of their own.
+    pub(super) fn of_one_shot(self, values: Values<'a>, priors: Values<'a>) -> Self {
+        Self { values, stride: 1, priors: self.priors.map(|(_, nats)| (priors, nats)), ..self }
+    }
+
     /// What a slot should count as in this lane. In a coupled sector that is halfway from its
     /// marginal cost to the prior that the other sectors give it.
     #[inline(always)]

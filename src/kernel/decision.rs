@@ -51,7 +51,7 @@ impl Choice {
 
 /// The likeliest state of a one-check region: each variable takes its cheaper side, and if the
 /// parity is then wrong, the first of the least reliable ones takes its other.
-struct Repair<V> {
+pub struct Repair<V> {
     least: V,
     /// In the sign bit: the parity is still wrong.
     wrong: V,
@@ -59,7 +59,7 @@ struct Repair<V> {
 
 impl<V: Lanes> Repair<V> {
     #[inline(always)]
-    fn new(gaps: &[V], fired: Mask) -> Self {
+    pub fn new(gaps: &[V], fired: Mask) -> Self {
         let (mut least, mut wrong) = (gaps[0].abs(), V::from_mask(fired).xor(gaps[0]));
         for &gap in &gaps[1..] {
             least = least.min(gap.abs());
@@ -70,7 +70,7 @@ impl<V: Lanes> Repair<V> {
 
     /// The lanes in which the next variable flips the check.
     #[inline(always)]
-    fn flips(&mut self, gap: V) -> Mask {
+    pub fn flips(&mut self, gap: V) -> Mask {
         let repairs = self.wrong.and(gap.abs().eq(self.least));
         self.wrong = self.wrong.xor(repairs);
         gap.xor(repairs).sign_mask()

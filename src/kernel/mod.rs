@@ -4,6 +4,7 @@ mod beliefs;
 mod bethe;
 mod decision;
 mod layered;
+mod lone;
 mod rules;
 mod table;
 #[cfg(test)]
@@ -14,12 +15,15 @@ use std::sync::Arc;
 
 pub use self::beliefs::Beliefs;
 use self::bethe::Bethe;
+use self::bethe::lone::LoneFlooding;
 use self::layered::Layered;
-use self::rules::min_sum::MinSum;
+use self::layered::lone::LoneLayered;
+use self::rules::CheckRule;
+use self::rules::min_sum::{Integer, MinSum};
 use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
-use crate::config::{Config, Rule};
+use crate::config::{Config, Field, Rule};
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::plan::region::Tables;
@@ -28,6 +32,8 @@ use crate::simd::{self, MAX_LANES, Mask, Simd, WithSimd};
 /// What the driver tells each lane. The masks apply to the next sweep alone.
 #[derive(Clone, Debug, Default)]
 pub struct Controls {
+    /// The lanes whose results are looked at. The others may go unswept.
+    pub running: Mask,
     /// Lanes that start a leg, and so forget their messages.
     pub new_leg: Mask,
     /// Lanes that start a run, and so forget their posteriors too. A subset of `new_leg`.
@@ -71,11 +77,19 @@ pub struct Thermodynamics {
 pub trait Kernel: Send {
     fn lanes(&self) -> usize;
 
+    /// Up to this many running lanes, a sweep costs in proportion to them. With more it costs the same.
+    fn lone_lanes(&self) -> usize {
+        0
+    }
+
     /// Updates every message once. `syndrome` has a mask for each check, `guess` for each bit.
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]);
 
     /// Replaces the graph's costs in one lane, from its next run on.
     fn set_costs(&mut self, lane: usize, costs: &[f32]);
+
+    /// To be called before [`Kernel::posterior`] and [`Kernel::thermodynamics`].
+    fn expose(&mut self, _lane: usize, _: &Controls) {}
 
     /// The posterior cost of each value of `variable` in one lane, up to a constant.
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4];
@@ -95,6 +109,26 @@ pub enum Extra<'a> {
     Tables(&'a Arc<Tables>),
 }
 
+fn layered<R: Integer>(
+    graph: &Arc<Graph>,
+    couplings: Option<&Arc<Couplings>>,
+    config: &Config,
+) -> Box<dyn Kernel> {
+    let wide = Layered::<R>::new(graph, couplings, config);
+    match (graph.field == Field::Gf2).then(|| LoneLayered::new(&wide)) {
+        Some(form) => lone::with_form(wide, form),
+        None => Box::new(wide),
+    }
+}
+
+fn bethe<R: CheckRule>(graph: &Arc<Graph>, config: &Config) -> Box<dyn Kernel> {
+    let wide = Bethe::<R>::new(graph, config);
+    match bethe::lone::serves(graph, config).then(|| LoneFlooding::new(&wide)) {
+        Some(form) => lone::with_form(wide, form),
+        None => Box::new(wide),
+    }
+}
+
 /// Allocates the kernel that `config` asks for.
 pub fn build(graph: &Arc<Graph>, extra: Extra<'_>, config: &Config) -> Box<dyn Kernel> {
     struct Build<'a>(&'a Arc<Graph>, Extra<'a>, &'a Config);
@@ -111,11 +145,11 @@ pub fn build(graph: &Arc<Graph>, extra: Extra<'_>, config: &Config) -> Box<dyn K
             };
             match (config.is_layered_min_sum(), config.rule) {
                 (true, _) if config.may_narrow() && NarrowMinSum::<S>::holds(graph) => {
-                    Box::new(Layered::<NarrowMinSum<S>>::new(graph, couplings, config))
+                    layered::<NarrowMinSum<S>>(graph, couplings, config)
                 }
-                (true, _) => Box::new(Layered::<MinSum<S>>::new(graph, couplings, config)),
-                (false, Rule::MinSum) => Box::new(Bethe::<MinSum<S>>::new(graph, config)),
-                (false, Rule::SumProduct) => Box::new(Bethe::<SumProduct<S>>::new(graph, config)),
+                (true, _) => layered::<MinSum<S>>(graph, couplings, config),
+                (false, Rule::MinSum) => bethe::<MinSum<S>>(graph, config),
+                (false, Rule::SumProduct) => bethe::<SumProduct<S>>(graph, config),
             }
         }
     }

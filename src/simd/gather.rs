@@ -26,6 +26,10 @@ impl<V: Pod> IndexTable<V> {
         Self { word_offsets, length, vector: std::marker::PhantomData }
     }
 
+    pub fn indices(&self) -> impl Iterator<Item = u32> {
+        self.word_offsets.iter().map(|offset| offset / Self::WORDS as u32)
+    }
+
     /// The entries of `values` that a range of the table points to, in its order.
     #[inline(always)]
     pub fn over<'a>(&'a self, range: Range<usize>, values: &'a mut [V]) -> Gathered<'a, V> {
@@ -86,5 +90,64 @@ impl<V: Pod> Gathered<'_, V> {
         // SAFETY: `IndexTable::new` made the offset from an index below `length`, and `over`
         // checked that `values` is that long, so this is one of its entries.
         unsafe { &mut *self.values.as_mut_ptr().cast::<u64>().add(offset).cast::<V>() }
+    }
+}
+
+/// Indices that are known to lie below a length, for copying single numbers to and from a row.
+pub struct ScalarTable {
+    indices: Vec<u32>,
+    length: usize,
+}
+
+impl ScalarTable {
+    pub fn new(indices: Vec<u32>) -> Self {
+        Self { length: indices.iter().max().map_or(0, |&largest| largest as usize + 1), indices }
+    }
+
+    pub fn indices(&self) -> &[u32] {
+        &self.indices
+    }
+
+    /// Calls `visit` with each place in `row` and an index that is below `self.length`.
+    #[inline(always)]
+    fn zip<T>(&self, range: Range<usize>, row: &mut [T], mut visit: impl FnMut(&mut T, usize)) {
+        let indices = &self.indices[range];
+        let ((groups, last), (places, last_places)) =
+            (indices.as_chunks::<8>(), row[..indices.len()].as_chunks_mut::<8>());
+        for (indices, places) in groups.iter().zip(places) {
+            for (&index, place) in indices.iter().zip(places) {
+                visit(place, index as usize);
+            }
+        }
+        for (&index, place) in last.iter().zip(last_places) {
+            visit(place, index as usize);
+        }
+    }
+
+    /// Copies the entries of `values` that a range of the table points to into the front of `row`.
+    #[inline(always)]
+    pub fn gather<T: Copy>(&self, range: Range<usize>, values: &[T], row: &mut [T]) {
+        let values = &values[..self.length];
+        // SAFETY: every index is below `length`, and `values` is that long. The write is volatile because
+        // the compiler would otherwise build vectors byte by byte, at half the speed.
+        self.zip(
+            range,
+            row,
+            #[inline(always)]
+            |place, index| unsafe { std::ptr::write_volatile(place, *values.get_unchecked(index)) },
+        );
+    }
+
+    /// The reverse of [`ScalarTable::gather`].
+    #[inline(always)]
+    pub fn scatter<T: Copy>(&self, range: Range<usize>, row: &mut [T], values: &mut [T]) {
+        let values = &mut values[..self.length];
+        // SAFETY: every index is below `length`, and `values` is that long.
+        self.zip(
+            range,
+            row,
+            #[inline(always)]
+            |place, index| unsafe { *values.get_unchecked_mut(index) = *place },
+        );
     }
 }

@@ -35,6 +35,11 @@ pub trait Lanes: Pod + Send + Sync {
     fn load(values: &[Self::Scalar]) -> Self {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[..Self::COUNT]))
     }
+    /// Writes the front of `values`.
+    #[inline(always)]
+    fn store(self, values: &mut [Self::Scalar]) {
+        values[..Self::COUNT].copy_from_slice(self.lanes());
+    }
     fn lanes(&self) -> &[Self::Scalar] {
         bytemuck::cast_slice(std::slice::from_ref(self))
     }

@@ -114,3 +114,25 @@ def test_gauge_detectors_decode_as_well_as_their_products(preset):
     reference = qgbp.Decoder.from_detector_error_model(products, preset).decode_batch(summed)
     ours, theirs = (details.predictions != actual).sum(), (reference != actual).sum()
     assert 0 < ours < 1.15 * theirs
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        dict(preset="fast"),
+        dict(preset="accurate"),
+        dict(window=3, commit=2),
+        dict(narrow=False, sectors="joint"),
+        dict(preset="paper", sectors="separate", restarts=2, splits=2),
+    ],
+)
+@pytest.mark.parametrize("task", ["surface_code:rotated_memory_z", "color_code:memory_xyz"])
+def test_a_shot_gets_the_same_answer_alone_as_in_a_batch(task, options):
+    circuit = memory(task, 5, 0.006)
+    decoder = qgbp.Decoder(circuit, threads=1, **options)
+    shots = circuit.compile_detector_sampler(seed=1).sample(70)
+    for keywords in (dict(posteriors=False), dict(priors=decoder.priors * 1.5)):
+        batch = decoder.decode_batch_detailed(shots, **keywords)
+        for index, shot in enumerate(shots[:25]):
+            for name, alone in vars(decoder.decode_detailed(shot, **keywords)).items():
+                assert alone is None or np.array_equal(alone, getattr(batch, name)[index]), name

@@ -2,6 +2,7 @@
 //! It keeps one number on each edge, in both fields.
 
 pub mod energy;
+pub mod lone;
 #[cfg(test)]
 pub mod oracle;
 

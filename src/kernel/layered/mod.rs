@@ -3,6 +3,8 @@
 
 mod checks;
 mod links;
+pub mod lone;
+mod order;
 #[cfg(test)]
 mod twin;
 
@@ -19,6 +21,7 @@ use super::rules::min_sum::{Integer, Minima};
 use super::variables::priors::Priors;
 use super::variables::{Slots, anticommuting};
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
+use crate::code::Matrix;
 use crate::config::{Config, Field};
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
@@ -28,6 +31,9 @@ use crate::simd::{Job, Lanes, Mask, Simd};
 pub struct Layered<R: Integer> {
     graph: Arc<Graph>,
     slots: Slots<R>,
+    /// The checks in the order of a sweep, and their edges, which all tables here follow.
+    order: Vec<u32>,
+    edges: Matrix,
     /// For each edge its slot. In GF(4), those of the two Paulis that flip the check come first.
     edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
@@ -38,22 +44,36 @@ pub struct Layered<R: Integer> {
     links: Option<Links<R>>,
 }
 
+/// Without couplings there is one stage.
+fn stage_checks(graph: &Graph, couplings: Option<&Arc<Couplings>>) -> Vec<Range<usize>> {
+    let stages = couplings.map(|all| all.stages.iter().map(|stage| stage.checks.clone()).collect());
+    stages.unwrap_or_else(|| Vec::from_iter(std::iter::once(0..graph.num_checks())))
+}
+
 impl<R: Integer> Layered<R> {
     pub fn new(graph: &Arc<Graph>, couplings: Option<&Arc<Couplings>>, config: &Config) -> Self {
         let paulis = |&slot: &u32| {
             anticommuting(slot as usize).map(|other| other as u32).into_iter().chain([slot])
         };
+        // The released settings, which have no finisher, keep their order and with it their answers.
+        let in_order = |checks: Range<usize>| match config.finisher && graph.field == Field::Gf2 {
+            true => order::regrouped(graph, checks),
+            false => checks.map(|check| check as u32).collect(),
+        };
+        let order: Vec<_> = stage_checks(graph, couplings).into_iter().flat_map(in_order).collect();
+        let rows = order.iter().map(|&check| graph.edges.row(check as usize).iter().copied());
+        let edges = Matrix::collect(graph.costs.len(), rows);
         let edge_slots = match graph.field {
-            Field::Gf2 => IndexTable::new(graph.edges.entries()),
-            Field::Gf4 => {
-                IndexTable::new(&Vec::from_iter(graph.edges.entries().iter().flat_map(paulis)))
-            }
+            Field::Gf2 => IndexTable::new(edges.entries()),
+            Field::Gf4 => IndexTable::new(&Vec::from_iter(edges.entries().iter().flat_map(paulis))),
         };
         let mut slots = Slots::new(graph, config);
         Self {
             graph: Arc::clone(graph),
             links: couplings.map(|couplings| Links::new(graph, couplings, &mut slots.priors)),
             slots,
+            order,
+            edges,
             edge_slots,
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
             inputs: vec![Zeroable::zeroed(); graph.edges.max_row_weight()],
@@ -71,13 +91,13 @@ impl<R: Integer> Layered<R> {
         stale: R::Llr,
     ) {
         let (max_message, zero) = (R::Llr::splat(self.max_message), R::Llr::zeroed());
-        let offsets = &self.graph.edges.offsets()[checks.start..=checks.end];
+        let offsets = &self.edges.offsets()[checks.start..=checks.end];
         let (first, end) = (offsets[0] as usize, offsets[checks.len()] as usize);
         let (mut rest, width) = (&mut self.messages[first..end], if GF4 { 3 } else { 1 });
         let mut gathered =
             self.edge_slots.over(width * first..width * end, &mut self.slots.posteriors);
-        for (ends, &fired) in offsets.windows(2).zip(&syndrome[checks]) {
-            let degree = (ends[1] - ends[0]) as usize;
+        for (ends, &check) in offsets.windows(2).zip(&self.order[checks]) {
+            let (degree, fired) = ((ends[1] - ends[0]) as usize, syndrome[check as usize]);
             let minima = Minima::new(R::Llr::from_mask(fired), max_message);
             let messages;
             (messages, rest) = rest.split_at_mut(degree);
@@ -186,6 +206,11 @@ impl<R: Integer> Kernel for Layered<R> {
     }
 
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {
-        energy::of_lane(&self.graph, &self.slots, &self.messages, lane, syndrome)
+        let mut messages = self.messages.clone();
+        for (position, &check) in self.order.iter().enumerate() {
+            messages[self.graph.edges.span(check as usize)]
+                .copy_from_slice(&self.messages[self.edges.span(position)]);
+        }
+        energy::of_lane(&self.graph, &self.slots, &messages, lane, syndrome)
     }
 }

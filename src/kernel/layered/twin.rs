@@ -132,7 +132,12 @@ fn the_kernel_follows_the_pair_rule_at_every_width() {
             for sweep in 0..6 {
                 let start = if sweep == 0 { Mask::MAX >> (MAX_LANES - kernel.lanes()) } else { 0 };
                 kernel.sweep(
-                    &Controls { new_leg: start, new_run: start, ..Controls::default() },
+                    &Controls {
+                        running: Mask::MAX,
+                        new_leg: start,
+                        new_run: start,
+                        ..Controls::default()
+                    },
                     &syndrome,
                     &mut guess,
                 );

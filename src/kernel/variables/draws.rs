@@ -25,12 +25,29 @@ pub const fn key(variable: usize) -> i16 {
     mix(0, variable as u64) as i16
 }
 
-/// In each lane, a value within `middle ± spread` for each key.
-pub struct Draws<R: Number> {
+/// In each lane, the constants of a hash from keys to values within `middle ± spread`.
+pub struct Hash<R: Number> {
     offset: Fractions<R>,
     odd_factor: Fractions<R>,
     middle: Fractions<R>,
     spread: Fractions<R>,
+}
+
+impl<R: Number> Hash<R> {
+    #[inline(always)]
+    pub fn of_keys(&self, keys: Fractions<R>) -> Fractions<R> {
+        let mut values = self.offset;
+        for (half, value) in values.iter_mut().enumerate() {
+            let uniform = value.xor(keys[half]).mul(self.odd_factor[half]);
+            *value = uniform.mul_fraction(self.spread[half]).add(self.middle[half]);
+        }
+        values
+    }
+}
+
+/// In each lane, a value for each key.
+pub struct Draws<R: Number> {
+    hash: Hash<R>,
     classes: [Fractions<R>; CLASSES],
 }
 
@@ -40,38 +57,48 @@ impl<R: Number> Draws<R> {
     pub fn new() -> Self {
         let zero: Fractions<R> = Zeroable::zeroed();
         Self {
-            offset: zero,
-            odd_factor: zero,
-            middle: zero,
-            spread: zero,
+            hash: Hash { offset: zero, odd_factor: zero, middle: zero, spread: zero },
             classes: [zero; CLASSES],
         }
     }
 
     #[inline(always)]
     pub fn redraw(&mut self, seeds: &Seeds, middle: &[i16; MAX_LANES], spread: &[i16; MAX_LANES]) {
-        (self.offset, self.odd_factor) =
-            (R::fractions(&seeds.offset), R::fractions(&seeds.odd_factor));
-        (self.middle, self.spread) = (R::fractions(middle), R::fractions(spread));
+        self.hash = Hash {
+            offset: R::fractions(&seeds.offset),
+            odd_factor: R::fractions(&seeds.odd_factor),
+            middle: R::fractions(middle),
+            spread: R::fractions(spread),
+        };
         if Self::HAS_CLASSES {
             for (class, &key) in CLASS_KEYS.iter().enumerate() {
-                self.classes[class] = self.hash(key);
+                self.classes[class] = self.hash.of_keys([Lanes::splat(key); 2]);
             }
         }
     }
 
     #[inline(always)]
-    fn hash(&self, key: i16) -> Fractions<R> {
-        let mut values = self.offset;
-        for (half, value) in values.iter_mut().enumerate() {
-            let uniform = value.xor(Lanes::splat(key)).mul(self.odd_factor[half]);
-            *value = uniform.mul_fraction(self.spread[half]).add(self.middle[half]);
+    pub fn of(&self, key: i16) -> Fractions<R> {
+        if Self::HAS_CLASSES {
+            self.classes[key as usize % CLASSES]
+        } else {
+            self.hash.of_keys([Lanes::splat(key); 2])
         }
-        values
     }
 
+    /// One lane's hash in all lanes. It gives that lane's values for what [`Draws::own_key`] returns.
     #[inline(always)]
-    pub fn of(&self, key: i16) -> Fractions<R> {
-        if Self::HAS_CLASSES { self.classes[key as usize % CLASSES] } else { self.hash(key) }
+    pub fn of_lane(seeds: &Seeds, lane: usize, middle: i16, spread: i16) -> Hash<R> {
+        Hash {
+            offset: [Lanes::splat(seeds.offset[lane]); 2],
+            odd_factor: [Lanes::splat(seeds.odd_factor[lane]); 2],
+            middle: [Lanes::splat(middle); 2],
+            spread: [Lanes::splat(spread); 2],
+        }
+    }
+
+    /// What is hashed for a key.
+    pub fn own_key(key: i16) -> i16 {
+        if Self::HAS_CLASSES { CLASS_KEYS[key as usize % CLASSES] } else { key }
     }
 }

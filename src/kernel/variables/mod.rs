@@ -1,6 +1,6 @@
 //! The variables' side of the closed-form kernels: posteriors, and the memory that biases them.
 
-mod draws;
+pub mod draws;
 pub mod priors;
 
 use std::ops::Range;
@@ -10,10 +10,11 @@ use bytemuck::Zeroable;
 use self::draws::Draws;
 use self::priors::Priors;
 use super::Controls;
+use super::lone::state::padded;
 use super::rules::{Number, Scalar, value_costs};
 use crate::config::{Config, Field, Schedule};
 use crate::plan::graph::Graph;
-use crate::simd::Lanes;
+use crate::simd::{Job, Lanes, Simd};
 
 pub struct Slots<R: Number> {
     pub priors: Priors<R>,
@@ -22,7 +23,7 @@ pub struct Slots<R: Number> {
     /// For each slot, the prior mixed with the last posterior (Müller et al.). Empty when flooding
     /// without memory, where the bias is the prior.
     pub biases: Vec<R::Llr>,
-    memory_limit: Scalar<R>,
+    pub memory_limit: Scalar<R>,
     strengths: Draws<R>,
 }
 
@@ -68,6 +69,25 @@ impl<R: Number> Slots<R> {
             let Controls { memory_seed, memory_middle, memory_spread, .. } = controls;
             self.strengths.redraw(memory_seed, memory_middle, memory_spread);
         }
+    }
+
+    /// [`Slots::start`] outside a sweep, for lanes that began their leg elsewhere.
+    pub fn catch_up(&mut self, controls: &Controls) {
+        struct Start<'a, R: Number>(&'a mut Slots<R>, &'a Controls);
+
+        impl<R: Number> Job for Start<'_, R> {
+            #[inline(always)]
+            fn run(self) {
+                self.0.start(self.1);
+            }
+        }
+
+        R::Simd::enter(Start(self, controls));
+    }
+
+    /// For each slot, what one shot's passes hash.
+    pub fn own_keys(&self) -> Vec<i16> {
+        padded(self.priors.entries.iter().map(|entry| Draws::<R>::own_key(entry.key)))
     }
 
     /// The second half, for some of the slots.

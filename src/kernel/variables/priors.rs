@@ -21,7 +21,7 @@ pub struct Priors<R: Number> {
     /// its own priors.
     pub own: Vec<R::Llr>,
     shift: R::Llr,
-    jitter: i16,
+    pub jitter: i16,
     jitter_draws: Draws<R>,
 }
 

@@ -7,6 +7,8 @@
 //!
 //! A link has no state. It costs an addition and a minimum for each of its bits.
 
+pub mod lone;
+
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -31,7 +33,7 @@ const TRUST: f64 = 0.9;
 pub struct Links<R: Integer> {
     pub couplings: Arc<Couplings>,
     /// For each bit, `out`. Then, for each row of `wide`, the sum of its bits'.
-    outs: Vec<R::Llr>,
+    pub outs: Vec<R::Llr>,
     /// The other bits of a link of more than two, as one bit sees it.
     wide: Matrix,
     stages: Vec<StageLinks>,

@@ -1,0 +1,58 @@
+//! The order in which a layered sweep takes the checks, and which of them can go at once.
+
+use std::ops::Range;
+
+use crate::plan::graph::Graph;
+
+/// Reordering aims at groups of this many checks. Wider ones gain a lone shot little, and stray further
+/// from the order of the rounds, which keeps a batch's posteriors in the cache.
+const GROUP_CHECKS: usize = 16;
+/// An order is kept if its groups have this many checks on average,
+const ENOUGH_CHECKS: usize = 4;
+/// or if its sweeps are this short anyway.
+const FEW_EDGES: usize = 1000;
+
+/// Groups of checks that share no variable, and that give the same sweep in turn as `order` does.
+pub fn levels(graph: &Graph, order: &[u32]) -> Vec<Vec<u32>> {
+    let (mut levels, mut next_level) = (Vec::<Vec<u32>>::new(), vec![0; graph.costs.len()]);
+    for &check in order {
+        let slots = graph.edges.row(check as usize);
+        let level = slots.iter().map(|&slot| next_level[slot as usize]).max().unwrap_or(0);
+        slots.iter().for_each(|&slot| next_level[slot as usize] = level + 1);
+        levels.resize_with(levels.len().max(level + 1), Vec::new);
+        levels[level].push(check);
+    }
+    levels
+}
+
+/// In a circuit, each check shares an error with the next. So each goes to the first group that has
+/// room for it, and none of its variables.
+pub fn regrouped(graph: &Graph, checks: Range<usize>) -> Vec<u32> {
+    let own: Vec<_> = checks.clone().map(|check| check as u32).collect();
+    let edges = graph.edges.offsets()[checks.end] - graph.edges.offsets()[checks.start];
+    if edges as usize <= FEW_EDGES || levels(graph, &own).len() * ENOUGH_CHECKS <= own.len() {
+        return own;
+    }
+    // For each group, its checks and the last check that it has been found to clash with.
+    let (mut groups, mut first_open) = (Vec::<(Vec<u32>, u32)>::new(), 0);
+    let mut group_of = vec![None; graph.num_checks()];
+    for check in own {
+        let neighbours = graph
+            .edges
+            .row(check as usize)
+            .iter()
+            .flat_map(|&bit| graph.bit_checks.row(bit as usize));
+        neighbours
+            .filter_map(|&other| group_of[other as usize])
+            .for_each(|group: usize| groups[group].1 = check);
+        let fits =
+            |&group: &usize| groups[group].1 != check && groups[group].0.len() < GROUP_CHECKS;
+        let group = (first_open..groups.len()).find(fits).unwrap_or(groups.len());
+        groups.resize_with(groups.len().max(group + 1), || (Vec::new(), check));
+        groups[group].0.push(check);
+        group_of[check as usize] = Some(group);
+        first_open +=
+            groups[first_open..].iter().take_while(|group| group.0.len() == GROUP_CHECKS).count();
+    }
+    groups.into_iter().flat_map(|group| group.0).collect()
+}
