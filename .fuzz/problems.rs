@@ -7,6 +7,7 @@ const PRIORS: [f64; 8] = [0.1, 0.01, 0.3, 0.0, 0.5, 0.9, 1.0, 1e-300];
 
 /// Of a problem that is no code. A code has an even number.
 const OBSERVABLES: usize = 3;
+const SHOTS: usize = 3;
 
 pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
     let (checks, errors) = (input.int_in_range(0..=8)?, input.int_in_range(0..=12)?);
@@ -40,10 +41,40 @@ fn is_possible(problem: &Problem, priors: &[f64], mut syndrome: u32) -> bool {
     reduce(&basis, syndrome) == 0
 }
 
+/// Gaps are no less than 0, and asking for them leaves each correction valid and no heavier.
+fn check_gaps(problem: &Problem, config: &Config, syndromes: &[u8], own: Option<&[f64]>) {
+    let Ok(decoder) = Decoder::new(problem, config) else { return };
+    let (mut workspace, row) = (decoder.workspace(), problem.num_errors().div_ceil(8));
+    let mut gaps = vec![f64::NAN; SHOTS * problem.num_observables()];
+    let [plain, forced] = [None, Some(&mut gaps[..])].map(|gaps| {
+        let (mut corrections, mut weights) = (vec![0; SHOTS * row], [0.0; SHOTS]);
+        let batch =
+            Batch::new(SHOTS, syndromes).corrections(&mut corrections).weights(&mut weights);
+        let batch = if let Some(own) = own { batch.priors(own) } else { batch };
+        workspace
+            .decode_batch(if let Some(gaps) = gaps { batch.gaps(gaps) } else { batch })
+            .ok()?;
+        let checks = (0..SHOTS).map(|shot| checks_of(problem, &corrections[shot * row..]));
+        Some((Vec::from_iter(checks), weights))
+    });
+    let (Some(plain), Some(forced)) = (plain, forced) else { return };
+    assert_eq!(plain.0, forced.0);
+    assert!(
+        plain.1.iter().zip(forced.1).all(|(&plain, forced)| forced <= plain),
+        "{plain:?} {forced:?}"
+    );
+    assert!(gaps.iter().all(|&gap| gap >= 0.0), "{gaps:?}");
+}
+
+fn checks_of(problem: &Problem, correction: &[u8]) -> u32 {
+    let errors = problem.error_checks().rows().enumerate();
+    let fired = errors.filter(|(error, _)| correction[error / 8] >> (error % 8) & 1 == 1);
+    fired.flat_map(|(_, checks)| checks).fold(0, |sum, check| sum ^ 1 << check)
+}
+
 /// Backends and batch sizes agree, posteriors are finite, and convergence tells the truth. With the
 /// finisher, a correction is valid exactly when one exists.
 pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>) -> Result<()> {
-    const SHOTS: usize = 3;
     (config.restarts, config.legs) = (config.restarts.min(3), config.legs.min(2));
     (config.splits, config.iterations) = (config.splits.min(2), config.iterations.min(12));
     let (errors, width) = (problem.num_errors(), problem.num_checks().div_ceil(8));
@@ -70,19 +101,16 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
         }
         Some((corrections, outcomes))
     };
+    if input.arbitrary()? {
+        check_gaps(problem, &config, syndromes, has_own.then_some(&own));
+    }
     let answer = decode(Backend::Auto, SHOTS, false);
     assert_eq!(answer, decode(Backend::Portable, 1, true));
     let Some((corrections, outcomes)) = answer else { return Ok(()) };
     for (shot, outcome) in outcomes.iter().enumerate() {
         let syndrome =
             syndromes.get(shot).map_or(0, |&byte| u32::from(byte)) % (1 << problem.num_checks());
-        let mut residual = syndrome;
-        for (error, checks) in problem.error_checks().rows().enumerate() {
-            if corrections[shot * row + error / 8] >> (error % 8) & 1 == 1 {
-                checks.iter().for_each(|check| residual ^= 1 << check);
-            }
-        }
-        assert_eq!(outcome.converged, residual == 0);
+        assert_eq!(outcome.converged, checks_of(problem, &corrections[shot * row..]) == syndrome);
         let priors = if has_own { &own[shot * errors..][..errors] } else { problem.priors() };
         // A qubit's channel can rule out more than the priors of its two bits do.
         let is_exact = config.field == Field::Gf2 || !is_code;

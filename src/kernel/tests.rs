@@ -209,7 +209,7 @@ fn a_lane_has_the_same_numbers_alone_as_among_others() {
         "memory=0.2 jitter=0.1",
         "narrow=false",
         "sectors=joint",
-        "sectors=separate narrow=false finisher=false",
+        "sectors=separate narrow=false",
         "preset=paper",
         "preset=bp memory=0.3 jitter=0.2",
         "preset=bp rule=min-sum",

@@ -9,8 +9,10 @@ use crate::plan::graph::Graph;
 const GROUP_CHECKS: usize = 16;
 /// An order is kept if its groups have this many checks on average,
 const ENOUGH_CHECKS: usize = 4;
-/// or if its sweeps are this short anyway.
+/// if its sweeps are this short anyway,
 const FEW_EDGES: usize = 1000;
+/// or if a variable has more checks than this, which would make the search for groups quadratic.
+const MAX_DEGREE: usize = 64;
 
 /// Groups of checks that share no variable, and that give the same sweep in turn as `order` does.
 pub fn levels(graph: &Graph, order: &[u32]) -> Vec<Vec<u32>> {
@@ -30,7 +32,10 @@ pub fn levels(graph: &Graph, order: &[u32]) -> Vec<Vec<u32>> {
 pub fn regrouped(graph: &Graph, checks: Range<usize>) -> Vec<u32> {
     let own: Vec<_> = checks.clone().map(|check| check as u32).collect();
     let edges = graph.edges.offsets()[checks.end] - graph.edges.offsets()[checks.start];
-    if edges as usize <= FEW_EDGES || levels(graph, &own).len() * ENOUGH_CHECKS <= own.len() {
+    if edges as usize <= FEW_EDGES
+        || graph.bit_checks.max_row_weight() > MAX_DEGREE
+        || levels(graph, &own).len() * ENOUGH_CHECKS <= own.len()
+    {
         return own;
     }
     // For each group, its checks and the last check that it has been found to clash with.
