@@ -81,10 +81,10 @@ fn sweeps((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
 
 // The same for one shot, which has its checks in the lanes.
 #[library_benchmark(setup = prepare_alone)]
-#[bench::bytes(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast")]), config = ceiling(99.0))]
-#[bench::words(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast"), ("narrow", "false")]), config = ceiling(99.0))]
-#[bench::coupled(args = ("bb:144", "depolarizing:0.01", 8, &[("preset", "balanced")]), config = ceiling(99.0))]
-#[bench::sum_product(args = ("surface:13", "xz:0.04", 1, &[("preset", "paper")]), config = ceiling(99.0))]
+#[bench::bytes(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast")]), config = ceiling(20.0))]
+#[bench::words(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast"), ("narrow", "false")]), config = ceiling(21.0))]
+#[bench::coupled(args = ("bb:144", "depolarizing:0.01", 8, &[("preset", "balanced")]), config = ceiling(27.0))]
+#[bench::sum_product(args = ("surface:13", "xz:0.04", 1, &[("preset", "paper")]), config = ceiling(46.0))]
 fn lone_sweeps((mut workspace, syndrome): (Workspace, Vec<u8>)) -> Workspace {
     workspace.decode_batch(Batch::new(1, &syndrome)).unwrap();
     workspace
@@ -102,8 +102,8 @@ fn prepare_finishing(code: &str, noise: &str) -> (Workspace, Vec<u8>) {
 }
 
 #[library_benchmark(setup = prepare_finishing)]
-#[bench::edges(args = ("surface:17", "bitflip:0.08"), config = limit(99_000_000))]
-#[bench::hyperedges(args = ("bb:288", "bitflip:0.05"), config = limit(99_000_000))]
+#[bench::edges(args = ("surface:17", "bitflip:0.08"), config = limit(3_700_000))]
+#[bench::hyperedges(args = ("bb:288", "bitflip:0.05"), config = limit(2_650_000))]
 fn finisher((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
     workspace.decode_batch(Batch::new(SHOTS, &syndromes)).unwrap();
     workspace

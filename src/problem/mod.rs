@@ -1,7 +1,10 @@
 //! What a decoder is built from: checks, priors and observables.
 
 pub(crate) mod gauge;
-#[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only the reader builds one"))]
+#[cfg_attr(
+    not(feature = "formats"),
+    allow(dead_code, unused_imports, reason = "only the reader builds one")
+)]
 pub(crate) mod model;
 mod rounds;
 pub(crate) mod slice;

@@ -85,3 +85,33 @@ def test_a_wrong_push_leaves_the_stream_usable():
     with pytest.raises(ValueError, match="expected 11 rounds, found 1"):
         stream.finish()
     assert np.array_equal(push_all(stream, shots), decoder.decode_batch(shots))
+
+
+def surgery(p):
+    """Two repetition codes that merge for a while. The outcome of that is the second observable."""
+    circuit, latest = stim.Circuit(), {}
+    for time in range(45):
+        circuit.append("X_ERROR", range(10), p)
+        for check in range(9):
+            if check == 4 and not 20 <= time < 27:
+                continue
+            circuit.append("MZZ", [check, check + 1], p if time < 44 else 0)
+            earlier, latest[check] = latest.get(check), circuit.num_measurements
+            records = [-1] if earlier is None else [-1, earlier - latest[check] - 1]
+            targets = [stim.target_rec(record) for record in records]
+            if check == 4 and earlier is None:
+                circuit.append("OBSERVABLE_INCLUDE", targets, 1)
+            else:
+                circuit.append("DETECTOR", targets, [check, 0, time])
+    return circuit + stim.Circuit("M 0\nOBSERVABLE_INCLUDE(0) rec[-1]")
+
+
+@pytest.mark.parametrize("preset", ["fast", "balanced"])
+def test_windows_follow_a_circuit_that_changes_in_time(preset):
+    circuit = surgery(0.025)
+    shots, actual = circuit.compile_detector_sampler(seed=4).sample(4000, separate_observables=True)
+    whole, windowed = (qgbp.Decoder(circuit, preset, window=window) for window in (0, 10))
+    predictions = [each.decode_batch(shots) for each in (whole, windowed)]
+    expected, found = ((each != actual).any(axis=1).sum() for each in predictions)
+    assert 60 < expected < 1000 and found < 1.2 * expected
+    assert np.array_equal(push_all(windowed.stream(4000), shots), predictions[1])
