@@ -5,7 +5,7 @@ use super::draft::Draft;
 use super::finisher::Finisher;
 use super::light::LightSearch;
 use super::merger::Merger;
-use super::votes::Votes;
+use super::votes::{CHECKS_FOR_AN_UNMET, Votes};
 use super::{Context, Verdict};
 use crate::bits;
 use crate::config::Config;
@@ -84,13 +84,16 @@ impl Tools {
         if is_converged && !may_join {
             return Verdict::Converged;
         }
+        let is_decided = context.part.is_decided(unmet);
+        if !is_decided && unmet.len() > most_checks / CHECKS_FOR_AN_UNMET {
+            return Verdict::Unmet(unmet.len());
+        }
         draft.toggle(guess);
         let (evidence, mut verdict) = (
             Evidence { beliefs: beliefs(), columns: &finishing.columns, context },
             Verdict::Converged,
         );
         if !is_converged {
-            let is_decided = context.part.is_decided(unmet);
             let most_checks = if is_decided { usize::MAX } else { most_checks };
             verdict = finisher.finish(draft, unmet, most_checks, &evidence);
             if !matches!(verdict, Verdict::Finished(_)) {

@@ -9,7 +9,7 @@ const TRUSTED_CHECKS: f32 = 32.0;
 /// Unmet checks that are always worth finishing.
 const FEW_UNMET: usize = 4;
 /// Clusters that take in more checks than this for each unmet one seldom end well.
-const CHECKS_FOR_AN_UNMET: usize = 4;
+pub const CHECKS_FOR_AN_UNMET: usize = 4;
 
 #[derive(Clone, Copy)]
 pub struct Votes {

@@ -2,6 +2,7 @@
 
 use super::Engine;
 use crate::bits;
+use crate::config::Config;
 use crate::driver::chain::Lane;
 use crate::driver::task::Task;
 
@@ -17,7 +18,7 @@ impl Engine {
             self.launch(lane, slot, task);
             idle.next();
         }
-        if self.is_quicker_alone() {
+        if self.is_quicker_alone(task.config) {
             return bits::ones(hard).for_each(|slot| self.drop_later_chains(slot));
         }
         for lane in idle {
@@ -31,12 +32,12 @@ impl Engine {
         }
     }
 
-    /// Whether the open shots are so few that each is best swept by itself. One that has taken many
-    /// chains will take more, and spreads them over the lanes.
-    fn is_quicker_alone(&self) -> bool {
+    /// Whether the open shots are so few that each is best swept by itself. One that has used up a long
+    /// chain, or several short ones, will take more, and spreads them over the lanes.
+    fn is_quicker_alone(&self, config: &Config) -> bool {
+        let chains = if config.legs > 1 { 1 } else { 2 * self.lone_lanes };
         self.open.count_ones() <= self.lone_lanes
-            && bits::ones(self.open)
-                .all(|slot| self.flights[slot].search.chain < 2 * self.lone_lanes)
+            && bits::ones(self.open).all(|slot| self.flights[slot].search.chain < chains)
     }
 
     /// Frees the lanes in which a shot runs ahead.
