@@ -32,12 +32,15 @@ impl Engine {
         }
     }
 
-    /// Whether the open shots are so few that each is best swept by itself. One that has used up a long
+    /// Whether the open shots are so few that each is best swept by itself. One that has run for a long
     /// chain, or several short ones, will take more, and spreads them over the lanes.
     fn is_quicker_alone(&self, config: &Config) -> bool {
-        let chains = if config.legs > 1 { 1 } else { 2 * self.lone_lanes };
+        let legs = if config.legs > 1 { config.legs } else { 2 * self.lone_lanes + 1 };
+        let patience =
+            config.iterations.saturating_add(config.leg_iterations.saturating_mul(legs - 1));
         self.open.count_ones() <= self.lone_lanes
-            && bits::ones(self.open).all(|slot| self.flights[slot].search.chain < chains)
+            && bits::ones(self.open)
+                .all(|slot| self.flights[slot].search.outcome.iterations < patience)
     }
 
     /// Frees the lanes in which a shot runs ahead.
