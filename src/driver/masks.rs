@@ -65,11 +65,14 @@ impl Masks {
     }
 
     /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome: on
-    /// all checks, and on the decisive ones.
-    pub fn satisfied(&mut self, part: &Part, running: Mask) -> [Mask; 2] {
+    /// all checks, and on the decisive ones. `bits` is the set of all that they guess, if that is known.
+    pub fn satisfied(&mut self, part: &Part, running: Mask, bits: Option<&[u64]>) -> [Mask; 2] {
         let graph = &*part.graph;
         self.guessed.clear();
-        list_positions(&self.guess, running, &mut self.guessed);
+        match bits {
+            Some(set) => bits::all_ones(set).for_each(|bit| self.guessed.push(bit as u32)),
+            None => list_positions(&self.guess, running, &mut self.guessed),
+        }
         let (residual, spare) = (&mut self.residual[..], self.syndrome.len());
         residual[..spare].copy_from_slice(&self.syndrome);
         let mut add = |bit: u32, checks: &[u32]| {

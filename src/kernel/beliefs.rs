@@ -6,12 +6,12 @@ use crate::simd::Lanes;
 /// Steps of reluctance in a nat. Bytes keep their own steps.
 pub(super) const STEPS: f32 = 4.0;
 
-/// The cost of each slot, at `values[slot * stride]`.
+/// The cost of each slot.
 #[derive(Clone, Copy)]
 pub struct Beliefs<'a> {
     field: Field,
     values: Values<'a>,
-    stride: usize,
+    lookup: Lookup<'a>,
     /// Where sectors are coupled: the lane's present priors, and the nats in their unit.
     priors: Option<(Values<'a>, f32)>,
 }
@@ -24,13 +24,30 @@ pub enum Values<'a> {
     Nats(&'a [f32]),
 }
 
+/// Where a slot's value is.
+#[derive(Clone, Copy)]
+enum Lookup<'a> {
+    Stride(usize),
+    Places(&'a [u32]),
+}
+
+impl Lookup<'_> {
+    #[inline(always)]
+    fn index(self, slot: usize) -> usize {
+        match self {
+            Self::Stride(stride) => slot * stride,
+            Self::Places(places) => places[slot] as usize,
+        }
+    }
+}
+
 impl<'a> Beliefs<'a> {
     /// Where bytes saturate.
     pub const MAX_RELUCTANCE: u8 = 128;
 
     /// The beliefs before any iteration.
     pub fn of_costs(field: Field, costs: &'a [f32]) -> Self {
-        Self { field, values: Values::Nats(costs), stride: 1, priors: None }
+        Self { field, values: Values::Nats(costs), lookup: Lookup::Stride(1), priors: None }
     }
 
     pub(super) fn of_lane<V: Lanes>(
@@ -42,7 +59,7 @@ impl<'a> Beliefs<'a> {
         Self {
             field,
             values: wrap(&bytemuck::cast_slice(posteriors)[lane..]),
-            stride: V::COUNT,
+            lookup: Lookup::Stride(V::COUNT),
             priors: None,
         }
     }
@@ -58,8 +75,18 @@ impl<'a> Beliefs<'a> {
     }
 
     /// The same kind of beliefs, in arrays of their own.
-    pub(super) fn of_one_shot(self, values: Values<'a>, priors: Values<'a>) -> Self {
-        Self { values, stride: 1, priors: self.priors.map(|(_, nats)| (priors, nats)), ..self }
+    pub(super) fn of_one_shot(
+        self,
+        values: Values<'a>,
+        priors: Values<'a>,
+        places: &'a [u32],
+    ) -> Self {
+        Self {
+            values,
+            lookup: Lookup::Places(places),
+            priors: self.priors.map(|(_, nats)| (priors, nats)),
+            ..self
+        }
     }
 
     /// What a slot should count as in this lane. In a coupled sector that is halfway from its
@@ -68,9 +95,9 @@ impl<'a> Beliefs<'a> {
     pub fn price(&self, slot: usize, costs: &[f32]) -> f32 {
         let Some((priors, nats)) = self.priors else { return costs[slot] };
         let prior = match priors {
-            Values::Bytes(values) => values[slot * self.stride].into(),
-            Values::Words(values, _) => values[slot * self.stride].into(),
-            Values::Nats(values) => values[slot * self.stride],
+            Values::Bytes(values) => values[self.lookup.index(slot)].into(),
+            Values::Words(values, _) => values[self.lookup.index(slot)].into(),
+            Values::Nats(values) => values[self.lookup.index(slot)],
         };
         (costs[slot] + prior * nats) / 2.0
     }
@@ -84,7 +111,7 @@ impl<'a> Beliefs<'a> {
     /// the likeliest value of its variable.
     #[inline(always)]
     pub fn read(&self, slots: &[u32], mut each: impl FnMut(u32, u8)) {
-        let index = |slot: u32| slot as usize * self.stride;
+        let index = |slot: u32| self.lookup.index(slot as usize);
         match (self.values, self.field) {
             (Values::Bytes(values), _) => {
                 // Bytes serve only GF(2).

@@ -16,14 +16,12 @@ use std::sync::Arc;
 pub use self::beliefs::Beliefs;
 use self::bethe::Bethe;
 use self::bethe::lone::LoneFlooding;
-use self::layered::Layered;
-use self::layered::lone::LoneLayered;
 use self::rules::CheckRule;
-use self::rules::min_sum::{Integer, MinSum};
+use self::rules::min_sum::MinSum;
 use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
-use crate::config::{Config, Field, Rule};
+use crate::config::{Config, Rule};
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::plan::region::Tables;
@@ -83,7 +81,13 @@ pub trait Kernel: Send {
     }
 
     /// Updates every message once. `syndrome` has a mask for each check, `guess` for each bit.
+    /// That is zero, or as the last sweep left it.
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]);
+
+    /// The set of bits in any lane's guess, if the last sweep has kept it.
+    fn guessed_bits(&self) -> Option<&[u64]> {
+        None
+    }
 
     /// Replaces the graph's costs in one lane, from its next run on.
     fn set_costs(&mut self, lane: usize, costs: &[f32]);
@@ -107,18 +111,6 @@ pub enum Extra<'a> {
     None,
     Couplings(&'a Arc<Couplings>),
     Tables(&'a Arc<Tables>),
-}
-
-fn layered<R: Integer>(
-    graph: &Arc<Graph>,
-    couplings: Option<&Arc<Couplings>>,
-    config: &Config,
-) -> Box<dyn Kernel> {
-    let wide = Layered::<R>::new(graph, couplings, config);
-    match (graph.field == Field::Gf2).then(|| LoneLayered::new(&wide)) {
-        Some(form) => lone::with_form(wide, form),
-        None => Box::new(wide),
-    }
 }
 
 fn bethe<R: CheckRule>(graph: &Arc<Graph>, config: &Config) -> Box<dyn Kernel> {
@@ -145,9 +137,9 @@ pub fn build(graph: &Arc<Graph>, extra: Extra<'_>, config: &Config) -> Box<dyn K
             };
             match (config.is_layered_min_sum(), config.rule) {
                 (true, _) if config.may_narrow() && NarrowMinSum::<S>::holds(graph) => {
-                    layered::<NarrowMinSum<S>>(graph, couplings, config)
+                    layered::build::<NarrowMinSum<S>>(graph, couplings, config)
                 }
-                (true, _) => layered::<MinSum<S>>(graph, couplings, config),
+                (true, _) => layered::build::<MinSum<S>>(graph, couplings, config),
                 (false, Rule::MinSum) => bethe::<MinSum<S>>(graph, config),
                 (false, Rule::SumProduct) => bethe::<SumProduct<S>>(graph, config),
             }

@@ -35,7 +35,7 @@ fn setup(name: &str, field: Field, preset: Preset) -> (Arc<Graph>, Config, Vec<M
     (Arc::new(Graph::new(field, graph.bit_checks.clone(), costs)), config, syndrome)
 }
 
-fn controls(sweep: usize, lanes: usize) -> Controls {
+pub fn controls(sweep: usize, lanes: usize) -> Controls {
     let start = if sweep == 0 { Mask::MAX >> (MAX_LANES - lanes) } else { 0 };
     Controls { running: Mask::MAX, new_leg: start, new_run: start, ..Controls::default() }
 }
@@ -112,7 +112,7 @@ impl WithSimd for FusedAgainstGeneral {
         for (name, field) in CODES {
             let (graph, config, syndrome) = setup(name, field, Preset::Fast);
             let mut kernels: [Box<dyn Kernel>; 2] = [
-                Box::new(Layered::<MinSum<S>>::new(&graph, None, &config)),
+                layered::build::<MinSum<S>>(&graph, None, &config),
                 Box::new(Bethe::<MinSum<S>>::new(&graph, &config)),
             ];
             for sweep in 0..6 {
@@ -179,92 +179,5 @@ fn uneven_costs_keep_words() {
         costs[0] = odd_one;
         let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
         assert_eq!(build(&graph, Extra::None, &config).lanes(), lanes, "{odd_one}");
-    }
-}
-
-/// Three rings, whose errors are linked in pairs and in threes. Each check is on many errors.
-fn linked_rings() -> Problem {
-    let (size, mut random) = (120, Stream::new(3, 0));
-    let piece = |ring: u32, first: u32, step: u32| {
-        [first, (first + step) % size].map(|check| ring * size + check)
-    };
-    let mut errors = Vec::new();
-    for first in 0..size {
-        errors.extend(
-            (0..3).flat_map(|ring| (1..7).map(move |step| piece(ring, first, step).to_vec())),
-        );
-        errors.push([piece(0, first, 1), piece(1, first, 2)].concat());
-        errors.push([piece(0, first, 2), piece(1, first, 1), piece(2, first, 3)].concat());
-    }
-    let priors = Vec::from_iter(errors.iter().map(|_| 0.003 + random.unit() / 100.0));
-    let checks = crate::Matrix::from_rows(3 * size as usize, errors).unwrap().transpose();
-    Problem::new(&checks, &priors, None).unwrap()
-}
-
-/// Lanes come and go, so that they move between the two forms in the middle of their legs.
-#[test]
-fn a_lane_has_the_same_numbers_alone_as_among_others() {
-    let problem = linked_rings();
-    let all_options = [
-        "memory=0.2 jitter=0.1",
-        "narrow=false",
-        "sectors=joint",
-        "sectors=separate narrow=false",
-        "preset=paper",
-        "preset=bp memory=0.3 jitter=0.2",
-        "preset=bp rule=min-sum",
-    ];
-    for (options, backend) in
-        all_options.into_iter().flat_map(|all| [(all, Backend::Portable), (all, Backend::Avx2)])
-    {
-        let pairs = Vec::from_iter(options.split(' ').filter_map(|word| word.split_once('=')));
-        let config = Config { backend, ..Config::from_options(&problem, &pairs).unwrap() };
-        let part = &Layout::reduced(&problem, &config).parts[0];
-        let (graph, extra) =
-            (&part.graph, part.couplings.as_ref().map_or(Extra::None, Extra::Couplings));
-        let mut kernels = [(); 2].map(|()| build(graph, extra, &config));
-        assert!(kernels[0].lone_lanes() > 0, "{options}");
-        let mut random = Stream::new(5, 0);
-        let syndrome = Vec::from_iter(
-            (0..graph.num_checks()).map(|_| (random.word() & random.word()) as Mask),
-        );
-        let (mut controls, lane) = (controls(0, kernels[0].lanes()), 13);
-        for sweep in 0..14 {
-            if controls.new_leg != 0 {
-                controls.memory_seed.set(lane, random.word());
-                (controls.memory_middle[lane], controls.memory_spread[lane]) =
-                    (fraction(0.1), fraction(0.4));
-            }
-            if controls.new_run != 0 {
-                controls.jitter_seed.set(lane, random.word());
-                controls.cost_shift[lane] = sweep as f32 / 8.0;
-            }
-            let changing = if [2, 3, 6, 11].contains(&sweep) { Mask::MAX } else { 1 << lane };
-            let [moved, stayed] = [(0, changing), (1, Mask::MAX)].map(|(index, running)| {
-                let (kernel, mut guess) = (&mut kernels[index], vec![0; graph.num_bits()]);
-                let controls = Controls { running, ..controls.clone() };
-                kernel.sweep(&controls, &syndrome, &mut guess);
-                let prices = Vec::from_iter(
-                    (0..guess.len()).map(|bit| kernel.beliefs(lane).price(bit, &graph.costs)),
-                );
-                if sweep % 2 == 0 {
-                    kernel.expose(lane, &controls);
-                }
-                let exposed = (0..guess.len())
-                    .filter(|_| sweep % 2 == 0)
-                    .map(|bit| kernel.posterior(lane, bit));
-                (
-                    Vec::from_iter(guess.iter().map(|lanes| lanes >> lane & 1)),
-                    prices,
-                    Vec::from_iter(exposed),
-                )
-            });
-            assert!(
-                moved == stayed && (sweep == 0 || moved.0.contains(&1)),
-                "{options} {backend}, sweep {sweep}"
-            );
-            controls.new_leg = Mask::from([4, 8].contains(&sweep)) << lane;
-            controls.new_run = Mask::from(sweep == 8) << lane;
-        }
     }
 }

@@ -6,7 +6,7 @@ pub(crate) mod gauge;
     allow(dead_code, unused_imports, reason = "only the reader builds one")
 )]
 pub(crate) mod model;
-mod rounds;
+pub(crate) mod rounds;
 pub(crate) mod slice;
 pub(crate) mod timeline;
 pub(crate) mod weights;

@@ -9,6 +9,7 @@ pub mod gather;
 pub mod math;
 mod portable;
 mod prefetch;
+pub mod runs;
 #[cfg(test)]
 mod tests;
 
@@ -40,9 +41,11 @@ pub trait Lanes: Pod + Send + Sync {
     fn store(self, values: &mut [Self::Scalar]) {
         values[..Self::COUNT].copy_from_slice(self.lanes());
     }
+    #[inline(always)]
     fn lanes(&self) -> &[Self::Scalar] {
         bytemuck::cast_slice(std::slice::from_ref(self))
     }
+    #[inline(always)]
     fn lanes_mut(&mut self) -> &mut [Self::Scalar] {
         bytemuck::cast_slice_mut(std::slice::from_mut(self))
     }

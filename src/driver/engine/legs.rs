@@ -11,7 +11,8 @@ impl Engine {
     /// Ends the legs that the last sweep finished.
     pub(super) fn react(&mut self, task: &mut Task<'_>) {
         let (config, graph) = (task.config, &*task.part.graph);
-        let [satisfied, decided] = self.masks.satisfied(task.part, self.running);
+        let [satisfied, decided] =
+            self.masks.satisfied(task.part, self.running, self.kernel.guessed_bits());
         let decided = if config.finisher { decided } else { satisfied };
         if let Some((trace, site)) = &mut task.trace {
             trace.push(self.trace_step(graph, *site));

@@ -5,6 +5,7 @@ use crate::bits;
 use crate::config::Config;
 use crate::driver::chain::Lane;
 use crate::driver::task::Task;
+use crate::search::Search;
 
 impl Engine {
     /// Gives each idle lane a new shot or, once there are none, a later chain of an open one.
@@ -32,15 +33,22 @@ impl Engine {
         }
     }
 
-    /// Whether the open shots are so few that each is best swept by itself. One that has run for a long
-    /// chain, or several short ones, will take more, and spreads them over the lanes.
+    /// Whether the open shots are so few that each is best swept by itself. One that has run for some
+    /// chains will take more, and spreads them over the lanes if enough are left to pay for that.
     fn is_quicker_alone(&self, config: &Config) -> bool {
-        let legs = if config.legs > 1 { config.legs } else { 2 * self.lone_lanes + 1 };
+        // Chains of one leg are short, and those that run ahead in vain cost the finisher's time.
+        let legs = match config.legs {
+            0 | 1 => 2 * self.lone_lanes + 1,
+            legs => legs.saturating_mul((self.lone_lanes / 3).max(1)),
+        };
         let patience =
             config.iterations.saturating_add(config.leg_iterations.saturating_mul(legs - 1));
+        let stays = |search: &Search| {
+            search.outcome.iterations < patience
+                || config.restarts.saturating_sub(search.chain) < self.lone_lanes
+        };
         self.open.count_ones() <= self.lone_lanes
-            && bits::ones(self.open)
-                .all(|slot| self.flights[slot].search.outcome.iterations < patience)
+            && bits::ones(self.open).all(|slot| stays(&self.flights[slot].search))
     }
 
     /// Frees the lanes in which a shot runs ahead.

@@ -8,22 +8,24 @@ use crate::code::Matrix;
 use crate::config::{Config, Decision, Field, Schedule};
 use crate::kernel::decision::Repair;
 use crate::kernel::lone::groups::Groups;
-use crate::kernel::lone::state::State;
+use crate::kernel::lone::guess::Guess;
+use crate::kernel::lone::placement::Placement;
+use crate::kernel::lone::state::{State, numbers};
 use crate::kernel::lone::{Form, Lane, Wide};
-use crate::kernel::rules::{Block, CheckRule};
+use crate::kernel::rules::{Block, CheckRule, Fractions};
 use crate::plan::graph::Graph;
-use crate::simd::{Job, Lanes, Mask, Simd};
+use crate::simd::{Job, Lanes, Simd};
 
 pub struct LoneFlooding<R: CheckRule> {
+    placement: Placement,
     checks: Groups,
-    /// For the slots in their order, the places of their messages. Padding points at a negative zero,
+    /// For the slots in their order, the positions of their messages. Padding points at a negative zero,
     /// which changes no sum.
     slots: Groups,
-    keys: Vec<i16>,
-    places: Vec<u32>,
+    keys: Vec<Fractions<R>>,
+    positions: Vec<u32>,
     /// Scratch for one group.
     inputs: Vec<R::Llr>,
-    outputs: Vec<R::Llr>,
     weights: Vec<[R::Llr; 2]>,
 }
 
@@ -42,52 +44,54 @@ impl<R: CheckRule> LoneFlooding<R> {
         let groups =
             order.chunk_by(|a, b| degree(a) == degree(b)).flat_map(|equal| equal.chunks(lanes));
         let checks = Groups::new(groups, |check| edges.row(check), count, lanes, false);
-        let mut places = vec![0; edges.num_entries()];
+        let mut positions = vec![0; edges.num_entries()];
         checks.for_each_list(|check, first, step| {
-            places[edges.span(check)]
+            positions[edges.span(check)]
                 .iter_mut()
                 .zip((first as u32..).step_by(step))
-                .for_each(|(place, own)| *place = own);
+                .for_each(|(position, own)| *position = own);
         });
         // Floats add up differently in another order, so each slot keeps that of its checks.
         let slot_edges =
             Matrix::collect(count as usize, edges.entries().iter().map(|&slot| [slot])).transpose();
-        let slot_places =
-            slot_edges.rows().map(|row| row.iter().map(|&edge| places[edge as usize]));
-        let (slot_places, order) = (Matrix::collect(0, slot_places), Vec::from_iter(0..count));
+        let slot_positions =
+            slot_edges.rows().map(|row| row.iter().map(|&edge| positions[edge as usize]));
+        let (slot_positions, order) =
+            (Matrix::collect(0, slot_positions), Vec::from_iter(0..count));
         let slots = Groups::new(
             order.chunks(lanes),
-            |slot| slot_places.row(slot),
+            |slot| slot_positions.row(slot),
             checks.num_entries() as u32,
             lanes,
             false,
         );
         let rows = checks.most_rows().max(slots.most_rows());
+        let placement = Placement::in_order(count as usize, std::iter::once(0..count as usize));
         Self {
-            keys: wide.slots.own_keys(),
+            keys: wide.slots.own_keys(&placement),
+            placement,
             inputs: vec![Zeroable::zeroed(); rows],
-            outputs: vec![Zeroable::zeroed(); rows],
             weights: vec![Zeroable::zeroed(); rows],
             checks,
             slots,
-            places,
+            positions,
         }
     }
 }
 
-struct Sweep<'a, R: CheckRule>(
+struct Sweep<'a, 'b, R: CheckRule>(
     &'a mut LoneFlooding<R>,
     &'a mut State<R>,
     &'a Bethe<R>,
     Lane<'a>,
-    &'a mut [Mask],
+    &'a mut Guess<'b>,
 );
 
-impl<R: CheckRule> Job for Sweep<'_, R> {
+impl<R: CheckRule> Job for Sweep<'_, '_, R> {
     #[inline(always)]
     fn run(self) {
         let Self(
-            LoneFlooding { checks, slots, keys, inputs, outputs, weights, .. },
+            LoneFlooding { placement, checks, slots, keys, inputs, weights, .. },
             state,
             wide,
             lane,
@@ -96,23 +100,28 @@ impl<R: CheckRule> Job for Sweep<'_, R> {
         if lane.controls.new_leg >> lane.index & 1 == 1 {
             state.messages.fill(Zeroable::zeroed());
         }
-        state.messages[checks.num_entries()] = R::round(-0.0);
-        state.remember(0..guess.len(), &wide.slots, keys, lane.controls, lane.index);
+        numbers(&mut state.messages)[checks.num_entries()] = R::round(-0.0);
+        state.remember(
+            placement.vectors::<R::Llr>(0),
+            &wide.slots,
+            keys,
+            lane.controls,
+            lane.index,
+        );
         for group in &checks.groups {
-            let (inputs, outputs) = (&mut inputs[..group.rows], &mut outputs[..group.rows]);
+            let inputs = &mut inputs[..group.rows];
             checks.table.gather(
                 group.entries.clone(),
-                &state.posteriors,
-                bytemuck::cast_slice_mut(inputs),
+                numbers(&mut state.posteriors),
+                numbers(inputs),
             );
-            let messages = &mut state.messages[group.entries.clone()];
-            for (input, message) in inputs.iter_mut().zip(messages.chunks_exact(R::Llr::COUNT)) {
-                *input = input.sub(R::Llr::load(message));
+            let messages = &mut state.messages[group.entries.start / R::Llr::COUNT..][..group.rows];
+            for (input, &message) in inputs.iter_mut().zip(&*messages) {
+                *input = input.sub(message);
             }
-            let fired = checks.fired(group, lane.syndrome, lane.index);
+            let fired = lane.fired(&checks.members[group.members.clone()]);
             let block = Block { offsets: &[0, group.rows as u32], syndrome: &[fired] };
-            R::update_checks(block, inputs, outputs, &mut weights[..group.rows]);
-            messages.copy_from_slice(bytemuck::cast_slice(outputs));
+            R::update_checks(block, inputs, messages, &mut weights[..group.rows]);
             if wide.decision == Decision::Union {
                 let mut repair = Repair::new(inputs, fired);
                 let rows =
@@ -120,26 +129,26 @@ impl<R: CheckRule> Job for Sweep<'_, R> {
                 for (&input, row) in inputs.iter().zip(rows) {
                     for check in bits::ones(repair.flips(input) & ((1 << group.members.len()) - 1))
                     {
-                        guess[row[check] as usize] |= 1 << lane.index;
+                        guess.add(row[check], lane.index);
                     }
                 }
             }
         }
-        for group in &slots.groups {
-            let (messages, first) = (&mut inputs[..group.rows], group.members.start);
+        for (index, group) in slots.groups.iter().enumerate() {
+            let messages = &mut inputs[..group.rows];
             slots.table.gather(
                 group.entries.clone(),
-                &state.messages,
-                bytemuck::cast_slice_mut(messages),
+                numbers(&mut state.messages),
+                numbers(messages),
             );
-            let mut sum = R::Llr::load(&state.biases[first..]);
+            let mut sum = state.biases[index];
             for &message in &*messages {
                 sum = sum.add(message);
             }
-            sum.store(&mut state.posteriors[first..]);
+            state.posteriors[index] = sum;
         }
         if wide.decision == Decision::Qubit {
-            state.decide(0..guess.len(), lane.index, guess);
+            state.decide(placement, lane.index, guess);
         }
     }
 }
@@ -153,22 +162,32 @@ impl<R: CheckRule> Form for LoneFlooding<R> {
     }
 
     fn new_state(&self, wide: &Bethe<R>) -> State<R> {
-        State::new(&wide.slots, 0, self.checks.num_entries())
+        State::new(&wide.slots, &self.placement, [0, self.checks.num_entries(), 0])
     }
 
-    fn places(&self) -> &[u32] {
-        &self.places
+    fn placement(&self) -> &Placement {
+        &self.placement
+    }
+
+    fn positions(&self) -> &[u32] {
+        &self.positions
     }
 
     fn advantage(&self) -> f32 {
         // In cycles, as measured.
         let rule = if R::IS_EXACT { 100 } else { 12 };
         let rows: usize = self.checks.groups.iter().map(|group| group.rows + 1).sum();
-        (rule * self.places.len()) as f32
+        (rule * self.positions.len()) as f32
             / (rule * rows + 2 * (self.checks.num_entries() + self.slots.num_entries())) as f32
     }
 
-    fn sweep(&mut self, state: &mut State<R>, wide: &Bethe<R>, lane: Lane<'_>, guess: &mut [Mask]) {
+    fn sweep(
+        &mut self,
+        state: &mut State<R>,
+        wide: &Bethe<R>,
+        lane: Lane<'_>,
+        guess: &mut Guess<'_>,
+    ) {
         R::Simd::enter(Sweep(self, state, wide, lane, guess));
     }
 }

@@ -1,10 +1,12 @@
 //! The kernel of the default presets: layered min-sum with per-qubit decisions and no damping,
 //! fused into two passes over each check. On words it computes what the Bethe kernel does.
 
+pub mod arrangement;
 mod checks;
 mod links;
-pub mod lone;
+mod lone;
 mod order;
+mod tracks;
 #[cfg(test)]
 mod twin;
 
@@ -13,8 +15,10 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
+use self::arrangement::Arrangement;
 use self::checks::{update_large, update_quaternary, update_small};
 use self::links::Links;
+use self::lone::LoneLayered;
 use super::bethe::energy;
 use super::rules::Scalar;
 use super::rules::min_sum::{Integer, Minima};
@@ -44,23 +48,33 @@ pub struct Layered<R: Integer> {
     links: Option<Links<R>>,
 }
 
-/// Without couplings there is one stage.
-fn stage_checks(graph: &Graph, couplings: Option<&Arc<Couplings>>) -> Vec<Range<usize>> {
-    let stages = couplings.map(|all| all.stages.iter().map(|stage| stage.checks.clone()).collect());
-    stages.unwrap_or_else(|| Vec::from_iter(std::iter::once(0..graph.num_checks())))
+/// Both forms of the kernel, or in GF(4) the one across shots.
+pub fn build<R: Integer>(
+    graph: &Arc<Graph>,
+    couplings: Option<&Arc<Couplings>>,
+    config: &Config,
+) -> Box<dyn Kernel> {
+    if graph.field == Field::Gf4 {
+        let order = Vec::from_iter(0..graph.num_checks() as u32);
+        return Box::new(Layered::<R>::new(graph, couplings, order, config));
+    }
+    // The released settings, which have no finisher, keep their order and with it their answers.
+    let arrangement = Arrangement::new(graph, couplings.map(Arc::as_ref), config.finisher);
+    let wide = Layered::<R>::new(graph, couplings, arrangement.order.clone(), config);
+    let form = LoneLayered::new(&wide, arrangement);
+    super::lone::with_form(wide, form)
 }
 
 impl<R: Integer> Layered<R> {
-    pub fn new(graph: &Arc<Graph>, couplings: Option<&Arc<Couplings>>, config: &Config) -> Self {
+    fn new(
+        graph: &Arc<Graph>,
+        couplings: Option<&Arc<Couplings>>,
+        order: Vec<u32>,
+        config: &Config,
+    ) -> Self {
         let paulis = |&slot: &u32| {
             anticommuting(slot as usize).map(|other| other as u32).into_iter().chain([slot])
         };
-        // The released settings, which have no finisher, keep their order and with it their answers.
-        let in_order = |checks: Range<usize>| match config.finisher && graph.field == Field::Gf2 {
-            true => order::regrouped(graph, checks),
-            false => checks.map(|check| check as u32).collect(),
-        };
-        let order: Vec<_> = stage_checks(graph, couplings).into_iter().flat_map(in_order).collect();
         let rows = order.iter().map(|&check| graph.edges.row(check as usize).iter().copied());
         let edges = Matrix::collect(graph.costs.len(), rows);
         let edge_slots = match graph.field {
@@ -80,9 +94,7 @@ impl<R: Integer> Layered<R> {
             max_message: R::max_message(graph),
         }
     }
-}
 
-impl<R: Integer> Layered<R> {
     #[inline(always)]
     fn update_checks<const GF4: bool>(
         &mut self,

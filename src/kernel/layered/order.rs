@@ -2,23 +2,28 @@
 
 use std::ops::Range;
 
+use crate::code::Matrix;
 use crate::plan::graph::Graph;
 
 /// Reordering aims at groups of this many checks. Wider ones gain a lone shot little, and stray further
 /// from the order of the rounds, which keeps a batch's posteriors in the cache.
 const GROUP_CHECKS: usize = 16;
-/// An order is kept if its groups have this many checks on average,
+/// An order is kept if its groups have this many checks on average.
 const ENOUGH_CHECKS: usize = 4;
-/// if its sweeps are this short anyway,
+/// Sweeps this short are quick in any order.
 const FEW_EDGES: usize = 1000;
-/// or if a variable has more checks than this, which would make the search for groups quadratic.
+/// With more checks on a variable, the search for groups would be quadratic.
 const MAX_DEGREE: usize = 64;
 
+pub fn is_worth_changing(graph: &Graph) -> bool {
+    graph.edges.num_entries() > FEW_EDGES && graph.bit_checks.max_row_weight() <= MAX_DEGREE
+}
+
 /// Groups of checks that share no variable, and that give the same sweep in turn as `order` does.
-pub fn levels(graph: &Graph, order: &[u32]) -> Vec<Vec<u32>> {
-    let (mut levels, mut next_level) = (Vec::<Vec<u32>>::new(), vec![0; graph.costs.len()]);
+pub fn levels(edges: &Matrix, order: &[u32]) -> Vec<Vec<u32>> {
+    let (mut levels, mut next_level) = (Vec::<Vec<u32>>::new(), vec![0; edges.num_columns()]);
     for &check in order {
-        let slots = graph.edges.row(check as usize);
+        let slots = edges.row(check as usize);
         let level = slots.iter().map(|&slot| next_level[slot as usize]).max().unwrap_or(0);
         slots.iter().for_each(|&slot| next_level[slot as usize] = level + 1);
         levels.resize_with(levels.len().max(level + 1), Vec::new);
@@ -28,25 +33,18 @@ pub fn levels(graph: &Graph, order: &[u32]) -> Vec<Vec<u32>> {
 }
 
 /// In a circuit, each check shares an error with the next. So each goes to the first group that has
-/// room for it, and none of its variables.
-pub fn regrouped(graph: &Graph, checks: Range<usize>) -> Vec<u32> {
+/// room for it, and none of its variables. `bit_checks` is the transpose of `edges`.
+pub fn regrouped(edges: &Matrix, bit_checks: &Matrix, checks: Range<usize>) -> Vec<u32> {
     let own: Vec<_> = checks.clone().map(|check| check as u32).collect();
-    let edges = graph.edges.offsets()[checks.end] - graph.edges.offsets()[checks.start];
-    if edges as usize <= FEW_EDGES
-        || graph.bit_checks.max_row_weight() > MAX_DEGREE
-        || levels(graph, &own).len() * ENOUGH_CHECKS <= own.len()
-    {
+    if levels(edges, &own).len() * ENOUGH_CHECKS <= own.len() {
         return own;
     }
     // For each group, its checks and the last check that it has been found to clash with.
     let (mut groups, mut first_open) = (Vec::<(Vec<u32>, u32)>::new(), 0);
-    let mut group_of = vec![None; graph.num_checks()];
+    let mut group_of = vec![None; edges.num_rows()];
     for check in own {
-        let neighbours = graph
-            .edges
-            .row(check as usize)
-            .iter()
-            .flat_map(|&bit| graph.bit_checks.row(bit as usize));
+        let neighbours =
+            edges.row(check as usize).iter().flat_map(|&bit| bit_checks.row(bit as usize));
         neighbours
             .filter_map(|&other| group_of[other as usize])
             .for_each(|group: usize| groups[group].1 = check);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::simd::gather::ScalarTable;
+use crate::simd::runs::ScalarTable;
 
 /// Some lists, with a row for each position in the longest. A row has `width` entries.
 pub struct Group {
@@ -67,15 +67,5 @@ impl Groups {
                 visit(member as usize, group.entries.start + lane, group.width);
             }
         }
-    }
-
-    /// For lists that are checks: the group's lanes whose check has fired in one lane of `syndrome`.
-    #[inline(always)]
-    pub fn fired(&self, group: &Group, syndrome: &[u32], lane: usize) -> u32 {
-        let mut fired = 0;
-        for &check in self.members[group.members.clone()].iter().rev() {
-            fired = fired << 1 | syndrome[check as usize] >> lane & 1;
-        }
-        fired
     }
 }

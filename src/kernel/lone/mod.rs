@@ -6,9 +6,16 @@
 //! same in both.
 
 pub mod groups;
+pub mod guess;
+pub mod placement;
+pub mod runs;
 pub mod state;
+#[cfg(test)]
+mod tests;
 
-use self::state::State;
+use self::guess::Guess;
+use self::placement::Placement;
+use self::state::{State, numbers};
 use super::rules::Number;
 use super::variables::Slots;
 use super::{Beliefs, Controls, Kernel, Thermodynamics};
@@ -16,7 +23,9 @@ use crate::bits;
 use crate::simd::{Lanes, Mask};
 
 /// The most lanes that are swept one by one.
-const MAX_LONE: usize = 6;
+const MAX_LONE: usize = 16;
+/// Lanes move between the forms this many vectors at a time, which stay in the first-level cache.
+const BLOCK: usize = 256;
 /// With less, a lone shot gains more from running its chains side by side.
 const LEAST_ADVANTAGE: f32 = 1.5;
 
@@ -28,6 +37,9 @@ pub struct Wide<'a, R: Number> {
     pub outs: &'a mut [R::Llr],
 }
 
+/// Picks one of a state's arrays.
+type Array<R> = fn(&mut State<R>) -> &mut Vec<<R as Number>::Llr>;
+
 /// A kernel's form for one shot.
 pub trait Form: Send {
     type Number: Number;
@@ -37,8 +49,10 @@ pub trait Form: Send {
 
     fn new_state(&self, wide: &Self::Wide) -> State<Self::Number>;
 
-    /// For each message of the wide kernel, its place in a [`State`].
-    fn places(&self) -> &[u32];
+    fn placement(&self) -> &Placement;
+
+    /// For each message of the wide kernel, its position in a [`State`].
+    fn positions(&self) -> &[u32];
 
     /// About how many of its sweeps take as long as one across shots.
     fn advantage(&self) -> f32;
@@ -49,7 +63,7 @@ pub trait Form: Send {
         state: &mut State<Self::Number>,
         wide: &Self::Wide,
         lane: Lane<'_>,
-        guess: &mut [Mask],
+        guess: &mut Guess<'_>,
     );
 }
 
@@ -61,65 +75,88 @@ pub struct Lane<'a> {
     pub syndrome: &'a [Mask],
 }
 
+impl Lane<'_> {
+    /// A bit for each of `checks`, set if it has fired.
+    #[inline(always)]
+    pub fn fired(&self, checks: &[u32]) -> Mask {
+        let mut fired = 0;
+        for &check in checks.iter().rev() {
+            fired = fired << 1 | self.syndrome[check as usize] >> self.index & 1;
+        }
+        fired
+    }
+}
+
 pub struct BothForms<F: Form> {
     wide: F::Wide,
     form: F,
     /// Each with the mask of the lane that it holds, or 0.
     states: Vec<(Mask, State<F::Number>)>,
-    is_coupled: bool,
+    /// The set of bits in the last guess, if its lanes were swept one by one. Otherwise empty.
+    guessed: Vec<u64>,
 }
 
 /// Adds the form for one shot to a kernel, if that is the quicker.
-pub fn with_form<F: Form + 'static>(mut wide: F::Wide, form: F) -> Box<dyn Kernel> {
+pub fn with_form<F: Form + 'static>(wide: F::Wide, form: F) -> Box<dyn Kernel> {
     if form.advantage() < LEAST_ADVANTAGE {
         return Box::new(wide);
     }
     let count = (form.advantage() as usize).min(MAX_LONE);
     let states = (0..count).map(|_| (0, form.new_state(&wide))).collect();
-    Box::new(BothForms { is_coupled: !F::numbers(&mut wide).outs.is_empty(), wide, form, states })
+    let guessed = Vec::with_capacity(form.placement().places.len().div_ceil(64));
+    Box::new(BothForms { wide, form, states, guessed })
 }
 
 impl<F: Form> BothForms<F> {
-    fn holder(&self, lane: usize) -> Option<usize> {
-        self.states.iter().position(|state| state.0 == 1 << lane)
+    fn held(&self) -> Mask {
+        self.states.iter().fold(0, |lanes, state| lanes | state.0)
     }
 
-    /// Copies a lane into a state, or back. A new run needs only its costs.
-    fn copy<const TO_STATE: bool>(&mut self, index: usize, lane: usize, is_new_run: bool) {
-        let (Wide { slots, messages, outs }, state) =
-            (F::numbers(&mut self.wide), &mut self.states[index].1);
-        let copy = |vector: &mut <F::Number as Number>::Llr, number: &mut _| match TO_STATE {
-            true => *number = vector.lanes()[lane],
-            false => vector.lanes_mut()[lane] = *number,
-        };
-        // Coupled sectors compute theirs in each sweep.
-        if !(TO_STATE && self.is_coupled) {
-            slots.priors.own.iter_mut().zip(&mut state.costs).for_each(|(a, b)| copy(a, b));
-        }
-        if is_new_run {
-            return;
-        }
-        for (vectors, numbers) in [
-            (&mut slots.posteriors[..], &mut state.posteriors),
-            (&mut slots.biases[..], &mut state.biases),
-            (outs, &mut state.outs),
-        ] {
-            vectors.iter_mut().zip(numbers).for_each(|(a, b)| copy(a, b));
-        }
-        for (vector, &place) in messages.iter_mut().zip(self.form.places()) {
-            copy(vector, &mut state.messages[place as usize]);
+    /// Copies `lanes` into their states, or back. Those of `new_run` need only their costs.
+    fn copy<const TO_STATE: bool>(&mut self, lanes: Mask, new_run: Mask) {
+        let Wide { slots, messages, outs } = F::numbers(&mut self.wide);
+        let (places, going_on) = (&self.form.placement().places[..], lanes & !new_run);
+        // Coupled sectors compute their costs in each sweep.
+        let with_costs = if TO_STATE && !outs.is_empty() { 0 } else { lanes };
+        let arrays: [(_, _, Array<F::Number>, _); 5] = [
+            (&mut slots.priors.own[..], places, |state| &mut state.costs, with_costs),
+            (&mut slots.posteriors, places, |state| &mut state.posteriors, going_on),
+            (&mut slots.biases, places, |state| &mut state.biases, going_on),
+            (outs, places, |state| &mut state.outs, going_on),
+            (messages, self.form.positions(), |state| &mut state.messages, going_on),
+        ];
+        for (vectors, places, array, lanes) in arrays.into_iter().filter(|array| array.3 != 0) {
+            for (vectors, places) in vectors.chunks_mut(BLOCK).zip(places.chunks(BLOCK)) {
+                for (held, state) in self.states.iter_mut().filter(|state| state.0 & lanes != 0) {
+                    let (lane, own) = (held.trailing_zeros() as usize, numbers(array(state)));
+                    for (vector, &place) in vectors.iter_mut().zip(places) {
+                        match TO_STATE {
+                            true => own[place as usize] = vector.lanes()[lane],
+                            false => vector.lanes_mut()[lane] = own[place as usize],
+                        }
+                    }
+                }
+            }
         }
     }
 
-    /// Copies a state's lane back, with the draws that it has made meanwhile.
-    fn export(&mut self, index: usize, controls: &Controls) {
-        let lanes = self.states[index].0;
-        self.copy::<false>(index, lanes.trailing_zeros() as usize, false);
-        F::numbers(&mut self.wide).slots.catch_up(&Controls {
-            new_leg: lanes,
-            new_run: lanes,
-            ..controls.clone()
-        });
+    /// Copies those of `lanes` back that states hold, with the draws that they have made meanwhile.
+    fn export(&mut self, lanes: Mask, controls: &Controls) {
+        let lanes = lanes & self.held();
+        if lanes != 0 {
+            self.copy::<false>(lanes, 0);
+            let controls = Controls { new_leg: lanes, new_run: lanes, ..controls.clone() };
+            F::numbers(&mut self.wide).slots.catch_up(&controls);
+        }
+    }
+
+    fn import(&mut self, lanes: Mask, new_run: Mask) {
+        let free = self.states.iter_mut().filter(|state| state.0 == 0);
+        for (lane, (held, state)) in bits::ones(lanes).zip(free) {
+            *held = 1 << lane;
+            state.fired.clear();
+        }
+        self.copy::<true>(lanes, new_run);
     }
 }
 
@@ -135,28 +172,27 @@ impl<F: Form> Kernel for BothForms<F> {
     fn sweep(&mut self, controls: &Controls, syndrome: &[Mask], guess: &mut [Mask]) {
         self.states.iter_mut().for_each(|state| state.0 &= controls.running & !controls.new_run);
         if controls.running.count_ones() as usize > self.states.len() {
-            for index in 0..self.states.len() {
-                if self.states[index].0 != 0 {
-                    self.export(index, controls);
-                    self.states[index].0 = 0;
-                }
-            }
+            self.export(Mask::MAX, controls);
+            self.states.iter_mut().for_each(|state| state.0 = 0);
+            self.guessed.clear();
             return self.wide.sweep(controls, syndrome, guess);
         }
-        guess.fill(0);
-        for lane in bits::ones(controls.running) {
-            let free = || self.states.iter().position(|state| state.0 == 0);
-            let Some(index) = self.holder(lane).or_else(free) else { return };
-            if std::mem::replace(&mut self.states[index].0, 1 << lane) == 0 {
-                self.copy::<true>(index, lane, controls.new_run >> lane & 1 == 1);
-            }
-            self.form.sweep(
-                &mut self.states[index].1,
-                &self.wide,
-                Lane { index: lane, controls, syndrome },
-                guess,
-            );
+        match self.guessed.is_empty() {
+            true => guess.fill(0),
+            false => bits::all_ones(&self.guessed).for_each(|bit| guess[bit] = 0),
         }
+        self.guessed.clear();
+        self.guessed.resize(guess.len().div_ceil(64), 0);
+        self.import(controls.running & !self.held(), controls.new_run);
+        let guess = &mut Guess { lanes: guess, bits: &mut self.guessed };
+        for (held, state) in self.states.iter_mut().filter(|state| state.0 != 0) {
+            let lane = Lane { index: held.trailing_zeros() as usize, controls, syndrome };
+            self.form.sweep(state, &self.wide, lane, guess);
+        }
+    }
+
+    fn guessed_bits(&self) -> Option<&[u64]> {
+        (!self.guessed.is_empty()).then_some(&self.guessed)
     }
 
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {
@@ -164,9 +200,7 @@ impl<F: Form> Kernel for BothForms<F> {
     }
 
     fn expose(&mut self, lane: usize, controls: &Controls) {
-        if let Some(index) = self.holder(lane) {
-            self.export(index, controls);
-        }
+        self.export(1 << lane, controls);
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {
@@ -175,10 +209,12 @@ impl<F: Form> Kernel for BothForms<F> {
 
     fn beliefs(&self, lane: usize) -> Beliefs<'_> {
         let wide = self.wide.beliefs(lane);
-        let Some((_, state)) = self.holder(lane).map(|index| &self.states[index]) else {
+        let Some((_, state)) = self.states.iter().find(|state| state.0 == 1 << lane) else {
             return wide;
         };
-        wide.of_one_shot(F::Number::view(&state.posteriors), F::Number::view(&state.costs))
+        let [posteriors, priors] =
+            [&state.posteriors, &state.costs].map(|all| F::Number::view(bytemuck::cast_slice(all)));
+        wide.of_one_shot(posteriors, priors, &self.form.placement().places)
     }
 
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics {

@@ -4,58 +4,62 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
+use super::guess::Guess;
+use super::placement::Placement;
 use crate::bits;
 use crate::kernel::Controls;
-use crate::kernel::rules::{Number, Scalar};
+use crate::kernel::rules::{Fractions, Number};
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::draws::Draws;
-use crate::simd::{Lanes, MAX_LANES, Mask};
+use crate::simd::{Lanes, Mask};
 
-/// The arrays over slots have room for a vector after their last.
+/// The lanes of these vectors are places, or messages.
 pub struct State<R: Number> {
     /// The graph's, the shot's own or, in coupled sectors, those of the last sweep.
-    pub costs: Vec<Scalar<R>>,
-    pub posteriors: Vec<Scalar<R>>,
-    pub biases: Vec<Scalar<R>>,
+    pub costs: Vec<R::Llr>,
+    pub posteriors: Vec<R::Llr>,
+    pub biases: Vec<R::Llr>,
     /// In coupled sectors, what each bit tells its links.
-    pub outs: Vec<Scalar<R>>,
-    pub messages: Vec<Scalar<R>>,
+    pub outs: Vec<R::Llr>,
+    pub messages: Vec<R::Llr>,
+    /// For each group of checks, those that have fired. Empty until the run's first sweep here.
+    pub fired: Vec<Mask>,
 }
 
-/// `values`, and then the room for vectors.
-pub fn padded<T: Zeroable>(values: impl IntoIterator<Item = T>) -> Vec<T> {
-    values.into_iter().chain((0..=MAX_LANES).map(|_| T::zeroed())).collect()
+/// Zero vectors for `count` numbers, and one to spare.
+pub fn room_for<V: Lanes>(count: usize) -> Vec<V> {
+    vec![V::zeroed(); count.div_ceil(V::COUNT) + 1]
 }
 
-/// Writes the lanes of `vector` from `first` on that lie before `end`.
+/// The lanes of all vectors, one after another.
 #[inline(always)]
-pub fn store_before<V: Lanes>(vector: V, values: &mut [V::Scalar], first: usize, end: usize) {
-    let values = &mut values[first..];
-    if end - first >= V::COUNT {
-        return vector.store(values);
-    }
-    V::from_mask((1 << (end - first)) - 1).select(vector, V::load(values)).store(values);
+pub fn numbers<V: Lanes>(vectors: &mut [V]) -> &mut [V::Scalar] {
+    bytemuck::cast_slice_mut(vectors)
 }
 
 impl<R: Number> State<R> {
-    pub fn new(slots: &Slots<R>, outs: usize, messages: usize) -> Self {
-        let zeros = |count: usize| padded(vec![Zeroable::zeroed(); count]);
+    pub fn new(
+        slots: &Slots<R>,
+        placement: &Placement,
+        [outs, messages, groups]: [usize; 3],
+    ) -> Self {
         Self {
-            costs: padded(slots.priors.entries.iter().map(|entry| entry.cost)),
-            posteriors: zeros(slots.posteriors.len()),
-            biases: zeros(slots.posteriors.len()),
-            outs: zeros(outs),
-            messages: zeros(messages),
+            costs: placement.arrange(|slot| slots.priors.entries[slot].cost),
+            posteriors: room_for(placement.num_places()),
+            biases: room_for(placement.num_places()),
+            outs: room_for(outs),
+            messages: room_for(messages),
+            fired: Vec::with_capacity(groups),
         }
     }
 
-    /// What [`Slots::remember`] does in one lane. `keys` are those of [`Draws::own_key`].
+    /// What [`Slots::remember`] does in one lane, for some vectors. `keys` are [`Slots::own_keys`].
     #[inline(always)]
     pub fn remember(
         &mut self,
-        range: Range<usize>,
+        vectors: Range<usize>,
         slots: &Slots<R>,
-        keys: &[i16],
+        keys: &[Fractions<R>],
         controls: &Controls,
         lane: usize,
     ) {
@@ -71,34 +75,35 @@ impl<R: Number> State<R> {
         let shift = R::Llr::splat(R::round(controls.cost_shift[lane] * priors.units));
         let upper = R::Llr::splat(slots.memory_limit).and_not(everywhere(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
-        for first in range.clone().step_by(R::Llr::COUNT) {
-            let Some(keys) = keys[first..].first_chunk() else { return };
-            let (keys, old) = (R::fractions(keys), R::Llr::load(&self.posteriors[first..]));
-            let mut prior = R::Llr::load(&self.costs[first..]).add(shift);
-            if priors.has_jitter() {
+        let (has_jitter, has_biases) = (priors.has_jitter(), !slots.biases.is_empty());
+        let inputs = self.costs[vectors.clone()].iter().zip(&keys[vectors.clone()]);
+        let results = self.posteriors[vectors.clone()].iter_mut().zip(&mut self.biases[vectors]);
+        for ((cost, &keys), (posterior, bias)) in inputs.zip(results) {
+            let mut prior = cost.add(shift);
+            if has_jitter {
                 prior = prior.add(R::scale(prior, jitter.of_keys(keys)));
             }
-            let (posterior, bias) = if slots.biases.is_empty() {
-                (new_leg.select(prior, old), prior)
-            } else {
-                let remembered = old.sub(prior).min(upper).max(lower);
-                let from_checks = old.sub(R::Llr::load(&self.biases[first..])).and_not(new_leg);
+            (*posterior, *bias) = if has_biases {
+                let remembered = posterior.sub(prior).min(upper).max(lower);
+                let from_checks = posterior.sub(*bias).and_not(new_leg);
                 R::accumulate(from_checks, prior.add(R::scale(remembered, strengths.of_keys(keys))))
+            } else {
+                (new_leg.select(prior, *posterior), prior)
             };
-            store_before(posterior, &mut self.posteriors, first, range.end);
-            store_before(bias, &mut self.biases, first, range.end);
         }
     }
 
     /// Adds the bits whose posterior is negative to one lane of a guess.
     #[inline(always)]
-    pub fn decide(&self, range: Range<usize>, lane: usize, guess: &mut [Mask]) {
-        let guess = &mut guess[..range.end];
-        for first in range.step_by(R::Llr::COUNT) {
-            for bit in bits::ones(R::Llr::load(&self.posteriors[first..]).sign_mask()) {
-                if let Some(lanes) = guess.get_mut(first + bit) {
-                    *lanes |= 1 << lane;
-                }
+    pub fn decide(&self, placement: &Placement, lane: usize, guess: &mut Guess<'_>) {
+        let vectors = &self.posteriors[..placement.num_places() / R::Llr::COUNT];
+        // Few are negative, so each test is of two vectors.
+        for (pair, slots) in vectors.chunks_exact(2).zip(placement.slots.chunks(2 * R::Llr::COUNT))
+        {
+            let signs =
+                u64::from(pair[0].sign_mask()) | u64::from(pair[1].sign_mask()) << R::Llr::COUNT;
+            for place in bits::ones(signs) {
+                guess.add(slots[place], lane);
             }
         }
     }

@@ -10,11 +10,11 @@ use bytemuck::Zeroable;
 use self::draws::Draws;
 use self::priors::Priors;
 use super::Controls;
-use super::lone::state::padded;
-use super::rules::{Number, Scalar, value_costs};
+use super::lone::placement::Placement;
+use super::rules::{Fractions, Number, Scalar, value_costs};
 use crate::config::{Config, Field, Schedule};
 use crate::plan::graph::Graph;
-use crate::simd::{Job, Lanes, Simd};
+use crate::simd::{Job, Lanes, MAX_LANES, Simd};
 
 pub struct Slots<R: Number> {
     pub priors: Priors<R>,
@@ -85,9 +85,12 @@ impl<R: Number> Slots<R> {
         R::Simd::enter(Start(self, controls));
     }
 
-    /// For each slot, what one shot's passes hash.
-    pub fn own_keys(&self) -> Vec<i16> {
-        padded(self.priors.entries.iter().map(|entry| Draws::<R>::own_key(entry.key)))
+    /// For each vector of places, what one shot's passes hash.
+    pub fn own_keys(&self, placement: &Placement) -> Vec<Fractions<R>> {
+        let key = |slot: usize| Draws::<R>::own_key(self.priors.entries[slot].key);
+        let keys: Vec<<R::Simd as Simd>::Words> = placement.arrange(key);
+        let windows = bytemuck::cast_slice(&keys).windows(MAX_LANES).step_by(R::Llr::COUNT);
+        windows.filter_map(<[_]>::first_chunk).map(R::fractions).collect()
     }
 
     /// The second half, for some of the slots.

@@ -8,87 +8,116 @@ use super::{Links, TRUST};
 use crate::code::Matrix;
 use crate::kernel::fraction;
 use crate::kernel::lone::groups::Groups;
-use crate::kernel::lone::state::{State, padded, store_before};
-use crate::kernel::rules::Scalar;
+use crate::kernel::lone::placement::{ABSENT, Placement};
+use crate::kernel::lone::runs::Runs;
+use crate::kernel::lone::state::{State, numbers, room_for};
 use crate::kernel::rules::min_sum::Integer;
-use crate::simd::gather::ScalarTable;
+use crate::simd::runs::{ScalarTable, with_run_length};
 use crate::simd::{Lanes, MAX_LANES};
 
 struct Stage<R: Integer> {
     /// Its rows of [`Links::wide`].
     wide: Groups,
-    /// Its bits by their number of links, with the entry of `outs` and the cost of each of those.
+    /// Its runs of bits by their number of links, with the runs of `outs` for those.
     sources: Groups,
-    costs: Vec<Scalar<R>>,
-    /// For each of those bits, its number and its cost alone.
+    /// For each number that those gather, its link's cost. Where there is no link it is the least number.
+    costs: Vec<R::Llr>,
+    /// For each of those runs of bits: where it starts, and their costs alone.
     bits: ScalarTable,
-    alone: Vec<Scalar<R>>,
+    alone: Vec<R::Llr>,
 }
 
+/// A state's `outs` has the places of the bits, the sums for [`Links::wide`] and, a vector later, a run that stays zero.
 pub struct LoneLinks<R: Integer> {
     stages: Vec<Stage<R>>,
-    least_outs: Vec<Scalar<R>>,
-    marginals: Vec<Scalar<R>>,
-    scratch: Vec<Scalar<R>>,
-    priors: Vec<Scalar<R>>,
+    first_sum: usize,
+    num_outs: usize,
+    least_outs: Vec<R::Llr>,
+    marginals: Vec<R::Llr>,
+    /// Scratch for one stage, in the order of its `bits`.
+    priors: Vec<R::Llr>,
 }
 
 impl<R: Integer> LoneLinks<R> {
-    /// Padding reads the entry of `outs` after the last, which stays zero.
-    pub fn new(links: &Links<R>) -> Self {
-        let (lanes, zero) = (R::Llr::COUNT, links.outs.len() as u32);
+    pub fn new(links: &Links<R>, placement: &Placement) -> Self {
+        let (lanes, length, first_sum) =
+            (R::Llr::COUNT, placement.run_length, placement.num_places());
+        let zero = (first_sum + links.wide.num_rows() + lanes) as u32;
+        let place = |out: u32| match placement.places.get(out as usize) {
+            Some(&place) => place,
+            None => out + (first_sum - links.rows.len()) as u32,
+        };
         let mut indices = links.sources.indices();
         let rows =
             links.rows.iter().map(|row| Vec::from_iter(indices.by_ref().take(row.links as usize)));
         let lists = Matrix::collect(links.outs.len(), rows);
-        let stage = |(own, stage): (&super::StageLinks, &crate::plan::coupling::Stage)| {
-            let wide = Vec::from_iter(own.wide.clone().map(|row| row as u32));
-            let mut rows = Vec::from_iter(stage.bits.clone().map(|row| row as u32));
-            rows.sort_by_key(|&row| links.rows[row as usize].links);
-            let sources = Groups::new(rows.chunks(lanes), |row| lists.row(row), zero, lanes, false);
-            let mut costs = vec![R::round(f32::MAX); sources.num_entries()];
-            sources.for_each_list(|row, first, step| {
-                costs[first..]
-                    .iter_mut()
-                    .step_by(step)
-                    .zip(&links.costs[lists.span(row)])
-                    .for_each(|(cost, own)| *cost = *own);
-            });
-            let rows = rows.iter().map(|&row| &links.rows[row as usize]);
+        let wide = Matrix::collect(
+            first_sum,
+            links.wide.rows().map(|bits| bits.iter().copied().map(place)),
+        );
+        let mut row_of = vec![0; links.rows.len()];
+        (0..).zip(&links.rows).for_each(|(index, row)| row_of[row.bit as usize] = index);
+
+        let stage = |(own, starts): (&super::StageLinks, &Vec<u32>)| {
+            let slots =
+                starts.iter().flat_map(|&start| &placement.slots[start as usize..][..length]);
+            let rows =
+                Vec::from_iter(slots.map(|&slot| *row_of.get(slot as usize).unwrap_or(&ABSENT)));
+            let runs = Runs::new(&rows, length, &lists, place);
+            let mut order = Vec::from_iter(0..starts.len() as u32);
+            order.sort_by_key(|&bundle| runs.starts.row(bundle as usize).len());
+            let width = lanes / length;
+            let sources = Groups::new(
+                order.chunks(width),
+                |bundle| runs.starts.row(bundle),
+                zero,
+                width,
+                false,
+            );
+            let (mut costs, mut alone) =
+                (room_for(sources.num_entries() * length), room_for(rows.len()));
+            numbers::<R::Llr>(&mut costs).fill(R::round(f32::MIN));
+            for (link, position) in runs.positions(&sources) {
+                numbers(&mut costs)[position] = links.costs[link];
+            }
+            let rows = order.iter().flat_map(|&bundle| &rows[bundle as usize * length..][..length]);
+            for (cost, &row) in numbers::<R::Llr>(&mut alone).iter_mut().zip(rows) {
+                *cost = links.rows.get(row as usize).map_or(*cost, |row| row.alone);
+            }
+            let mut bits = Vec::from_iter(order.iter().map(|&bundle| starts[bundle as usize]));
+            bits.resize(bits.len().next_multiple_of(width), first_sum as u32);
+            let sums = Vec::from_iter(own.wide.clone().map(|row| row as u32));
             Stage {
-                wide: Groups::new(
-                    wide.chunks(lanes),
-                    |row| links.wide.row(row),
-                    zero,
-                    lanes,
-                    false,
-                ),
-                bits: ScalarTable::new(rows.clone().map(|row| row.bit).collect()),
-                alone: padded(rows.map(|row| row.alone)),
+                wide: Groups::new(sums.chunks(lanes), |row| wide.row(row), zero, lanes, false),
+                bits: ScalarTable::new(bits),
+                alone,
                 sources,
                 costs,
             }
         };
-        let stages: Vec<_> = links.stages.iter().zip(&links.couplings.stages).map(stage).collect();
-        let most_rows =
-            stages.iter().map(|stage| stage.wide.most_rows().max(stage.sources.most_rows())).max();
-        let mut marginals = vec![Zeroable::zeroed(); links.rows.len()];
-        links.rows.iter().for_each(|row| marginals[row.bit as usize] = row.marginal);
+        let stages: Vec<_> = links.stages.iter().zip(&placement.runs).map(stage).collect();
+        let most_bits = stages.iter().map(|stage| stage.alone.len()).max();
         Self {
-            scratch: vec![Zeroable::zeroed(); lanes * most_rows.unwrap_or(0)],
-            least_outs: padded(links.least_outs.iter().copied()),
-            priors: padded(marginals.clone()),
-            marginals,
+            least_outs: placement.arrange(|bit| links.least_outs[bit]),
+            priors: vec![Zeroable::zeroed(); most_bits.unwrap_or(0)],
+            marginals: placement.arrange(|bit| links.rows[row_of[bit] as usize].marginal),
+            first_sum,
+            num_outs: zero as usize,
             stages,
         }
     }
 
-    /// The numbers that a sweep copies.
-    pub fn num_entries(&self) -> usize {
-        self.stages
-            .iter()
-            .map(|stage| stage.wide.num_entries() + stage.sources.num_entries() + stage.alone.len())
-            .sum()
+    pub fn num_outs(&self) -> usize {
+        self.num_outs
+    }
+
+    /// About what a sweep spends on the links.
+    pub fn cycles(&self) -> usize {
+        let of = |Stage { wide, sources, costs, bits, .. }: &Stage<R>| {
+            let copies = wide.num_entries() + sources.num_entries() + bits.indices().len();
+            5 * copies / 4 + 2 * costs.len()
+        };
+        self.stages.iter().map(of).sum()
     }
 
     /// What [`Links::write_priors`] does in one lane.
@@ -97,52 +126,58 @@ impl<R: Integer> LoneLinks<R> {
         &mut self,
         links: &Links<R>,
         index: usize,
+        placement: &Placement,
         is_new_run: bool,
         state: &mut State<R>,
     ) {
-        let (stage, bits, lanes) =
-            (&self.stages[index], links.couplings.stages[index].bits.clone(), R::Llr::COUNT);
         if is_new_run && links.stages[index].reads_ahead {
-            return state.costs[bits.clone()].copy_from_slice(&self.marginals[bits]);
+            let vectors = placement.vectors::<R::Llr>(index);
+            return state.costs[vectors.clone()].copy_from_slice(&self.marginals[vectors]);
         }
-        let sums = links.rows.len() + links.stages[index].wide.start;
-        for group in &stage.wide.groups {
-            stage.wide.table.gather(group.entries.clone(), &state.outs, &mut self.scratch);
+        // A stage's last vector of sums runs over into those of later ones, which compute theirs afresh.
+        let (wide, first) =
+            (&self.stages[index].wide, self.first_sum + links.stages[index].wide.start);
+        for group in &wide.groups {
             let mut sum = R::Llr::zeroed();
-            for row in self.scratch[..group.entries.len()].chunks_exact(lanes) {
-                sum = sum.add(R::Llr::load(row));
-            }
-            store_before(
-                sum,
-                &mut state.outs,
-                sums + group.members.start,
-                sums + group.members.end,
+            let outs = wide.table.runs::<R::Llr, 1>(group.entries.clone(), &mut state.outs);
+            outs.read(
+                0..group.rows,
+                #[inline(always)]
+                |out, _| sum = sum.add(out),
             );
+            sum.store(&mut numbers(&mut state.outs)[first + group.members.start..]);
         }
-        for group in &stage.sources.groups {
-            stage.sources.table.gather(group.entries.clone(), &state.outs, &mut self.scratch);
-            let mut least = R::Llr::load(&stage.alone[group.members.start..]);
-            for (outs, costs) in self
-                .scratch
-                .chunks_exact(lanes)
-                .zip(stage.costs[group.entries.clone()].chunks_exact(lanes))
-            {
-                least = least.min(R::Llr::load(outs).add(R::Llr::load(costs)));
-            }
-            least.max(R::Llr::zeroed()).store(&mut self.priors[group.members.start..]);
+        with_run_length!(placement.run_length, |LENGTH| self.take_minima::<LENGTH>(index, state));
+    }
+
+    #[inline(always)]
+    fn take_minima<const LENGTH: usize>(&mut self, index: usize, state: &mut State<R>) {
+        let (Stage { sources, costs, bits, alone, .. }, zero) =
+            (&self.stages[index], R::Llr::zeroed());
+        for ((group, prior), &alone) in sources.groups.iter().zip(&mut self.priors).zip(alone) {
+            let (mut least, costs) =
+                (alone, &costs[group.entries.start * LENGTH / R::Llr::COUNT..]);
+            let outs = sources.table.runs::<R::Llr, LENGTH>(group.entries.clone(), &mut state.outs);
+            // The bound is the largest number where there is no link, and elsewhere below any prior.
+            outs.read(
+                costs.iter(),
+                #[inline(always)]
+                |out, &cost| least = least.min(out.add(cost).max(zero.sub(cost))),
+            );
+            *prior = least.max(zero);
         }
-        stage.bits.scatter(0..bits.len(), &mut self.priors, &mut state.costs);
+        let mut own = bits.runs::<R::Llr, LENGTH>(0..bits.indices().len(), &mut state.costs);
+        own.write(self.priors.iter(), |&prior| prior);
     }
 
     /// What [`Links::read_checks`] does for the other sectors.
     #[inline(always)]
-    pub fn read_checks(&self, bits: Range<usize>, state: &mut State<R>) {
+    pub fn read_checks(&self, vectors: Range<usize>, state: &mut State<R>) {
         let trust = R::fractions(&[fraction(TRUST); MAX_LANES]);
-        for first in bits.clone().step_by(R::Llr::COUNT) {
-            let said =
-                R::Llr::load(&state.posteriors[first..]).sub(R::Llr::load(&state.biases[first..]));
-            let out = R::scale(said.max(R::Llr::load(&self.least_outs[first..])), trust);
-            store_before(out, &mut state.outs, first, bits.end);
+        let own = state.posteriors[vectors.clone()].iter().zip(&state.biases[vectors.clone()]);
+        let results = state.outs[vectors.clone()].iter_mut().zip(&self.least_outs[vectors]);
+        for ((posterior, &bias), (out, &least)) in own.zip(results) {
+            *out = R::scale(posterior.sub(bias).max(least), trust);
         }
     }
 }

@@ -108,6 +108,11 @@ impl<R: Integer> Links<R> {
         }
     }
 
+    /// The links, counted once for each of their bits.
+    pub fn num_ends(&self) -> usize {
+        self.costs.len()
+    }
+
     /// Computes the priors of one stage. Where it would read another run's bits, the lanes of
     /// `new_run` take the marginal costs.
     #[inline(always)]

@@ -1,0 +1,159 @@
+//! How the two forms of a layered sweep take the checks, to the same effect.
+//!
+//! One shot is quickest with the rounds of a circuit in the lanes: a track's checks then find their
+//! variables side by side. Neighbouring rounds share variables, so the even ones go before the odd ones.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::order;
+use super::tracks::Tracks;
+use crate::code::Matrix;
+use crate::kernel::lone::placement::{ABSENT, Placement};
+use crate::kernel::lone::runs::Runs;
+use crate::plan::coupling::{Couplings, Stage};
+use crate::plan::graph::Graph;
+
+/// The lengths of runs, which fill the lanes of any vector.
+const SHORTEST_RUN: usize = 4;
+const LONGEST_RUN: usize = 16;
+/// Rounds go into the lanes if a run holds this many edges on average.
+const ENOUGH_EDGES: usize = 2;
+/// Copying a run takes as long as the check rule does for this many lanes.
+const COPY_LANES: usize = 8;
+
+pub struct Arrangement {
+    /// The checks, for the sweep across shots.
+    pub order: Vec<u32>,
+    /// The same for one shot, in bundles of a run's length that share no variable.
+    pub bundles: Vec<u32>,
+    /// For each stage, its bundles.
+    pub stages: Vec<Range<usize>>,
+    pub placement: Placement,
+}
+
+impl Arrangement {
+    pub fn new(graph: &Graph, couplings: Option<&Couplings>, may_reorder: bool) -> Self {
+        let whole = [Stage { bits: 0..graph.num_bits(), checks: 0..graph.num_checks() }];
+        let stages = couplings.map_or(&whole[..], |couplings| &couplings.stages);
+        let may_reorder = may_reorder && order::is_worth_changing(graph);
+        let guesses = if may_reorder { Tracks::guesses(graph, stages) } else { Vec::new() };
+        let in_rounds = guesses.iter().filter_map(|tracks| Self::in_rounds(graph, stages, tracks));
+        in_rounds.min_by_key(|(cycles, _)| *cycles).map(|(_, best)| best).unwrap_or_else(|| {
+            let in_order = |stage: &Stage| match may_reorder {
+                true => order::regrouped(&graph.edges, &graph.bit_checks, stage.checks.clone()),
+                false => stage.checks.clone().map(|check| check as u32).collect(),
+            };
+            let order: Vec<_> = stages.iter().flat_map(in_order).collect();
+            Self {
+                bundles: order.clone(),
+                order,
+                stages: stages.iter().map(|stage| stage.checks.clone()).collect(),
+                placement: Placement::in_order(
+                    graph.num_bits(),
+                    stages.iter().map(|stage| stage.bits.clone()),
+                ),
+            }
+        })
+    }
+
+    /// For each bundle, its variables.
+    pub fn bundle_edges(graph: &Graph, bundles: &[u32], length: usize) -> Matrix {
+        let rows = bundles.chunks(length).map(|bundle| {
+            let checks = bundle.iter().filter(|&&check| check != ABSENT);
+            checks.flat_map(|&check| graph.edges.row(check as usize)).copied()
+        });
+        Matrix::collect(graph.num_bits(), rows)
+    }
+
+    /// With a measure of the time that it takes.
+    fn in_rounds(graph: &Graph, stages: &[Stage], tracks: &Tracks) -> Option<(usize, Self)> {
+        let Tracks { rounds, phases, .. } = tracks;
+        let main = stages.iter().max_by_key(|stage| stage.bits.len())?;
+        let steps = (rounds[main.checks.clone()].last()? / phases + 1) as usize;
+        (steps > ENOUGH_EDGES).then_some(())?;
+        let length = steps.next_power_of_two().clamp(SHORTEST_RUN, LONGEST_RUN);
+        let step = |check: u32| (rounds[check as usize] / phases) as usize;
+        let phase = |check: u32| rounds[check as usize] % phases;
+
+        let (mut order, mut bundles, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
+        for stage in stages {
+            let (first, first_bundle) = (order.len(), bundles.len() / length);
+            let bundle = |&c: &u32| (phase(c), step(c) / length, tracks.tracks[c as usize]);
+            let mut checks = Vec::from_iter(stage.checks.clone().map(|check| check as u32));
+            checks.sort_by_key(bundle);
+            for checks in checks.chunk_by(|&a, &b| phase(a) == phase(b)) {
+                let mut own = Vec::new();
+                for members in checks.chunk_by(|a, b| bundle(a) == bundle(b)) {
+                    let start = own.len();
+                    own.resize(start + length, ABSENT);
+                    members.iter().for_each(|&check| own[start + step(check) % length] = check);
+                }
+                let edges = Self::bundle_edges(graph, &own, length);
+                for index in order::regrouped(&edges, &edges.transpose(), 0..edges.num_rows()) {
+                    let members = &own[index as usize * length..][..length];
+                    bundles.extend(members);
+                    order.extend(members.iter().filter(|&&check| check != ABSENT));
+                }
+            }
+            // Across shots a round goes as soon as it can, while its neighbours' posteriors are cached.
+            order[first..].sort_by_key(|&check| step(check) + phase(check) as usize);
+            ranges.push(first_bundle..bundles.len() / length);
+        }
+        let placement = place(graph, stages, tracks, length);
+        let runs = Runs::new(&bundles, length, &graph.edges, |bit| placement.places[bit as usize]);
+        let copies = runs.starts.num_entries();
+        let arrangement = Self { order, bundles, stages: ranges, placement };
+        (ENOUGH_EDGES * copies <= graph.edges.num_entries())
+            .then_some((copies * (length + COPY_LANES), arrangement))
+    }
+}
+
+/// Puts the variables of one shape side by side in time. A run that a bundle copies then holds that
+/// bundle's variables or empty places, and never another's, which it would overwrite.
+fn place(graph: &Graph, stages: &[Stage], tracks: &Tracks, length: usize) -> Placement {
+    let Tracks { rounds, tracks, phases } = tracks;
+    let step = |check: &u32| (rounds[*check as usize] / phases) as usize;
+    let mut placement = Placement::new(graph.num_bits(), length);
+    // The end of the last variable's place. The placement ends with the last run.
+    let mut taken = length;
+    for stage in stages {
+        let (mut numbers, mut shapes) = (HashMap::new(), Vec::<Vec<(usize, usize)>>::new());
+        let mut counts = HashMap::new();
+        for bit in stage.bits.clone() {
+            let checks = graph.bit_checks.row(bit);
+            let first = checks.first().map_or(0, step);
+            let relative =
+                |&c: &u32| (tracks[c as usize], rounds[c as usize] - first as u32 * phases);
+            let mut shape = Vec::from_iter(checks.iter().map(relative));
+            shape.sort_unstable();
+            // Variables with the same checks are in different series.
+            let equals = *counts.entry(checks).and_modify(|count| *count += 1).or_insert(0);
+            let number = numbers.entry((shape, equals)).or_insert(shapes.len());
+            shapes.resize_with(shapes.len().max(*number + 1), Vec::new);
+            shapes[*number].push((first, bit));
+        }
+        let mut starts = Vec::new();
+        for mut series in shapes {
+            series.sort_unstable();
+            // How far the runs reach that hold each variable, in steps from `length` before the first.
+            let runs = series.iter().flat_map(|&(first, bit)| {
+                graph.bit_checks.row(bit).iter().map(move |c| length + first - step(c) % length)
+            });
+            let (low, high) = (length + series[0].0, length + series[series.len() - 1].0 + 1);
+            let reach =
+                runs.fold(low..high, |all, run| all.start.min(run)..all.end.max(run + length));
+            let lowest = placement.num_places().max(taken + low - reach.start);
+            placement.extend_to(lowest + reach.end - low);
+            for &(first, bit) in &series {
+                let place = lowest + length + first - low;
+                placement.put(bit, place);
+                starts.push((place - first % length) as u32);
+            }
+            taken = lowest + high - low;
+        }
+        starts.dedup();
+        placement.end_stage(starts);
+    }
+    placement
+}

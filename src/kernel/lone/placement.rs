@@ -1,0 +1,78 @@
+//! Where one shot keeps the numbers of each slot.
+
+use std::ops::Range;
+
+use super::state::{numbers, room_for};
+use crate::simd::{Lanes, MAX_LANES};
+
+/// Stands for no slot or check.
+pub const ABSENT: u32 = u32::MAX;
+
+/// Numbers are copied in *runs* of successive places. A place without a slot holds anything.
+pub struct Placement {
+    pub run_length: usize,
+    /// For each slot, its place, and the reverse.
+    pub places: Vec<u32>,
+    pub slots: Vec<u32>,
+    /// For each stage, the starts of runs that hold each of its slots once.
+    pub runs: Vec<Vec<u32>>,
+    /// Where each stage starts, and then where the last ends. No pair of vectors lies in two.
+    bounds: Vec<usize>,
+}
+
+impl Placement {
+    /// With no slot placed yet.
+    pub fn new(slots: usize, run_length: usize) -> Self {
+        Self {
+            run_length,
+            places: vec![0; slots],
+            slots: Vec::new(),
+            runs: Vec::new(),
+            bounds: vec![0],
+        }
+    }
+
+    /// In the order of the slots. `stages` has those of each stage.
+    pub fn in_order(slots: usize, stages: impl Iterator<Item = Range<usize>>) -> Self {
+        let mut placement = Self::new(slots, 1);
+        for stage in stages {
+            stage.clone().for_each(|slot| placement.put(slot, placement.num_places()));
+            placement.end_stage(placement.places[stage].to_vec());
+        }
+        placement
+    }
+
+    pub fn put(&mut self, slot: usize, place: usize) {
+        self.extend_to(place + 1);
+        (self.places[slot], self.slots[place]) = (place as u32, slot as u32);
+    }
+
+    pub fn extend_to(&mut self, places: usize) {
+        self.slots.resize(self.slots.len().max(places), ABSENT);
+    }
+
+    pub fn end_stage(&mut self, runs: Vec<u32>) {
+        self.extend_to(self.num_places().next_multiple_of(2 * MAX_LANES));
+        self.bounds.push(self.num_places());
+        self.runs.push(runs);
+    }
+
+    pub fn num_places(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// The vectors that hold a stage.
+    #[inline(always)]
+    pub fn vectors<V: Lanes>(&self, stage: usize) -> Range<usize> {
+        self.bounds[stage] / V::COUNT..self.bounds[stage + 1] / V::COUNT
+    }
+
+    /// The value of the slot in each place, and elsewhere zero.
+    pub fn arrange<V: Lanes>(&self, value: impl Fn(usize) -> V::Scalar) -> Vec<V> {
+        let mut vectors = room_for(self.num_places());
+        for (slot, &place) in self.places.iter().enumerate() {
+            numbers(&mut vectors)[place as usize] = value(slot);
+        }
+        vectors
+    }
+}
