@@ -12,6 +12,7 @@ use crate::config::Config;
 use crate::kernel::Beliefs;
 use crate::plan::finishing::Finishing;
 use crate::plan::part::Part;
+use crate::simd::prefetch;
 
 /// What each vote of agreement beyond the first buys of exhaustive search.
 const BRANCHES_FOR_A_VOTE: usize = 128;
@@ -33,8 +34,10 @@ fn join_pairs(
     finishing: &Finishing,
     evidence: &Evidence<'_>,
 ) -> bool {
-    let mut has_changed = false;
-    for slot in evidence.context.part.graph.slots(bits) {
+    let (graph, mut has_changed) = (&evidence.context.part.graph, false);
+    // The sweeps have pushed the table out of the caches.
+    graph.slots(bits).for_each(|slot| prefetch(finishing.replacements(slot), 0));
+    for slot in graph.slots(bits) {
         for &[partner, single] in finishing.replacements(slot) {
             let slots = [slot, partner as usize, single as usize];
             if draft.has(slots[1]) && draft.has(slot) && !evidence.context.forbids(slots[2]) {

@@ -77,6 +77,14 @@ pub trait Lanes: Pod + Send + Sync {
 }
 
 pub trait Ints: Lanes<Scalar: From<i8>> {
+    /// A word of equal numbers, which a load alone turns into a vector. A byte would need a shuffle too.
+    fn repeat(value: Self::Scalar) -> u32 {
+        bytemuck::pod_read_unaligned(&bytemuck::cast_slice(&[value; 4])[..4])
+    }
+    #[inline(always)]
+    fn splat_repeated(word: u32) -> Self {
+        bytemuck::cast([word; 8])
+    }
     /// Negates the lanes in which `sign` is negative. `sign` is never zero.
     fn negate_by(self, sign: Self) -> Self;
     /// The smaller of two lanes read as unsigned.

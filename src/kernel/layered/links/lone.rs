@@ -11,6 +11,7 @@ use crate::kernel::lone::groups::Groups;
 use crate::kernel::lone::placement::{ABSENT, Placement};
 use crate::kernel::lone::runs::Runs;
 use crate::kernel::lone::state::{State, numbers, room_for};
+use crate::kernel::rules::Scalar;
 use crate::kernel::rules::min_sum::Integer;
 use crate::simd::runs::{ScalarTable, with_run_length};
 use crate::simd::{Lanes, MAX_LANES};
@@ -48,8 +49,10 @@ impl<R: Integer> LoneLinks<R> {
             None => out + (first_sum - links.rows.len()) as u32,
         };
         let mut indices = links.sources.indices();
-        let rows =
-            links.rows.iter().map(|row| Vec::from_iter(indices.by_ref().take(row.links as usize)));
+        let series = links.stages.iter().flat_map(|stage| &stage.series);
+        let counts = series.flat_map(|&[rows, links]| std::iter::repeat_n(links, rows));
+        let rows = counts.map(|count| Vec::from_iter(indices.by_ref().take(count)));
+        let number = |word: u32| bytemuck::cast_slice::<_, Scalar<R>>(&[word])[0];
         let lists = Matrix::collect(links.outs.len(), rows);
         let wide = Matrix::collect(
             first_sum,
@@ -78,11 +81,11 @@ impl<R: Integer> LoneLinks<R> {
                 (room_for(sources.num_entries() * length), room_for(rows.len()));
             numbers::<R::Llr>(&mut costs).fill(R::round(f32::MIN));
             for (link, position) in runs.positions(&sources) {
-                numbers(&mut costs)[position] = links.costs[link];
+                numbers(&mut costs)[position] = number(links.costs[link]);
             }
             let rows = order.iter().flat_map(|&bundle| &rows[bundle as usize * length..][..length]);
             for (cost, &row) in numbers::<R::Llr>(&mut alone).iter_mut().zip(rows) {
-                *cost = links.rows.get(row as usize).map_or(*cost, |row| row.alone);
+                *cost = links.rows.get(row as usize).map_or(*cost, |row| number(row.alone));
             }
             let mut bits = Vec::from_iter(order.iter().map(|&bundle| starts[bundle as usize]));
             bits.resize(bits.len().next_multiple_of(width), first_sum as u32);
@@ -98,9 +101,9 @@ impl<R: Integer> LoneLinks<R> {
         let stages: Vec<_> = links.stages.iter().zip(&placement.runs).map(stage).collect();
         let most_bits = stages.iter().map(|stage| stage.alone.len()).max();
         Self {
-            least_outs: placement.arrange(|bit| links.least_outs[bit]),
+            least_outs: placement.arrange(|bit| number(links.least_outs[bit])),
             priors: vec![Zeroable::zeroed(); most_bits.unwrap_or(0)],
-            marginals: placement.arrange(|bit| links.rows[row_of[bit] as usize].marginal),
+            marginals: placement.arrange(|bit| number(links.rows[row_of[bit] as usize].marginal)),
             first_sum,
             num_outs: zero as usize,
             stages,

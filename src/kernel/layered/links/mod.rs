@@ -16,20 +16,21 @@ use bytemuck::Zeroable;
 
 use crate::code::Matrix;
 use crate::kernel::fraction;
-use crate::kernel::rules::Scalar;
 use crate::kernel::rules::min_sum::Integer;
+use crate::kernel::rules::with_known_degree;
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::priors::Priors;
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::simd::gather::IndexTable;
-use crate::simd::{Lanes, MAX_LANES, Mask};
+use crate::simd::{Ints, Lanes, MAX_LANES, Mask};
 
 /// Bits are sorted only among this many, whose partners then stay in the cache.
 const BLOCK_BITS: usize = 1024;
 /// Min-sum overstates what the checks know.
 const TRUST: f64 = 0.9;
 
+/// Numbers are kept as [`Ints::repeat`] gives them.
 pub struct Links<R: Integer> {
     pub couplings: Arc<Couplings>,
     /// For each bit, `out`. Then, for each row of `wide`, the sum of its bits'.
@@ -38,23 +39,24 @@ pub struct Links<R: Integer> {
     wide: Matrix,
     stages: Vec<StageLinks>,
     /// For each bit, minus its cost alone.
-    least_outs: Vec<Scalar<R>>,
-    /// Each stage's bits by their number of links, so that the CPU can predict the loops over those.
-    rows: Vec<Row<R>>,
+    least_outs: Vec<u32>,
+    /// Each stage's bits by their number of links, so that the loops over those unroll.
+    rows: Vec<Row>,
     /// For the links of each row in turn, the entry of `outs` and the cost.
     sources: IndexTable<R::Llr>,
-    costs: Vec<Scalar<R>>,
+    costs: Vec<u32>,
 }
 
-struct Row<R: Integer> {
+struct Row {
     bit: u32,
-    links: u32,
-    alone: Scalar<R>,
-    marginal: Scalar<R>,
+    alone: u32,
+    marginal: u32,
 }
 
 struct StageLinks {
     links: Range<usize>,
+    /// Its rows in turn: how many have how many links.
+    series: Vec<[usize; 2]>,
     wide: Range<usize>,
     /// Whether it reads bits that have not been swept when a run starts.
     reads_ahead: bool,
@@ -64,6 +66,7 @@ impl<R: Integer> Links<R> {
     pub fn new(graph: &Graph, couplings: &Arc<Couplings>, priors: &mut Priors<R>) -> Self {
         let (count, units) = (graph.num_bits(), priors.units);
         priors.own = vec![Zeroable::zeroed(); count];
+        let number = |units: f32| R::Llr::repeat(R::round(units));
         // A check must be able to overrule any prior.
         let most = R::max_message(graph).into() - 1.0;
         let alone = |bit: usize| (R::prior(couplings.alone[bit]) * units).min(most);
@@ -74,6 +77,7 @@ impl<R: Integer> Links<R> {
             let (first, first_wide, mut reads_ahead) = (costs.len(), wide.num_rows(), false);
             let mut bits = Vec::from_iter(stage.bits.clone());
             bits.sort_by_key(|&bit| (bit / BLOCK_BITS, bit_links.row(bit).len()));
+            let counts = Vec::from_iter(bits.iter().map(|&bit| bit_links.row(bit).len()));
             for bit in bits {
                 for &link in bit_links.row(bit) {
                     let members = couplings.links.row(link as usize);
@@ -85,13 +89,17 @@ impl<R: Integer> Links<R> {
                         sources.push((count + wide.num_rows()) as u32);
                         wide.push(others);
                     }
-                    costs.push(R::round(couplings.link_costs[link as usize] * units));
+                    costs.push(number(couplings.link_costs[link as usize] * units));
                 }
-                let (links, marginal) = (bit_links.row(bit).len() as u32, priors.entries[bit].cost);
-                rows.push(Row { bit: bit as u32, links, alone: R::round(alone(bit)), marginal });
+                let marginal = R::Llr::repeat(priors.entries[bit].cost);
+                rows.push(Row { bit: bit as u32, alone: number(alone(bit)), marginal });
             }
             stages.push(StageLinks {
                 links: first..costs.len(),
+                series: counts
+                    .chunk_by(PartialEq::eq)
+                    .map(|equal| [equal.len(), equal[0]])
+                    .collect(),
                 wide: first_wide..wide.num_rows(),
                 reads_ahead,
             });
@@ -101,7 +109,7 @@ impl<R: Integer> Links<R> {
             outs: vec![Zeroable::zeroed(); count + wide.num_rows()],
             wide,
             stages,
-            least_outs: (0..count).map(|bit| R::round(-alone(bit))).collect(),
+            least_outs: (0..count).map(|bit| number(-alone(bit))).collect(),
             rows,
             sources: IndexTable::new(&sources),
             costs,
@@ -127,22 +135,22 @@ impl<R: Integer> Links<R> {
         }
         let is_blind = R::Llr::from_mask(if stage.reads_ahead { new_run } else { 0 });
         let mut sources = self.sources.over(stage.links.clone(), &mut self.outs);
-        let mut costs = &self.costs[stage.links.clone()];
+        let (mut costs, mut rest) = (&self.costs[stage.links.clone()], &self.rows[bits]);
         let priors = &mut priors.own[..];
-        for row in &self.rows[bits] {
-            let (mut outs, own_costs) = (sources.take_front(row.links as usize), costs);
-            costs = &costs[row.links as usize..];
-            // Two minima, so that each waits for the other only every second link.
-            let (mut least, mut other) = (R::Llr::splat(row.alone), R::Llr::splat(row.alone));
-            outs.read(
-                own_costs,
-                #[inline(always)]
-                |out, cost| {
-                    (least, other) = (other, least.min(out.add(R::Llr::splat(cost))));
-                },
-            );
-            let prior = least.min(other).max(R::Llr::zeroed());
-            priors[row.bit as usize] = is_blind.select(R::Llr::splat(row.marginal), prior);
+        for &[count, links] in &stage.series {
+            let rows;
+            (rows, rest) = rest.split_at(count);
+            with_known_degree!(links, |links| for row in rows {
+                let (mut outs, own_costs) = (sources.take_front(links), costs);
+                costs = &costs[links..];
+                // Two minima, so that each waits for the other only every second link.
+                let (mut least, mut other) = (R::Llr::splat_repeated(row.alone), R::Llr::splat_repeated(row.alone));
+                outs.read(own_costs, #[inline(always)] |out, cost| {
+                    (least, other) = (other, least.min(out.add(R::Llr::splat_repeated(cost))));
+                });
+                let prior = least.min(other).max(R::Llr::zeroed());
+                priors[row.bit as usize] = is_blind.select(R::Llr::splat_repeated(row.marginal), prior);
+            }, 0 1 2 3 4 5 6 7 8 9 10);
         }
     }
 
@@ -155,7 +163,7 @@ impl<R: Integer> Links<R> {
         for ((&least, (&posterior, &bias)), (out, guess)) in
             self.least_outs[bits].iter().zip(state).zip(results)
         {
-            *out = R::scale(posterior.sub(bias).max(R::Llr::splat(least)), trust);
+            *out = R::scale(posterior.sub(bias).max(R::Llr::splat_repeated(least)), trust);
             *guess = posterior.sign_mask();
         }
     }
