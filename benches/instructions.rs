@@ -43,7 +43,7 @@ fn for_fixed_iterations(
         (sample(problem, shots), Config::from_options(problem, options).unwrap());
     (config.stop_early, config.patience, config.legs, config.splits, config.restarts) =
         (false, 0, 1, 0, 0);
-    config.finisher = false;
+    config.finisher = options.contains(&("finisher", "true"));
     let mut warm = |iterations: u64| {
         config.iterations = iterations as u32;
         let mut workspace = Decoder::new(problem, &config).unwrap().workspace();
@@ -70,7 +70,7 @@ fn limit(instructions: u64) -> LibraryBenchmarkConfig {
 #[bench::words_degree_4(args = ("surface:13", "bitflip:0.02", &[("preset", "fast"), ("narrow", "false")]), config = ceiling(3.5))]
 #[bench::words_degree_9(args = ("hgp-random:10,4,5,1", "bitflip:0.01", &[("preset", "fast"), ("narrow", "false")]), config = ceiling(3.0))]
 #[bench::words_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "fast")]), config = ceiling(5.2))]
-#[bench::coupled(args = ("surface:13", "depolarizing:0.02", &[("preset", "balanced")]), config = ceiling(3.1))]
+#[bench::coupled(args = ("surface:13", "depolarizing:0.02", &[("preset", "balanced")]), config = ceiling(2.9))]
 #[bench::sum_product(args = ("surface:13", "xz:0.04", &[("preset", "paper")]), config = ceiling(20.0))]
 #[bench::sum_product_gf4(args = ("surface:13", "depolarizing:0.02", &[("preset", "paper")]), config = ceiling(70.0))]
 #[bench::tables(args = ("surface:13", "xz:0.04", &[("regions", "cluster:1")]), config = ceiling(95.0))]
@@ -79,11 +79,14 @@ fn sweeps((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
     workspace
 }
 
-// The same for one shot, which has its checks in the lanes.
+// The same for one shot, which has its checks in the lanes. With the finisher, those are of several rounds.
 #[library_benchmark(setup = prepare_alone)]
-#[bench::bytes(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast")]), config = ceiling(20.0))]
-#[bench::words(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast"), ("narrow", "false")]), config = ceiling(21.0))]
-#[bench::coupled(args = ("bb:144", "depolarizing:0.01", 8, &[("preset", "balanced")]), config = ceiling(27.0))]
+#[bench::bytes(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast")]), config = ceiling(17.0))]
+#[bench::words(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast"), ("narrow", "false")]), config = ceiling(18.0))]
+#[bench::coupled(args = ("bb:144", "depolarizing:0.01", 8, &[("preset", "balanced")]), config = ceiling(23.0))]
+#[bench::bytes_in_rounds(args = ("bb:144", "bitflip:0.01", 13, &[("preset", "fast"), ("finisher", "true")]), config = ceiling(5.2))]
+#[bench::coupled_in_rounds(args = ("bb:144", "depolarizing:0.01", 13, &[("preset", "balanced"), ("finisher", "true")]), config = ceiling(6.2))]
+#[bench::sum_product_gf4(args = ("surface:13", "depolarizing:0.04", 1, &[("preset", "paper")]), config = ceiling(120.0))]
 #[bench::sum_product(args = ("surface:13", "xz:0.04", 1, &[("preset", "paper")]), config = ceiling(46.0))]
 fn lone_sweeps((mut workspace, syndrome): (Workspace, Vec<u8>)) -> Workspace {
     workspace.decode_batch(Batch::new(1, &syndrome)).unwrap();

@@ -47,6 +47,12 @@ impl Choice {
         };
         (first.min(second).sub(commuting.min(V::zeroed())), choice)
     }
+
+    /// The lanes of each Pauli, in the order of [`Choice::among`], given those that flip the check.
+    #[inline(always)]
+    pub fn paulis(self, flips: Mask) -> [Mask; 3] {
+        [flips & !self.second_wins, flips & self.second_wins, !flips & self.commuting_wins]
+    }
 }
 
 /// The likeliest state of a one-check region: each variable takes its cheaper side, and if the
@@ -66,6 +72,12 @@ impl<V: Lanes> Repair<V> {
             wrong = wrong.xor(gap);
         }
         Self { least, wrong }
+    }
+
+    /// Adds what the repair costs, before any variable has been taken.
+    #[inline(always)]
+    pub fn add_cost(&self, cost: V) -> V {
+        cost.add(self.least.and(V::from_mask(self.wrong.sign_mask())))
     }
 
     /// The lanes in which the next variable flips the check.
@@ -145,15 +157,13 @@ impl<V: Lanes> Votes<V> {
         guess: &mut [Mask],
     ) {
         let mut repair = Repair::new(gaps, fired);
-        let surprise = surprise.add(repair.least.and(V::from_mask(repair.wrong.sign_mask())));
+        let surprise = repair.add_cost(surprise);
         for ((&slot, &gap), choice) in slots.iter().zip(gaps).zip(choices) {
             let (slot, flips) = (slot as usize, repair.flips(gap));
             if GF4 {
                 let [first, second] = anticommuting(slot);
                 let mut paulis = [0; 3];
-                paulis[slot % 3] = !flips & choice.commuting_wins;
-                paulis[first % 3] = flips & !choice.second_wins;
-                paulis[second % 3] = flips & choice.second_wins;
+                [paulis[first % 3], paulis[second % 3], paulis[slot % 3]] = choice.paulis(flips);
                 let [x, z, y] = paulis;
                 self.cast(slot / 3, &[x | y, z | y], surprise, guess);
             } else {

@@ -115,7 +115,7 @@ pub enum Extra<'a> {
 
 fn bethe<R: CheckRule>(graph: &Arc<Graph>, config: &Config) -> Box<dyn Kernel> {
     let wide = Bethe::<R>::new(graph, config);
-    match bethe::lone::serves(graph, config).then(|| LoneFlooding::new(&wide)) {
+    match bethe::lone::serves(config).then(|| LoneFlooding::new(&wide)) {
         Some(form) => lone::with_form(wide, form),
         None => Box::new(wide),
     }

@@ -5,13 +5,16 @@ pub mod energy;
 pub mod lone;
 #[cfg(test)]
 pub mod oracle;
+mod scratch;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
-use super::decision::{self, Choice, Votes};
+use self::scratch::Scratch;
+use super::decision::{self, Votes};
+use super::lone::{Across, Wide};
 use super::rules::{Block, CheckRule, with_known_degree};
 use super::variables::{Slots, anticommuting};
 use super::{Beliefs, Controls, Kernel, Thermodynamics, fraction};
@@ -32,23 +35,10 @@ pub struct Bethe<R: CheckRule> {
     pub(super) messages: Vec<R::Llr>,
     /// Where a flooding sweep sums the next posteriors. Empty when layered.
     next: Vec<R::Llr>,
-    scratch: Scratch<R::Llr>,
+    scratch: Scratch<R>,
     votes: Votes<R::Llr>,
     decision: Decision,
     damping: i16,
-}
-
-/// One entry for each edge of a block.
-struct Scratch<V> {
-    inputs: Vec<V>,
-    outputs: Vec<V>,
-    weights: Vec<[V; 2]>,
-    /// GF(4): what a variable's best flipping Pauli costs more than its best other, and which
-    /// Paulis those are. In GF(2) the gap is the input.
-    gaps: Vec<V>,
-    choices: Vec<Choice>,
-    /// -ln of the probability of the variable's likeliest value.
-    surprises: Vec<V>,
 }
 
 /// Cuts the checks into blocks. In a layered sweep, the checks of a block share no variable.
@@ -83,14 +73,7 @@ impl<R: CheckRule> Bethe<R> {
             edge_slots: IndexTable::new(graph.edges.entries()),
             messages: zeros(graph.edges.num_entries()),
             next: zeros(if config.schedule == Schedule::Flooding { graph.costs.len() } else { 0 }),
-            scratch: Scratch {
-                inputs: zeros(width),
-                outputs: zeros(width),
-                weights: vec![Zeroable::zeroed(); width],
-                gaps: zeros(width),
-                choices: vec![Choice::default(); width],
-                surprises: zeros(width),
-            },
+            scratch: Scratch::new(width),
             votes: Votes::new(graph, config.decision),
             decision: config.decision,
             damping: fraction(config.damping),
@@ -100,41 +83,32 @@ impl<R: CheckRule> Bethe<R> {
     /// The messages from the variables into a block.
     #[inline(always)]
     fn gather<const GF4: bool>(&mut self, edges: Range<usize>, stale: R::Llr) {
-        let (zero, posteriors) = (R::Llr::zeroed(), &mut self.slots.posteriors[..]);
-        let Scratch { inputs, gaps, choices, surprises, .. } = &mut self.scratch;
-        let (by_region, needs_belief) =
-            (self.decision != Decision::Qubit, self.votes.needs_belief());
-        let (inputs, messages) = (&mut inputs[..edges.len()], &self.messages[edges.clone()]);
+        let (posteriors, messages) =
+            (&mut self.slots.posteriors[..], &self.messages[edges.clone()]);
         if GF4 {
+            let by_region = self.decision != Decision::Qubit;
             for (edge, (&slot, message)) in
                 self.graph.edges.entries()[edges].iter().zip(messages).enumerate()
             {
-                let ([a, b], old) = (anticommuting(slot as usize), message.and_not(stale));
-                let (a, b, c) =
-                    (posteriors[a].sub(old), posteriors[b].sub(old), posteriors[slot as usize]);
-                let (even, odd) = (R::soft_min(zero, c), R::soft_min(a, b));
-                inputs[edge] = odd.sub(even);
-                if by_region {
-                    (gaps[edge], choices[edge]) = Choice::among(a, b, c);
-                    surprises[edge] = a.min(b).min(c).min(zero).sub(even.min(odd));
-                }
+                let [a, b] = anticommuting(slot as usize);
+                let own = [posteriors[a], posteriors[b], posteriors[slot as usize]];
+                self.scratch.read_qubit(edge, own, message.and_not(stale), by_region);
             }
         } else {
+            let inputs = &mut self.scratch.inputs[..edges.len()];
             let mut posteriors = self.edge_slots.over(edges, posteriors);
             for (edge, (input, message)) in inputs.iter_mut().zip(messages).enumerate() {
                 *input = posteriors.at(edge).sub(message.and_not(stale));
             }
         }
-        if needs_belief {
-            for (surprise, &input) in surprises.iter_mut().zip(&*inputs) {
-                *surprise = if GF4 { *surprise } else { zero }.sub(R::soft_min(zero, input.abs()));
-            }
+        if self.votes.needs_belief() {
+            self.scratch.normalise::<GF4>(messages.len());
         }
     }
 
     #[inline(always)]
     fn vote<const GF4: bool>(&mut self, block: Block<'_>, guess: &mut [Mask]) {
-        let Scratch { inputs, outputs, gaps, choices, surprises, .. } = &self.scratch;
+        let Scratch { inputs, gaps, choices, .. } = &self.scratch;
         let slots = &self.graph.edges.entries()[block.offsets[0] as usize..];
         let gaps = if GF4 { gaps } else { inputs };
         if !GF4 && !self.votes.needs_belief() {
@@ -151,13 +125,7 @@ impl<R: CheckRule> Bethe<R> {
         }
         for (first, degree, fired) in block.checks() {
             let edges = first..first + degree;
-            let mut surprise = R::Llr::zeroed();
-            for &own in &surprises[edges.clone()] {
-                surprise = surprise.add(own);
-            }
-            if R::IS_EXACT {
-                surprise = surprise.sub(parity_cost::<R>(inputs[first], outputs[first]));
-            }
+            let surprise = self.scratch.surprise(edges.clone());
             let (slots, choices) = (&slots[edges.clone()], &choices[edges.clone()]);
             self.votes.cast_check::<GF4>(slots, &gaps[edges], choices, fired, surprise, guess);
         }
@@ -195,15 +163,6 @@ impl<R: CheckRule> Bethe<R> {
             }
         }
     }
-}
-
-/// -ln of the probability that a check is met, from the two messages on any one of its edges.
-#[inline(always)]
-fn parity_cost<R: CheckRule>(input: R::Llr, output: R::Llr) -> R::Llr {
-    let zero = R::Llr::zeroed();
-    R::soft_min(zero, input.add(output))
-        .sub(R::soft_min(zero, input))
-        .sub(R::soft_min(zero, output))
 }
 
 struct Sweep<'a, R: CheckRule, const GF4: bool>(
@@ -247,6 +206,12 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
         if !by_region {
             decision::by_qubit(graph.field, &kernel.slots.posteriors, guess);
         }
+    }
+}
+
+impl<R: CheckRule> Across<R> for Bethe<R> {
+    fn numbers(&mut self) -> Wide<'_, R> {
+        Wide { slots: &mut self.slots, messages: &mut self.messages, outs: &mut [] }
     }
 }
 

@@ -18,7 +18,7 @@ use crate::plan::graph::Graph;
 const SHORTEST_RUN: usize = 4;
 const LONGEST_RUN: usize = 16;
 /// Rounds go into the lanes if a run holds this many edges on average.
-const ENOUGH_EDGES: usize = 2;
+const ENOUGH_EDGES: usize = if cfg!(fuzzing) { 0 } else { 2 };
 /// Copying a run takes as long as the check rule does for this many lanes.
 const COPY_LANES: usize = 8;
 
@@ -134,8 +134,9 @@ fn place(graph: &Graph, stages: &[Stage], tracks: &Tracks, length: usize) -> Pla
             shapes[*number].push((first, bit));
         }
         let mut starts = Vec::new();
-        for mut series in shapes {
-            series.sort_unstable();
+        shapes.iter_mut().for_each(|series| series.sort_unstable());
+        // No run bridges a long gap, so that need take no room.
+        for series in shapes.iter().flat_map(|all| all.chunk_by(|a, b| b.0 - a.0 < length)) {
             // How far the runs reach that hold each variable, in steps from `length` before the first.
             let runs = series.iter().flat_map(|&(first, bit)| {
                 graph.bit_checks.row(bit).iter().map(move |c| length + first - step(c) % length)
@@ -145,7 +146,7 @@ fn place(graph: &Graph, stages: &[Stage], tracks: &Tracks, length: usize) -> Pla
                 runs.fold(low..high, |all, run| all.start.min(run)..all.end.max(run + length));
             let lowest = placement.num_places().max(taken + low - reach.start);
             placement.extend_to(lowest + reach.end - low);
-            for &(first, bit) in &series {
+            for &(first, bit) in series {
                 let place = lowest + length + first - low;
                 placement.put(bit, place);
                 starts.push((place - first % length) as u32);

@@ -20,10 +20,11 @@ use self::checks::{update_large, update_quaternary, update_small};
 use self::links::Links;
 use self::lone::LoneLayered;
 use super::bethe::energy;
+use super::lone::{Across, Wide, with_form};
 use super::rules::Scalar;
 use super::rules::min_sum::{Integer, Minima};
 use super::variables::priors::Priors;
-use super::variables::{Slots, anticommuting};
+use super::variables::{Slots, edge_slots};
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
 use crate::code::Matrix;
 use crate::config::{Config, Field};
@@ -48,7 +49,8 @@ pub struct Layered<R: Integer> {
     links: Option<Links<R>>,
 }
 
-/// Both forms of the kernel, or in GF(4) the one across shots.
+/// In GF(4) an edge would take five copies, which leaves a lone shot too little gain. So only GF(2)
+/// has both forms.
 pub fn build<R: Integer>(
     graph: &Arc<Graph>,
     couplings: Option<&Arc<Couplings>>,
@@ -62,7 +64,7 @@ pub fn build<R: Integer>(
     let arrangement = Arrangement::new(graph, couplings.map(Arc::as_ref), config.finisher);
     let wide = Layered::<R>::new(graph, couplings, arrangement.order.clone(), config);
     let form = LoneLayered::new(&wide, arrangement);
-    super::lone::with_form(wide, form)
+    with_form(wide, form)
 }
 
 impl<R: Integer> Layered<R> {
@@ -72,15 +74,10 @@ impl<R: Integer> Layered<R> {
         order: Vec<u32>,
         config: &Config,
     ) -> Self {
-        let paulis = |&slot: &u32| {
-            anticommuting(slot as usize).map(|other| other as u32).into_iter().chain([slot])
-        };
         let rows = order.iter().map(|&check| graph.edges.row(check as usize).iter().copied());
         let edges = Matrix::collect(graph.costs.len(), rows);
-        let edge_slots = match graph.field {
-            Field::Gf2 => IndexTable::new(edges.entries()),
-            Field::Gf4 => IndexTable::new(&Vec::from_iter(edges.entries().iter().flat_map(paulis))),
-        };
+        let of_edges = edges.entries().iter().flat_map(|&slot| edge_slots(graph.field, slot));
+        let edge_slots = IndexTable::new(&Vec::from_iter(of_edges));
         let mut slots = Slots::new(graph, config);
         Self {
             graph: Arc::clone(graph),
@@ -177,6 +174,13 @@ impl<R: Integer> Job for CoupledSweep<'_, R> {
             kernel.update_checks::<false>(checks, syndrome, R::Llr::from_mask(controls.new_leg));
             links.read_checks(bits, &kernel.slots, guess);
         }
+    }
+}
+
+impl<R: Integer> Across<R> for Layered<R> {
+    fn numbers(&mut self) -> Wide<'_, R> {
+        let outs = self.links.as_mut().map_or(&mut [][..], |links| &mut links.outs);
+        Wide { slots: &mut self.slots, messages: &mut self.messages, outs }
     }
 }
 

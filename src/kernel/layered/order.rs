@@ -1,5 +1,6 @@
 //! The order in which a layered sweep takes the checks, and which of them can go at once.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use crate::code::Matrix;
@@ -10,8 +11,8 @@ use crate::plan::graph::Graph;
 const GROUP_CHECKS: usize = 16;
 /// An order is kept if its groups have this many checks on average.
 const ENOUGH_CHECKS: usize = 4;
-/// Sweeps this short are quick in any order.
-const FEW_EDGES: usize = 1000;
+/// Sweeps this short are quick in any order. A fuzzer has no others.
+const FEW_EDGES: usize = if cfg!(fuzzing) { 0 } else { 1000 };
 /// With more checks on a variable, the search for groups would be quadratic.
 const MAX_DEGREE: usize = 64;
 
@@ -20,7 +21,7 @@ pub fn is_worth_changing(graph: &Graph) -> bool {
 }
 
 /// Groups of checks that share no variable, and that give the same sweep in turn as `order` does.
-pub fn levels(edges: &Matrix, order: &[u32]) -> Vec<Vec<u32>> {
+fn levels(edges: &Matrix, order: &[u32]) -> Vec<Vec<u32>> {
     let (mut levels, mut next_level) = (Vec::<Vec<u32>>::new(), vec![0; edges.num_columns()]);
     for &check in order {
         let slots = edges.row(check as usize);
@@ -30,6 +31,21 @@ pub fn levels(edges: &Matrix, order: &[u32]) -> Vec<Vec<u32>> {
         levels[level].push(check);
     }
     levels
+}
+
+/// The same with up to `width` checks in each, whose rows of `sizes` are of like length.
+pub fn groups(edges: &Matrix, order: &[u32], sizes: &Matrix, width: usize) -> Vec<Vec<u32>> {
+    let (size, mut groups) = (|check: &u32| sizes.row(*check as usize).len(), Vec::new());
+    for mut level in levels(edges, order) {
+        level.sort_by_key(|check| Reverse(size(check)));
+        let mut rest = &level[..];
+        while let Some(most) = rest.first().map(size) {
+            // Beyond this, padding costs more than another group.
+            let count = rest.iter().take(width).take_while(|check| 2 * size(check) >= most).count();
+            groups.extend(rest.split_off(..count).map(<[u32]>::to_vec));
+        }
+    }
+    groups
 }
 
 /// In a circuit, each check shares an error with the next. So each goes to the first group that has

@@ -18,10 +18,15 @@ pub struct Tracks {
 }
 
 impl Tracks {
-    /// Two ways to see the graph. Its checks must be in the order of their rounds.
+    /// Up to two ways to see the graph, which are good if its checks are in the order of their rounds.
     pub fn guesses(graph: &Graph, stages: &[Stage]) -> Vec<Self> {
         let (mut by_reach, mut by_period, mut ranks) = (Vec::new(), Vec::new(), Vec::new());
         for Stage { bits, checks } in stages {
+            // The check that forces an observable joins all stages.
+            let last = |bit| graph.bit_checks.row(bit).last().map_or(0, |&check| check as usize);
+            if bits.clone().any(|bit| last(bit) >= checks.end) {
+                return Vec::new();
+            }
             let local = |bit| graph.bit_checks.row(bit).iter().map(|c| c - checks.start as u32);
             let own = rounds::by_reach(&Matrix::collect(checks.len(), bits.clone().map(local)));
             let period = own.iter().filter(|&&round| round == own[own.len() / 2]).count();

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::bits;
+use crate::simd::Mask;
 use crate::simd::runs::ScalarTable;
 
 /// Some lists, with a row for each position in the longest. A row has `width` entries.
@@ -58,6 +60,19 @@ impl Groups {
 
     pub fn most_rows(&self) -> usize {
         self.groups.iter().map(|group| group.rows).max().unwrap_or(0)
+    }
+
+    /// Those of `lanes` that hold a list, each with its index in one of a group's rows.
+    #[inline(always)]
+    pub fn in_lanes(
+        &self,
+        group: &Group,
+        row: usize,
+        lanes: Mask,
+    ) -> impl Iterator<Item = (usize, usize)> {
+        let own =
+            &self.table.indices()[group.entries.start + row * group.width..][..group.members.len()];
+        bits::ones(lanes).map_while(|lane| Some((lane, *own.get(lane)? as usize)))
     }
 
     /// Calls `visit` with each list's number, and with the entry of its first index and the step to the next.

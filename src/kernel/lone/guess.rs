@@ -10,7 +10,7 @@ pub struct Guess<'a> {
 }
 
 impl Guess<'_> {
-    /// Ignores a bit that is [`ABSENT`](super::placement::ABSENT).
+    /// Ignores numbers past the last bit, which empty places give.
     #[inline(always)]
     pub fn add(&mut self, bit: u32, lane: usize) {
         if let Some(lanes) = self.lanes.get_mut(bit as usize) {

@@ -13,6 +13,8 @@ pub mod state;
 #[cfg(test)]
 mod tests;
 
+use bytemuck::Zeroable;
+
 use self::guess::Guess;
 use self::placement::Placement;
 use self::state::{State, numbers};
@@ -37,15 +39,18 @@ pub struct Wide<'a, R: Number> {
     pub outs: &'a mut [R::Llr],
 }
 
+/// A kernel across shots that has a form for one.
+pub trait Across<R: Number>: Kernel {
+    fn numbers(&mut self) -> Wide<'_, R>;
+}
+
 /// Picks one of a state's arrays.
 type Array<R> = fn(&mut State<R>) -> &mut Vec<<R as Number>::Llr>;
 
 /// A kernel's form for one shot.
 pub trait Form: Send {
     type Number: Number;
-    type Wide: Kernel;
-
-    fn numbers(wide: &mut Self::Wide) -> Wide<'_, Self::Number>;
+    type Wide: Across<Self::Number>;
 
     fn new_state(&self, wide: &Self::Wide) -> State<Self::Number>;
 
@@ -55,9 +60,9 @@ pub trait Form: Send {
     fn positions(&self) -> &[u32];
 
     /// About how many of its sweeps take as long as one across shots.
-    fn advantage(&self) -> f32;
+    fn advantage(&self, wide: &Self::Wide) -> f32;
 
-    /// Adds its lane to `guess`.
+    /// Adds its lane to `guess`. At the start of a leg, the state's messages are zero.
     fn sweep(
         &mut self,
         state: &mut State<Self::Number>,
@@ -98,10 +103,12 @@ pub struct BothForms<F: Form> {
 
 /// Adds the form for one shot to a kernel, if that is the quicker.
 pub fn with_form<F: Form + 'static>(wide: F::Wide, form: F) -> Box<dyn Kernel> {
-    if form.advantage() < LEAST_ADVANTAGE {
+    // A fuzzer's problems are too small to gain.
+    let advantage = if cfg!(fuzzing) { 2.0 } else { form.advantage(&wide) };
+    if advantage < LEAST_ADVANTAGE {
         return Box::new(wide);
     }
-    let count = (form.advantage() as usize).min(MAX_LONE);
+    let count = (advantage as usize).min(MAX_LONE);
     let states = (0..count).map(|_| (0, form.new_state(&wide))).collect();
     let guessed = Vec::with_capacity(form.placement().places.len().div_ceil(64));
     Box::new(BothForms { wide, form, states, guessed })
@@ -114,7 +121,7 @@ impl<F: Form> BothForms<F> {
 
     /// Copies `lanes` into their states, or back. Those of `new_run` need only their costs.
     fn copy<const TO_STATE: bool>(&mut self, lanes: Mask, new_run: Mask) {
-        let Wide { slots, messages, outs } = F::numbers(&mut self.wide);
+        let Wide { slots, messages, outs } = self.wide.numbers();
         let (places, going_on) = (&self.form.placement().places[..], lanes & !new_run);
         // Coupled sectors compute their costs in each sweep.
         let with_costs = if TO_STATE && !outs.is_empty() { 0 } else { lanes };
@@ -146,7 +153,7 @@ impl<F: Form> BothForms<F> {
         if lanes != 0 {
             self.copy::<false>(lanes, 0);
             let controls = Controls { new_leg: lanes, new_run: lanes, ..controls.clone() };
-            F::numbers(&mut self.wide).slots.catch_up(&controls);
+            self.wide.numbers().slots.catch_up(&controls);
         }
     }
 
@@ -187,6 +194,9 @@ impl<F: Form> Kernel for BothForms<F> {
         let guess = &mut Guess { lanes: guess, bits: &mut self.guessed };
         for (held, state) in self.states.iter_mut().filter(|state| state.0 != 0) {
             let lane = Lane { index: held.trailing_zeros() as usize, controls, syndrome };
+            if controls.new_leg & *held != 0 {
+                state.messages.fill(Zeroable::zeroed());
+            }
             self.form.sweep(state, &self.wide, lane, guess);
         }
     }

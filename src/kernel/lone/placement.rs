@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::state::{numbers, room_for};
+use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES};
 
 /// Stands for no slot or check.
@@ -32,14 +33,24 @@ impl Placement {
         }
     }
 
-    /// In the order of the slots. `stages` has those of each stage.
-    pub fn in_order(slots: usize, stages: impl Iterator<Item = Range<usize>>) -> Self {
+    /// Single slots in the given order, stage by stage.
+    pub fn in_order(
+        slots: usize,
+        stages: impl Iterator<Item = impl Iterator<Item = usize>>,
+    ) -> Self {
         let mut placement = Self::new(slots, 1);
         for stage in stages {
-            stage.clone().for_each(|slot| placement.put(slot, placement.num_places()));
-            placement.end_stage(placement.places[stage].to_vec());
+            let first = placement.num_places() as u32;
+            stage.for_each(|slot| placement.put(slot, placement.num_places()));
+            placement.end_stage((first..placement.num_places() as u32).collect());
         }
         placement
+    }
+
+    /// With a stage for each of X, Z and Y, or in GF(2) one.
+    pub fn by_value(graph: &Graph) -> Self {
+        let (count, values) = (graph.costs.len(), graph.field.slots());
+        Self::in_order(count, (0..values).map(|value| (value..count).step_by(values)))
     }
 
     pub fn put(&mut self, slot: usize, place: usize) {
@@ -65,6 +76,11 @@ impl Placement {
     #[inline(always)]
     pub fn vectors<V: Lanes>(&self, stage: usize) -> Range<usize> {
         self.bounds[stage] / V::COUNT..self.bounds[stage + 1] / V::COUNT
+    }
+
+    #[inline(always)]
+    pub fn all_vectors<V: Lanes>(&self) -> Range<usize> {
+        0..self.num_places() / V::COUNT
     }
 
     /// The value of the slot in each place, and elsewhere zero.

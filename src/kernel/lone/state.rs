@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
+use super::Lane;
 use super::guess::Guess;
 use super::placement::Placement;
 use crate::bits;
-use crate::kernel::Controls;
+use crate::config::Field;
+use crate::kernel::decision;
 use crate::kernel::rules::{Fractions, Number};
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::draws::Draws;
@@ -22,7 +24,7 @@ pub struct State<R: Number> {
     /// In coupled sectors, what each bit tells its links.
     pub outs: Vec<R::Llr>,
     pub messages: Vec<R::Llr>,
-    /// For each group of checks, those that have fired. Empty until the run's first sweep here.
+    /// For each group of checks, those that have fired, as far as the lane's sweeps here have come.
     pub fired: Vec<Mask>,
 }
 
@@ -38,18 +40,14 @@ pub fn numbers<V: Lanes>(vectors: &mut [V]) -> &mut [V::Scalar] {
 }
 
 impl<R: Number> State<R> {
-    pub fn new(
-        slots: &Slots<R>,
-        placement: &Placement,
-        [outs, messages, groups]: [usize; 3],
-    ) -> Self {
+    pub fn new(slots: &Slots<R>, placement: &Placement, messages: usize) -> Self {
         Self {
             costs: placement.arrange(|slot| slots.priors.entries[slot].cost),
             posteriors: room_for(placement.num_places()),
             biases: room_for(placement.num_places()),
-            outs: room_for(outs),
+            outs: Vec::new(),
             messages: room_for(messages),
-            fired: Vec::with_capacity(groups),
+            fired: Vec::new(),
         }
     }
 
@@ -60,8 +58,7 @@ impl<R: Number> State<R> {
         vectors: Range<usize>,
         slots: &Slots<R>,
         keys: &[Fractions<R>],
-        controls: &Controls,
-        lane: usize,
+        Lane { index: lane, controls, .. }: Lane<'_>,
     ) {
         let everywhere = |lanes: Mask| R::Llr::from_mask((lanes >> lane & 1).wrapping_neg());
         let (priors, new_leg) = (&slots.priors, everywhere(controls.new_leg));
@@ -95,7 +92,7 @@ impl<R: Number> State<R> {
 
     /// Adds the bits whose posterior is negative to one lane of a guess.
     #[inline(always)]
-    pub fn decide(&self, placement: &Placement, lane: usize, guess: &mut Guess<'_>) {
+    pub fn decide_bits(&self, placement: &Placement, lane: usize, guess: &mut Guess<'_>) {
         let vectors = &self.posteriors[..placement.num_places() / R::Llr::COUNT];
         // Few are negative, so each test is of two vectors.
         for (pair, slots) in vectors.chunks_exact(2).zip(placement.slots.chunks(2 * R::Llr::COUNT))
@@ -104,6 +101,22 @@ impl<R: Number> State<R> {
                 u64::from(pair[0].sign_mask()) | u64::from(pair[1].sign_mask()) << R::Llr::COUNT;
             for place in bits::ones(signs) {
                 guess.add(slots[place], lane);
+            }
+        }
+    }
+
+    /// The same in GF(4), for [`Placement::by_value`].
+    #[inline(always)]
+    pub fn decide_paulis(&self, placement: &Placement, lane: usize, guess: &mut Guess<'_>) {
+        let (own, count) = (&self.posteriors, placement.vectors::<R::Llr>(0).len());
+        for index in 0..count {
+            let (costs, mut both) =
+                ([own[index], own[count + index], own[2 * count + index]], [0; 2]);
+            decision::by_qubit(Field::Gf4, &costs, &mut both);
+            for (bit, qubits) in both.into_iter().enumerate() {
+                for qubit in bits::ones(qubits) {
+                    guess.add((2 * (index * R::Llr::COUNT + qubit) + bit) as u32, lane);
+                }
             }
         }
     }

@@ -4,7 +4,7 @@ use crate::kernel::{Controls, Extra, build, fraction};
 use crate::plan::layout::Layout;
 use crate::random::Stream;
 use crate::simd::Mask;
-use crate::{Backend, Config, Matrix, Problem};
+use crate::{Backend, Config, Field, Matrix, Problem};
 
 /// Three rings, whose errors are linked in pairs and in threes. Each check is on many errors.
 fn linked_rings() -> Problem {
@@ -91,6 +91,18 @@ fn so_it_has_with_the_rounds_in_the_lanes() {
     }
 }
 
+#[test]
+fn so_it_has_in_gf4() {
+    for (code, rounds) in [("xzzx:9", 1), ("bb:72", 4)] {
+        let problem =
+            Problem::from_code(&code.parse().unwrap(), "pauli:0.01,0.02,0.03".parse().unwrap());
+        let problem = problem.unwrap().with_rounds(rounds, 0.01).unwrap();
+        for options in ["preset=paper", "preset=paper rule=min-sum", "preset=bp memory=0.3"] {
+            compare_forms(&problem, options, 1);
+        }
+    }
+}
+
 /// Lanes come and go, so that they move between the two forms in the middle of their legs.
 fn compare_forms(problem: &Problem, options: &str, run_length: usize) {
     for backend in [Backend::Portable, Backend::Avx2] {
@@ -101,8 +113,10 @@ fn compare_forms(problem: &Problem, options: &str, run_length: usize) {
             (&part.graph, part.couplings.as_ref().map_or(Extra::None, Extra::Couplings));
         let mut kernels = [(); 2].map(|()| build(graph, extra, &config));
         assert!(kernels[0].lone_lanes() > 0, "{options}");
-        let arrangement = Arrangement::new(graph, part.couplings.as_deref(), config.finisher);
-        assert_eq!(arrangement.placement.run_length, run_length, "{options}");
+        if graph.field == Field::Gf2 {
+            let arrangement = Arrangement::new(graph, part.couplings.as_deref(), config.finisher);
+            assert_eq!(arrangement.placement.run_length, run_length, "{options}");
+        }
         let mut random = Stream::new(5, 0);
         let syndrome = Vec::from_iter(
             (0..graph.num_checks()).map(|_| (random.word() & random.word()) as Mask),
@@ -125,13 +139,16 @@ fn compare_forms(problem: &Problem, options: &str, run_length: usize) {
                 let (kernel, mut guess) = (&mut kernels[index], vec![0; graph.num_bits()]);
                 let controls = Controls { running, ..controls.clone() };
                 kernel.sweep(&controls, &syndrome, &mut guess);
-                let prices = Vec::from_iter(
-                    (0..guess.len()).map(|bit| kernel.beliefs(lane).price(bit, &graph.costs)),
-                );
+                let (beliefs, slots) =
+                    (kernel.beliefs(lane), Vec::from_iter(0..graph.costs.len() as u32));
+                let mut prices = Vec::new();
+                beliefs.read(&slots, |slot, own| {
+                    prices.push((own, beliefs.price(slot as usize, &graph.costs)))
+                });
                 if sweep % 2 == 0 {
                     kernel.expose(lane, &controls);
                 }
-                let exposed = (0..guess.len())
+                let exposed = (0..graph.num_variables())
                     .filter(|_| sweep % 2 == 0)
                     .map(|bit| kernel.posterior(lane, bit));
                 (

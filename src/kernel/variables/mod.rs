@@ -34,6 +34,12 @@ pub fn anticommuting(slot: usize) -> [usize; 2] {
     [first + usize::from(own == 0), first + 2 - usize::from(own == 2)]
 }
 
+/// The slots that an edge reads: in GF(4) the two [`anticommuting`] ones, and then its own.
+pub fn edge_slots(field: Field, slot: u32) -> impl Iterator<Item = u32> {
+    let others = (field == Field::Gf4).then(|| anticommuting(slot as usize));
+    others.into_iter().flatten().map(|other| other as u32).chain([slot])
+}
+
 impl<R: Number> Slots<R> {
     pub fn new(graph: &Graph, config: &Config) -> Self {
         let zeros = vec![R::Llr::zeroed(); graph.costs.len()];
