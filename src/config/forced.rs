@@ -17,7 +17,7 @@ pub struct ForcedSearch {
 }
 
 /// How long the tries for one observable go on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// The tries in a row that may fail to lower a gap,
     patience: u32,

@@ -108,6 +108,12 @@ pub struct Widths {
     pub observables: usize,
 }
 
+/// The size of the fewest pieces of at most `most` shots. They are equal, since a short last one would
+/// leave lanes idle.
+pub fn piece_size(shots: usize, most: usize) -> usize {
+    shots.div_ceil(shots.div_ceil(most).max(1)).max(1)
+}
+
 impl Widths {
     pub fn of(problem: &Problem) -> Self {
         Self {

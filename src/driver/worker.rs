@@ -1,6 +1,7 @@
 //! One thread's share of a batch.
 
 use super::appraiser::Appraiser;
+use super::buffers::piece_size;
 use super::solver::{Solver, Trace};
 use super::{Buffers, Counters, Slider, Widths};
 use crate::bits;
@@ -48,7 +49,7 @@ impl Worker {
             0
         };
         let most = (SCRATCH_BYTES / (widths.correction + for_gaps + 1)).max(MIN_SHOTS);
-        let size = batch.shots.div_ceil(batch.shots.div_ceil(most).max(1)).max(1);
+        let size = piece_size(batch.shots, most);
         let mut scratch = std::mem::take(&mut self.corrections);
         for outcomes in outcomes.chunks_mut(size) {
             let mut piece = batch.take_front(outcomes.len(), widths);

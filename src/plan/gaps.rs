@@ -1,6 +1,5 @@
 //! The tables of the searches in which an observable is forced to flip.
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use super::edges::Edges;
@@ -9,10 +8,10 @@ use super::gauge::GaugeMap;
 use super::layout::Layout;
 use super::lightest::Lightest;
 use super::part::Part;
-use super::site::Site;
+use super::site::by_first_use;
 use super::unit::check_workspace;
 use crate::code::Matrix;
-use crate::config::{Config, ForcedSearch};
+use crate::config::{Config, Effort, ForcedSearch};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
@@ -47,8 +46,9 @@ pub struct Arena {
     pub flips: Matrix,
     /// The transpose of that.
     pub flipping: Matrix,
-    /// Present if the part is graphlike.
+    /// Present if the part is graphlike, and not tiny.
     pub edges: Option<Edges>,
+    pub effort: Effort,
     /// Whether the part is so small that tables take the place of searches.
     pub is_tiny: bool,
     /// For each observable, and then for none. Not all may be kept.
@@ -81,20 +81,6 @@ impl Arena {
     }
 }
 
-/// A site's observables in the order of their first use, and each bit's by those numbers.
-fn local_observables(site: &Site) -> (Vec<u32>, Matrix) {
-    let (mut observables, mut numbers) = (Vec::new(), HashMap::new());
-    for &observable in site.observables.entries() {
-        numbers.entry(observable).or_insert_with(|| {
-            observables.push(observable);
-            observables.len() as u32 - 1
-        });
-    }
-    let rows = site.observables.rows().map(|row| row.iter().map(|observable| numbers[observable]));
-    let flips = Matrix::collect(observables.len(), rows);
-    (observables, flips)
-}
-
 impl GapPlan {
     pub fn new(problem: &Problem, config: &Config, own_priors: bool) -> Result<Self> {
         let search = ForcedSearch::new(problem, config);
@@ -108,14 +94,20 @@ impl GapPlan {
 
         let sites = &layout.sites[..layout.sites.partition_point(|site| site.is_observed)];
         let (mut arenas, mut room) = (Vec::<Arena>::new(), KEPT_EDGES);
+        let mut observables = Vec::new();
         for equal in sites.chunk_by(|a, b| a.part == b.part) {
-            let (part, flips) = (equal[0].part, local_observables(&equal[0]).1);
+            let (part, (own, flips)) = (equal[0].part, by_first_use(equal[0].observables.rows()));
+            observables.push(own);
+            observables
+                .extend(equal[1..].iter().map(|site| by_first_use(site.observables.rows()).0));
+            let graph = &layout.parts[part].graph;
             let table = Lightest::forced_size(&layout.parts[part], own_priors);
-            let size =
-                table.unwrap_or(layout.parts[part].graph.edges.num_entries()).max(LEAST_EDGES);
+            let size = table.unwrap_or(graph.edges.num_entries()).max(LEAST_EDGES);
             let kept = (room / size).min(flips.num_columns() + 1);
             room -= kept * size;
-            let edges = Edges::new(&layout.parts[part]);
+            let edges = table.is_none().then(|| Edges::new(&layout.parts[part])).flatten();
+            let typical_cost = graph.typical(|slot| graph.costs[slot]);
+            let effort = search.effort(graph.edges.num_entries(), typical_cost, edges.is_some());
             let first = arenas.last().map_or(0, |last| last.sites.end);
             let forced = (0..kept).map(|_| OnceLock::new()).collect();
             arenas.push(Arena {
@@ -124,6 +116,7 @@ impl GapPlan {
                 flipping: flips.transpose(),
                 flips,
                 edges,
+                effort,
                 is_tiny: table.is_some(),
                 forced,
             });
@@ -142,7 +135,7 @@ impl GapPlan {
         };
         Ok(Self {
             unseen: (0..problem.num_errors() as u32).filter(is_unseen).collect(),
-            observables: sites.iter().map(|site| local_observables(site).0).collect(),
+            observables,
             bits: bits.collect(),
             gauge: gauge.map(GaugeMap::new),
             search,

@@ -1,5 +1,7 @@
 //! Where a part lies in a problem: the maps back to the user's indices.
 
+use std::collections::HashMap;
+
 use super::columns::fingerprint;
 use super::part::{Outline, Zone};
 use super::variables::Variables;
@@ -66,14 +68,19 @@ impl SiteChecks<'_> {
     }
 }
 
-/// Numbers observables by their first use, so that equal blocks with their own get equal classes.
-fn classes<'a>(rows: impl Iterator<Item = &'a [u32]>) -> Vec<u64> {
-    let mut numbers = std::collections::HashMap::new();
+/// The observables of some rows in the order of their first use, and the rows in those numbers. Equal
+/// blocks with their own observables then get equal tables.
+pub fn by_first_use<'a>(rows: impl Iterator<Item = &'a [u32]>) -> (Vec<u32>, Matrix) {
+    let (mut observables, mut numbers) = (Vec::new(), HashMap::new());
     let mut number = |&observable: &u32| {
-        let next = numbers.len() as u32;
-        *numbers.entry(observable).or_insert(next)
+        *numbers.entry(observable).or_insert_with(|| {
+            observables.push(observable);
+            observables.len() as u32 - 1
+        })
     };
-    rows.map(|row| fingerprint(&Vec::from_iter(row.iter().map(&mut number)))).collect()
+    let rows = Vec::from_iter(rows.map(|row| Vec::from_iter(row.iter().map(&mut number))));
+    let flips = Matrix::collect(observables.len(), rows);
+    (observables, flips)
 }
 
 impl Site {
@@ -90,6 +97,7 @@ impl Site {
         let flips = bits.iter().map(|bit| problem.error_observables().sum_rows(&bit.errors));
         let observables = Matrix::collect(problem.num_observables(), flips);
         let judged = bits.iter().zip(observables.rows());
+        let judged = judged.map(|(bit, row)| if bit.is_judged(problem) { row } else { &[] });
         let local = bits.iter().map(|bit| bit.checks.iter().map(|&c| checks.local[c as usize]));
         let Zones { closed, fringe } = problem.zones();
         let zone = |check: usize| match (check < closed, check < fringe) {
@@ -101,9 +109,7 @@ impl Site {
             field,
             bit_checks: Matrix::collect(checks.checks.len(), local),
             costs: costs.into_iter().map(f32::to_bits).collect(),
-            classes: classes(
-                judged.map(|(bit, row)| if bit.is_judged(problem) { row } else { &[] }),
-            ),
+            classes: by_first_use(judged).1.rows().map(fingerprint).collect(),
             stages: checks.checks.iter().map(|&check| checks.stages[check as usize]).collect(),
             zones: checks.checks.iter().map(|&check| zone(check as usize)).collect(),
             alone: alone.into_iter().map(f32::to_bits).collect(),

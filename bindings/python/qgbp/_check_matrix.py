@@ -66,40 +66,29 @@ def _repeated(checks: Csr, flips: Csr, repetitions: int) -> tuple[Csr, Csr]:
     ), matrix(len(flips[1]) - 1, [faults + 0 * shifts], [flips[2] + shifts * errors])
 
 
-def matrix_source(keywords: dict[str, Any]) -> tuple[Any, ...]:
-    """Takes the problem out of `keywords`, and adds what `Decoder` needs to know of it."""
-    matrix = _take(keywords, "H", "check_matrix", "pcm")
-    if matrix is None:
-        raise TypeError("expected a check matrix H")
-    checks, observables = to_csr(matrix, "H"), _take(keywords, "observables", "faults_matrix")
-    flips = None if observables is None else to_csr(observables, "observables")
-    errors, repetitions = (
-        checks[0],
-        whole_number("repetitions", keywords.pop("repetitions", 1) or 1),
-    )
+def _priors(
+    keywords: dict[str, Any], errors: int, checks: int, repetitions: int
+) -> tuple[Numbers, float]:
+    """Takes the priors out of `keywords`, with the weight that stands for one nat."""
     weights = _take(keywords, "weights", "spacelike_weights")
     # PyMatching takes these beside its weights, and only to sample.
-    sampled = keywords.pop("error_probabilities", None)
+    chances = keywords.pop("error_probabilities", None)
     priors = _take(keywords, "priors", "error_rate", "error_channel", "channel_probs")
-    if priors is not None and weights is not None:
-        raise ValueError("expected one of priors and weights, found both")
     if priors is not None:
-        _check_are_no_weights(to_numbers(priors, (errors,), "priors"))
+        if weights is not None:
+            raise ValueError("expected one of priors and weights, found both")
+        chances = to_numbers(priors, (errors,), "priors")
+        _check_are_no_weights(chances)
     misread = _take(keywords, "measurement_error_probabilities", "measurement_error_probability")
-    # For the errors and then for the misreadings: their weights and their probabilities.
-    kinds = [
-        (weights, sampled if priors is None else priors, errors),
-        *[(keywords.pop("timelike_weights", None), misread, len(checks[1]) - 1)]
-        * (repetitions - 1),
-    ]
-    if (
-        repetitions > 1
-        and kinds[1][0] is None
-        and misread is None
-        and weights is None
-        and kinds[0][1] is not None
-    ):
-        raise ValueError("repetitions with probabilities need measurement_error_probabilities= too")
+    timelike = keywords.pop("timelike_weights", None)
+    # The weights, the probabilities and the number of the errors, and then of the misreadings.
+    kinds = [(weights, chances, errors)]
+    if repetitions > 1:
+        if chances is not None and all(own is None for own in (weights, timelike, misread)):
+            raise ValueError(
+                "repetitions with probabilities need measurement_error_probabilities= too"
+            )
+        kinds.append((timelike, misread, checks))
 
     given = [to_numbers(own, (count,), "weights") for own, _, count in kinds if own is not None]
     largest = max((np.abs(own[np.isfinite(own)]).max(initial=0) for own in given), default=0)
@@ -110,14 +99,23 @@ def matrix_source(keywords: dict[str, Any]) -> tuple[Any, ...]:
         else _probabilities(to_numbers(1 if own is None else own, (count,), "weights") / unit)
         for own, chances, count in kinds
     ]
+    return np.concatenate(parts[:1] * repetitions + parts[1:] * (repetitions - 1)), unit
+
+
+def matrix_source(keywords: dict[str, Any]) -> tuple[Any, ...]:
+    """Takes the problem out of `keywords`, and adds what `Decoder` needs to know of it."""
+    matrix = _take(keywords, "H", "check_matrix", "pcm")
+    if matrix is None:
+        raise TypeError("expected a check matrix H")
+    checks, observables = to_csr(matrix, "H"), _take(keywords, "observables", "faults_matrix")
+    flips = None if observables is None else to_csr(observables, "observables")
+    errors = checks[0]
+    repetitions = whole_number("repetitions", keywords.pop("repetitions", 1) or 1)
+    priors, unit = _priors(keywords, errors, len(checks[1]) - 1, repetitions)
     if repetitions > 1:
-        identity = (
-            errors,
-            np.arange(errors + 1, dtype=np.uint32),
-            np.arange(errors, dtype=np.uint32),
-        )
         if flips is not None and flips[0] != errors:
             raise ValueError(f"observables: expected {errors} columns, found {flips[0]}")
-        checks, flips = _repeated(checks, flips or identity, repetitions)
+        numbers = np.arange(errors + 1, dtype=np.uint32)
+        checks, flips = _repeated(checks, flips or (errors, numbers, numbers[:-1]), repetitions)
     keywords.update(_weight_unit=unit, _repetitions=repetitions)
-    return "from_matrix", checks, np.concatenate(parts[:1] * repetitions + parts[1:]), flips
+    return "from_matrix", checks, priors, flips

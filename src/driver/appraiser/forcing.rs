@@ -49,12 +49,7 @@ impl Forcer {
             narrow: rules.config.narrow && batch.priors.is_none(),
             ..rules.config.clone()
         };
-        let graph = &rules.part.graph;
-        let effort = plan.search.effort(
-            graph.edges.num_entries(),
-            graph.typical(|slot| graph.costs[slot]),
-            arena.edges.is_some(),
-        );
+        let effort = arena.effort;
         self.engines.resize_with(count + 1, || None);
         for observable in effort.starts_unforced.then_some(count).into_iter().chain(0..count) {
             let part = &arena.forced(rules.part, observable).part;

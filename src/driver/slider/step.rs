@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::bits;
+use crate::driver::buffers::piece_size;
 use crate::driver::solver::{Solver, Trace};
 use crate::driver::{Buffers, Counters, Widths};
 use crate::error::Result;
@@ -71,7 +72,7 @@ impl Stepper {
             batch.wants_only_predictions() && !is_soft && compiled.config.finisher;
         let bytes = inner.correction + if is_soft { 12 * inner.errors } else { 0 };
         let most = (SCRATCH_BYTES / bytes.max(1)).clamp(MIN_SHOTS, MAX_SHOTS);
-        let size = batch.shots.div_ceil(batch.shots.div_ceil(most).max(1)).max(1);
+        let size = piece_size(batch.shots, most);
         for first in (0..batch.shots).step_by(size) {
             let shots = first..batch.shots.min(first + size);
             let pending = &mut pending[first * width..shots.end * width];

@@ -29,11 +29,7 @@ impl<W: Write> ShotWriter<W> {
         let Self { buffer, width, detectors, .. } = self;
         let (expected, found) = (width.div_ceil(8), row.len());
         ensure!(found == expected, Shape, "expected a row of {expected} bytes, found {found}");
-        let all = row
-            .iter()
-            .enumerate()
-            .flat_map(|(i, &byte)| bits::ones(byte).map(move |bit| 8 * i + bit));
-        let ones = all.take_while(|bit| bit < width);
+        let ones = bits::row_ones(row).take_while(|bit| bit < width);
         let in_group = (self.shots % 64) as usize;
         self.shots += 1;
         match self.format {
