@@ -3,11 +3,10 @@
 //! One shot is quickest with the rounds of a circuit in the lanes: a track's checks then find their
 //! variables side by side. Neighbouring rounds share variables, so the even ones go before the odd ones.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use super::order;
 use super::tracks::Tracks;
+use super::{order, series};
 use crate::code::Matrix;
 use crate::kernel::lone::placement::{ABSENT, Placement};
 use crate::kernel::lone::runs::Runs;
@@ -19,6 +18,8 @@ const SHORTEST_RUN: usize = 4;
 const LONGEST_RUN: usize = 16;
 /// Rounds go into the lanes if a run holds this many edges on average.
 const ENOUGH_EDGES: usize = if cfg!(fuzzing) { 0 } else { 2 };
+/// Where a variable spans more rounds, they have been guessed wrongly.
+const MAX_PHASES: u32 = 8;
 /// Copying a run takes as long as the check rule does for this many lanes.
 const COPY_LANES: usize = 8;
 
@@ -39,22 +40,24 @@ impl Arrangement {
         let may_reorder = may_reorder && order::is_worth_changing(graph);
         let guesses = if may_reorder { Tracks::guesses(graph, stages) } else { Vec::new() };
         let in_rounds = guesses.iter().filter_map(|tracks| Self::in_rounds(graph, stages, tracks));
-        in_rounds.min_by_key(|(cycles, _)| *cycles).map(|(_, best)| best).unwrap_or_else(|| {
-            let in_order = |stage: &Stage| match may_reorder {
-                true => order::regrouped(&graph.edges, &graph.bit_checks, stage.checks.clone()),
-                false => stage.checks.clone().map(|check| check as u32).collect(),
-            };
-            let order: Vec<_> = stages.iter().flat_map(in_order).collect();
-            Self {
-                bundles: order.clone(),
-                order,
-                stages: stages.iter().map(|stage| stage.checks.clone()).collect(),
-                placement: Placement::in_order(
-                    graph.num_bits(),
-                    stages.iter().map(|stage| stage.bits.clone()),
-                ),
-            }
-        })
+        let best = in_rounds.min_by_key(|(time, _)| *time);
+        best.map_or_else(|| Self::singly(graph, stages, may_reorder), |(_, best)| best)
+    }
+
+    /// With each check as a bundle.
+    fn singly(graph: &Graph, stages: &[Stage], may_reorder: bool) -> Self {
+        let in_order = |stage: &Stage| match may_reorder {
+            true => order::regrouped(&graph.edges, &graph.bit_checks, stage.checks.clone()),
+            false => stage.checks.clone().map(|check| check as u32).collect(),
+        };
+        let order: Vec<_> = stages.iter().flat_map(in_order).collect();
+        let bits = stages.iter().map(|stage| stage.bits.clone());
+        Self {
+            bundles: order.clone(),
+            order,
+            stages: stages.iter().map(|stage| stage.checks.clone()).collect(),
+            placement: Placement::in_order(graph.num_bits(), bits),
+        }
     }
 
     /// For each bundle, its variables.
@@ -66,15 +69,13 @@ impl Arrangement {
         Matrix::collect(graph.num_bits(), rows)
     }
 
-    /// With a measure of the time that it takes.
+    /// With a measure of a sweep's time. `None` if the graph does not repeat enough.
     fn in_rounds(graph: &Graph, stages: &[Stage], tracks: &Tracks) -> Option<(usize, Self)> {
-        let Tracks { rounds, phases, .. } = tracks;
+        let (step, phase) = (|check| tracks.step(check), |check| tracks.phase(check));
         let main = stages.iter().max_by_key(|stage| stage.bits.len())?;
-        let steps = (rounds[main.checks.clone()].last()? / phases + 1) as usize;
-        (steps > ENOUGH_EDGES).then_some(())?;
+        let steps = step(main.checks.clone().last()? as u32) + 1;
+        (steps > ENOUGH_EDGES && tracks.phases <= MAX_PHASES).then_some(())?;
         let length = steps.next_power_of_two().clamp(SHORTEST_RUN, LONGEST_RUN);
-        let step = |check: u32| (rounds[check as usize] / phases) as usize;
-        let phase = |check: u32| rounds[check as usize] % phases;
 
         let (mut order, mut bundles, mut ranges) = (Vec::new(), Vec::new(), Vec::new());
         for stage in stages {
@@ -97,64 +98,14 @@ impl Arrangement {
                 }
             }
             // Across shots a round goes as soon as it can, while its neighbours' posteriors are cached.
-            order[first..].sort_by_key(|&check| step(check) + phase(check) as usize);
+            order[first..].sort_by_key(|&check| step(check) + phase(check));
             ranges.push(first_bundle..bundles.len() / length);
         }
-        let placement = place(graph, stages, tracks, length);
+        let placement = series::place(graph, stages, tracks, length);
         let runs = Runs::new(&bundles, length, &graph.edges, |bit| placement.places[bit as usize]);
         let copies = runs.starts.num_entries();
         let arrangement = Self { order, bundles, stages: ranges, placement };
         (ENOUGH_EDGES * copies <= graph.edges.num_entries())
             .then_some((copies * (length + COPY_LANES), arrangement))
     }
-}
-
-/// Puts the variables of one shape side by side in time. A run that a bundle copies then holds that
-/// bundle's variables or empty places, and never another's, which it would overwrite.
-fn place(graph: &Graph, stages: &[Stage], tracks: &Tracks, length: usize) -> Placement {
-    let Tracks { rounds, tracks, phases } = tracks;
-    let step = |check: &u32| (rounds[*check as usize] / phases) as usize;
-    let mut placement = Placement::new(graph.num_bits(), length);
-    // The end of the last variable's place. The placement ends with the last run.
-    let mut taken = length;
-    for stage in stages {
-        let (mut numbers, mut shapes) = (HashMap::new(), Vec::<Vec<(usize, usize)>>::new());
-        let mut counts = HashMap::new();
-        for bit in stage.bits.clone() {
-            let checks = graph.bit_checks.row(bit);
-            let first = checks.first().map_or(0, step);
-            let relative =
-                |&c: &u32| (tracks[c as usize], rounds[c as usize] - first as u32 * phases);
-            let mut shape = Vec::from_iter(checks.iter().map(relative));
-            shape.sort_unstable();
-            // Variables with the same checks are in different series.
-            let equals = *counts.entry(checks).and_modify(|count| *count += 1).or_insert(0);
-            let number = numbers.entry((shape, equals)).or_insert(shapes.len());
-            shapes.resize_with(shapes.len().max(*number + 1), Vec::new);
-            shapes[*number].push((first, bit));
-        }
-        let mut starts = Vec::new();
-        shapes.iter_mut().for_each(|series| series.sort_unstable());
-        // No run bridges a long gap, so that need take no room.
-        for series in shapes.iter().flat_map(|all| all.chunk_by(|a, b| b.0 - a.0 < length)) {
-            // How far the runs reach that hold each variable, in steps from `length` before the first.
-            let runs = series.iter().flat_map(|&(first, bit)| {
-                graph.bit_checks.row(bit).iter().map(move |c| length + first - step(c) % length)
-            });
-            let (low, high) = (length + series[0].0, length + series[series.len() - 1].0 + 1);
-            let reach =
-                runs.fold(low..high, |all, run| all.start.min(run)..all.end.max(run + length));
-            let lowest = placement.num_places().max(taken + low - reach.start);
-            placement.extend_to(lowest + reach.end - low);
-            for &(first, bit) in series {
-                let place = lowest + length + first - low;
-                placement.put(bit, place);
-                starts.push((place - first % length) as u32);
-            }
-            taken = lowest + high - low;
-        }
-        starts.dedup();
-        placement.end_stage(starts);
-    }
-    placement
 }

@@ -6,6 +6,7 @@ mod checks;
 mod links;
 mod lone;
 mod order;
+mod series;
 mod tracks;
 #[cfg(test)]
 mod twin;

@@ -46,6 +46,15 @@ impl Tracks {
         guesses
     }
 
+    /// A *step* is as many rounds as there are phases.
+    pub fn step(&self, check: u32) -> usize {
+        (self.rounds[check as usize] / self.phases) as usize
+    }
+
+    pub fn phase(&self, check: u32) -> usize {
+        (self.rounds[check as usize] % self.phases) as usize
+    }
+
     fn by_ties(graph: &Graph, rounds: Vec<u32>) -> Self {
         let mut earlier = vec![None; rounds.len()];
         for (_, check, later) in strongest_ties(graph, &rounds) {

@@ -26,6 +26,8 @@ use crate::simd::{Lanes, Mask};
 
 /// The most lanes that are swept one by one.
 const MAX_LONE: usize = 16;
+/// On the largest graphs it is fewer, to save memory.
+const MAX_MESSAGES: usize = 1 << 24;
 /// Lanes move between the forms this many vectors at a time, which stay in the first-level cache.
 const BLOCK: usize = 256;
 /// With less, a lone shot gains more from running its chains side by side.
@@ -108,7 +110,8 @@ pub fn with_form<F: Form + 'static>(wide: F::Wide, form: F) -> Box<dyn Kernel> {
     if advantage < LEAST_ADVANTAGE {
         return Box::new(wide);
     }
-    let count = (advantage as usize).min(MAX_LONE);
+    let count =
+        (advantage as usize).min(MAX_LONE).min(1 + MAX_MESSAGES / (form.positions().len() + 1));
     let states = (0..count).map(|_| (0, form.new_state(&wide))).collect();
     let guessed = Vec::with_capacity(form.placement().places.len().div_ceil(64));
     Box::new(BothForms { wide, form, states, guessed })
