@@ -1,5 +1,5 @@
-//! Instruction counts of the kernels and the finisher. A run fails above its ceiling, which notices lost
-//! vectorisation on any machine with AVX2.
+//! Instruction counts of the kernels and the finisher. A run fails above its ceiling, which notices
+//! lost vectorisation on any machine with AVX2.
 #![allow(missing_docs)]
 
 use iai_callgrind::{
@@ -79,7 +79,8 @@ fn sweeps((mut workspace, syndromes): (Workspace, Vec<u8>)) -> Workspace {
     workspace
 }
 
-// The same for one shot, which has its checks in the lanes. With the finisher, those are of several rounds.
+// The same for one shot, which has its checks in the lanes. With the finisher, those are of several
+// rounds.
 #[library_benchmark(setup = prepare_alone)]
 #[bench::bytes(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast")]), config = ceiling(17.0))]
 #[bench::words(args = ("bb:144", "bitflip:0.01", 8, &[("preset", "fast"), ("narrow", "false")]), config = ceiling(18.0))]

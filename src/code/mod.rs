@@ -81,7 +81,8 @@ impl Code {
     }
 
     /// The subsystem code that has these checks and the `gauge` generators, one row `[X | Z]` each.
-    /// Its logical operators commute with those, so that an error within the gauge group is no failure.
+    /// Its logical operators commute with those, so that an error within the gauge group is no
+    /// failure.
     pub fn with_gauge(&self, gauge: &Matrix) -> Result<Self> {
         let (expected, found) = (self.num_qubits(), gauge.num_columns() as f64 / 2.0);
         ensure!(

@@ -128,8 +128,8 @@ choice! {
         /// Decode all detectors together, which uses their correlations.
         Joint = "joint",
         /// Decode each basis on its own graph, with priors that follow the beliefs of the others.
-        /// This uses their correlations at a fraction of the cost of `Joint`, which stands in for it
-        /// where a problem does not split or the kernel is not layered min-sum.
+        /// This uses their correlations at a fraction of the cost of `Joint`, which stands in for
+        /// it where a problem does not split or the kernel is not layered min-sum.
         Coupled = "coupled",
     }
 }

@@ -1,7 +1,8 @@
 //! The presets of earlier releases, with which stored sweeps and pickles go on.
 //!
 //! Once an edition is released its values never change. To change a preset after that, copy the
-//! present values here and raise [`Config::EDITION`]. `tests/cli/sweep.rs` notices if that is missed.
+//! present values here and raise [`Config::EDITION`]. `tests/cli/sweep.rs` notices if that is
+//! missed.
 
 use super::typical::TypicalError;
 use super::{Config, Field, Preset, Rule, Schedule, Sectors, presets};
@@ -9,8 +10,8 @@ use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
 
 impl Config {
-    /// The edition of the presets that [`Config::preset`] gives. It rises whenever a release changes
-    /// one, and the option `edition` of [`Config::from_options`] selects an earlier one.
+    /// The edition of the presets that [`Config::preset`] gives. It rises whenever a release
+    /// changes one, and the option `edition` of [`Config::from_options`] selects an earlier one.
     pub const EDITION: u32 = 2;
 }
 

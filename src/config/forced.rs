@@ -5,8 +5,8 @@ use super::typical::TypicalError;
 use super::{Config, Preset, Sectors};
 use crate::problem::Problem;
 
-/// A *try* is one leg, which is run again with other seeds. Whatever the decoder, it has the finisher
-/// and coupled sectors: only valid corrections in whole errors can be compared by weight.
+/// A *try* is one leg, which is run again with other seeds. Whatever the decoder, it has the
+/// finisher and coupled sectors: only valid corrections in whole errors can be compared by weight.
 #[derive(Debug)]
 pub struct ForcedSearch {
     pub config: Config,
@@ -23,9 +23,11 @@ pub struct Effort {
     patience: u32,
     /// and more if it is below this: those are the gaps that decide which shots are kept.
     close_gap: f64,
-    /// Once there is a rival, the finisher gives up at this size. Beyond it, it seldom finds a lighter.
+    /// Once there is a rival, the finisher gives up at this size. Beyond it, it seldom finds a
+    /// lighter.
     pub most_checks: usize,
-    /// Whether the answer is first improved without forcing. One that is too heavy makes gaps too small.
+    /// Whether the answer is first improved without forcing. One that is too heavy makes gaps too
+    /// small.
     pub starts_unforced: bool,
 }
 

@@ -42,13 +42,15 @@ impl<'a> Batch<'a> {
     /// Asks for a gap for each observable of each shot: how much heavier, in nats, the lightest
     /// correction that was found is with that observable flipped.
     ///
-    /// It is infinite where no correction flips the observable, and 0 in an unconverged shot. If these
-    /// searches find a correction that is lighter than the decoder's, that becomes the answer.
+    /// It is infinite where no correction flips the observable, and 0 in an unconverged shot. If
+    /// these searches find a correction that is lighter than the decoder's, that becomes the
+    /// answer.
     pub fn gaps(self, buffer: &'a mut [f64]) -> Self {
         Self(Buffers { gaps: Some(buffer), ..self.0 })
     }
 
-    /// Gives each shot its own probability for each error: 0.5 marks an erasure, and 0 and 1 are absolute.
+    /// Gives each shot its own probability for each error: 0.5 marks an erasure, and 0 and 1 are
+    /// absolute.
     ///
     /// The first such batch compiles tables in which no errors are merged and no sectors split.
     pub fn priors(self, priors: &'a [f64]) -> Self {

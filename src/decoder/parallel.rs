@@ -65,7 +65,8 @@ impl Workspace {
                 }
                 drop(busy);
                 work(own);
-                // Python sees signals only on this thread, so it keeps polling while the others finish.
+                // Python sees signals only on this thread, so it keeps polling while the others
+                // finish.
                 while let Some(interrupted) = interrupt
                     && all_done.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout)
                 {

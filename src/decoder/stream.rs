@@ -11,10 +11,11 @@ use crate::limits::{self, MAX_WORKSPACE_BYTES};
 use crate::plan::Compiled;
 use crate::search::Outcome;
 
-/// Some shots in step: push the checks of their next rounds, read the flips committed so far, and finish.
+/// Some shots in step: push the checks of their next rounds, read the flips committed so far, and
+/// finish.
 ///
-/// The answers are those of a batch with the same settings. With [windows](Config::window), the memory
-/// does not grow with the rounds. Without, nothing is committed before the end.
+/// The answers are those of a batch with the same settings. With [windows](Config::window), the
+/// memory does not grow with the rounds. Without, nothing is committed before the end.
 ///
 /// ```
 /// # use qgbp::{Config, Decoder, Problem};
@@ -123,8 +124,8 @@ impl Stream {
         self.worker.slider.round
     }
 
-    /// The checks of a round, ascending, which is the order in which they are pushed. There are none
-    /// after the last round.
+    /// The checks of a round, ascending, which is the order in which they are pushed. There are
+    /// none after the last round.
     pub fn round_checks(&self, round: usize) -> impl ExactSizeIterator<Item = usize> {
         let timeline = self.compiled.whole.problem.timeline();
         let (round, extra) = self.compiled.loops.locate(round);

@@ -15,8 +15,8 @@ pub struct Buffers<'a> {
     pub weights: Option<&'a mut [f64]>,
     pub gaps: Option<&'a mut [f64]>,
     pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
-    /// Whether `corrections` are only a means to predictions, and may leave out the sites that those do
-    /// not depend on.
+    /// Whether `corrections` are only a means to predictions, and may leave out the sites that
+    /// those do not depend on.
     pub serves_predictions: bool,
 }
 
@@ -108,8 +108,8 @@ pub struct Widths {
     pub observables: usize,
 }
 
-/// The size of the fewest pieces of at most `most` shots. They are equal, since a short last one would
-/// leave lanes idle.
+/// The size of the fewest pieces of at most `most` shots. They are equal, since a short last one
+/// would leave lanes idle.
 pub fn piece_size(shots: usize, most: usize) -> usize {
     shots.div_ceil(shots.div_ceil(most).max(1)).max(1)
 }

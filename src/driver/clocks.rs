@@ -33,8 +33,9 @@ impl Clocks {
     }
 
     /// The lanes whose region decisions are too young to end a run. In a leg's first sweep regions
-    /// know only their priors. In its second, a GF(4) region takes the Pauli that commutes with it from
-    /// a belief that has just overshot, which turns single errors of small codes into logical ones.
+    /// know only their priors. In its second, a GF(4) region takes the Pauli that commutes with it
+    /// from a belief that has just overshot, which turns single errors of small codes into logical
+    /// ones.
     pub fn premature(&mut self, new_leg: Mask, config: &Config) -> Mask {
         let second = std::mem::replace(&mut self.last_new_leg, new_leg);
         match (config.decision, config.field) {

@@ -65,7 +65,8 @@ impl Masks {
     }
 
     /// Takes in a new guess, and returns the lanes of `running` in which it has the syndrome: on
-    /// all checks, and on the decisive ones. `bits` is the set of all that they guess, if that is known.
+    /// all checks, and on the decisive ones. `bits` is the set of all that they guess, if that is
+    /// known.
     pub fn satisfied(&mut self, part: &Part, running: Mask, bits: Option<&[u64]>) -> [Mask; 2] {
         let graph = &*part.graph;
         self.guessed.clear();

@@ -22,7 +22,8 @@ fn refuse_other_fields(text: &str) -> Result<()> {
     Ok(())
 }
 
-/// A complex matrix is a stabilizer code: its real part is the X half and its imaginary part the Z half.
+/// A complex matrix is a stabilizer code: its real part is the X half and its imaginary part the Z
+/// half.
 pub fn parse(text: &str) -> Result<MatrixFile> {
     refuse_other_fields(text)?;
     let (banner_line, banner) = lines(text).next().unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Files in and out: matrices, priors, Pauli strings, detector error models and shots.
 //!
-//! Parsers take a file's bytes and detect its format, its text encoding and gzip. Their errors give the
-//! line or the shot; the caller adds the file's name.
+//! Parsers take a file's bytes and detect its format, its text encoding and gzip. Their errors give
+//! the line or the shot; the caller adds the file's name.
 
 mod alist;
 mod dem;

@@ -15,7 +15,8 @@ pub const MAGIC: &[u8] = b"PK";
 pub enum Pick<'a> {
     /// The one with exactly this name.
     Named(&'a str),
-    /// The only one, or else the first that has one of these names, whatever its case and underscores.
+    /// The only one, or else the first that has one of these names, whatever its case and
+    /// underscores.
     Likely(&'a [&'a str]),
 }
 

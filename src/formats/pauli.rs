@@ -45,8 +45,8 @@ fn matrix(strings: impl Iterator<Item = (usize, String)>) -> Result<Matrix> {
     Matrix::from_rows(2 * width.ok_or_else(|| unexpected("a Pauli string", ""))?, rows)
 }
 
-/// Reads Pauli strings such as `XZZXI` or `+X_Z` as rows `[X | Z]`: one a line, or a list with commas on
-/// one line. Signs are ignored.
+/// Reads Pauli strings such as `XZZXI` or `+X_Z` as rows `[X | Z]`: one a line, or a list with
+/// commas on one line. Signs are ignored.
 pub fn parse_paulis(bytes: &[u8]) -> Result<Matrix> {
     let text = text::decode(bytes)?;
     let rows: Vec<_> = lines(&text)

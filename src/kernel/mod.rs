@@ -75,7 +75,8 @@ pub struct Thermodynamics {
 pub trait Kernel: Send {
     fn lanes(&self) -> usize;
 
-    /// Up to this many running lanes, a sweep costs in proportion to them. With more it costs the same.
+    /// Up to this many running lanes, a sweep costs in proportion to them. With more it costs the
+    /// same.
     fn lone_lanes(&self) -> usize {
         0
     }

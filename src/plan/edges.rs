@@ -13,7 +13,8 @@ pub struct Edges {
 }
 
 impl Edges {
-    /// `None` unless there is a boundary, and the errors that flip observables are nearly all edges.
+    /// `None` unless there is a boundary, and the errors that flip observables are nearly all
+    /// edges.
     pub fn new(part: &Part) -> Option<Self> {
         let (graph, boundary) = (&part.graph, part.graph.num_checks() as u32);
         (graph.field == Field::Gf2).then_some(())?;

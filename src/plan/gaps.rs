@@ -16,7 +16,8 @@ use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
 
-/// Forced graphs are kept until they have this many edges or table entries in all. Further ones last for one batch.
+/// Forced graphs are kept until they have this many edges or table entries in all. Further ones
+/// last for one batch.
 const KEPT_EDGES: usize = 1 << 24;
 /// What even the smallest counts as.
 const LEAST_EDGES: usize = 1 << 12;

@@ -57,7 +57,8 @@ impl Compiled {
         Ok(compiled)
     }
 
-    /// Compiles a model with fewer passes of its long `repeat` blocks, if windows can make up for them.
+    /// Compiles a model with fewer passes of its long `repeat` blocks, if windows can make up for
+    /// them.
     #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only the reader has models"))]
     pub fn of_model(model: Model, config_for: impl Fn(&Problem) -> Result<Config>) -> Result<Self> {
         if let Some(short) = windows::fold(&model, &config_for)? {

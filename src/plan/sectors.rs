@@ -100,9 +100,9 @@ pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
     Matrix::collect(problem.num_errors(), errors.iter().map(expand))
 }
 
-/// The components that the atoms connect, through checks or through an observable: without that, the
-/// rounds of a small code would fall apart, since each misreading is the sum of two boundary errors.
-/// Also returns the other errors, likeliest first.
+/// The components that the atoms connect, through checks or through an observable: without that,
+/// the rounds of a small code would fall apart, since each misreading is the sum of two boundary
+/// errors. Also returns the other errors, likeliest first.
 pub fn components(
     problem: &Problem,
     errors: &[u32],

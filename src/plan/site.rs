@@ -68,8 +68,8 @@ impl SiteChecks<'_> {
     }
 }
 
-/// The observables of some rows in the order of their first use, and the rows in those numbers. Equal
-/// blocks with their own observables then get equal tables.
+/// The observables of some rows in the order of their first use, and the rows in those numbers.
+/// Equal blocks with their own observables then get equal tables.
 pub fn by_first_use<'a>(rows: impl Iterator<Item = &'a [u32]>) -> (Vec<u32>, Matrix) {
     let (mut observables, mut numbers) = (Vec::new(), HashMap::new());
     let mut number = |&observable: &u32| {

@@ -27,19 +27,21 @@ impl Bit {
     }
 }
 
-/// The bits of all variables and the costs of their slots, laid out as in [`Graph`](super::graph::Graph).
+/// The bits of all variables and the costs of their slots, laid out as in
+/// [`Graph`](super::graph::Graph).
 #[derive(Default)]
 pub struct Variables {
     pub bits: Vec<Bit>,
     pub costs: Vec<f32>,
-    /// For coupled sectors, each bit's cost as an error by itself. `costs` then counts its links too.
+    /// For coupled sectors, each bit's cost as an error by itself. `costs` then counts its links
+    /// too.
     pub alone: Vec<f32>,
     pub links: Vec<Link>,
 }
 
 impl Variables {
-    /// Deals the variables into `parts` sets. `places` has the part of each, if it has one, and a key
-    /// by which that part orders them. A link's bits are all of one part.
+    /// Deals the variables into `parts` sets. `places` has the part of each, if it has one, and a
+    /// key by which that part orders them. A link's bits are all of one part.
     pub fn deal(
         mut self,
         field: Field,

@@ -91,8 +91,8 @@ fn cuts_of_block(reach: &[usize], crossings: &[i32], start: usize) -> Vec<usize>
         [.., cut, end] => (cut..=cut, end),
         _ => return trial,
     };
-    // A circuit's own rounds are the shortest. Of those, they leave as many checks over at the start
-    // as at the end, and part the fewest errors.
+    // A circuit's own rounds are the shortest. Of those, they leave as many checks over at the
+    // start as at the end, and part the fewest errors.
     let merit = |&cut: &usize| {
         let width = reach[cut] - cut;
         (width, (cut - start) % width != (end - cut) % width, crossings[cut])

@@ -1,8 +1,9 @@
 //! Keeps the lightest solution of a shot's site, and for each observable the lightest that flips it
 //! the other way.
 //!
-//! A forced solution differs from the best in a logical operator, and by chance in many other places.
-//! Those would drown the gap, so each is first cut down to the components that change the class.
+//! A forced solution differs from the best in a logical operator, and by chance in many other
+//! places. Those would drown the gap, so each is first cut down to the components that change the
+//! class.
 
 use super::crossing::Crossing;
 use super::draft::{Draft, TOLERANCE};
@@ -129,7 +130,8 @@ impl Referee {
             (priors, trial, start, components);
     }
 
-    /// Takes in the best solution plus a path across a graphlike part. `flipping` are the bits of an observable.
+    /// Takes in the best solution plus a path across a graphlike part. `flipping` are the bits of
+    /// an observable.
     pub fn cross(
         &mut self,
         contest: &mut Contest,
@@ -162,7 +164,8 @@ impl Referee {
         (contest.priors, self.spare[0]) = (priors, trial);
     }
 
-    /// Writes a rival with those parts of `other` that lighten it and keep its class, if there are any.
+    /// Writes a rival with those parts of `other` that lighten it and keep its class, if there are
+    /// any.
     fn blend(
         &mut self,
         rival: Option<&Solution>,

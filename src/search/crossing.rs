@@ -1,8 +1,8 @@
 //! Finds a light path from boundary to boundary that flips an observable.
 //!
 //! On a graphlike part such a path, added to the best solution, gives its rival. An edge of the
-//! solution has a negative cost, since the path removes it. So this is Dijkstra's search, but a node
-//! is visited again when its cost falls, and no path takes such an edge twice.
+//! solution has a negative cost, since the path removes it. So this is Dijkstra's search, but a
+//! node is visited again when its cost falls, and no path takes such an edge twice.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -27,7 +27,8 @@ struct Step {
 
 #[derive(Default)]
 pub struct Crossing {
-    /// For each bit, what flipping it adds to the solution. The low bit says whether it flips the observable.
+    /// For each bit, what flipping it adds to the solution. The low bit says whether it flips the
+    /// observable.
     prices: Vec<i32>,
     /// For each node and parity, the least cost of arriving by adding an edge, and by removing one.
     least: Vec<[i32; 4]>,

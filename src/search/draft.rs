@@ -105,7 +105,8 @@ impl Draft {
         f32::from_bits(cost.to_bits() ^ u32::from(self.has_bit(bit)) << 31)
     }
 
-    /// Two slots may be of one qubit, whose costs do not add. So they are flipped in turn, and back.
+    /// Two slots may be of one qubit, whose costs do not add. So they are flipped in turn, and
+    /// back.
     fn quaternary_change(
         &mut self,
         slots: impl Iterator<Item = usize> + Clone,

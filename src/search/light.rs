@@ -66,8 +66,8 @@ impl LightSearch {
         syndrome.len() <= self.depth * self.max_weight
     }
 
-    /// The lightest correction of fewer errors than `best`, or of one, if that is lighter and within
-    /// reach. Otherwise nothing.
+    /// The lightest correction of fewer errors than `best`, or of one, if that is lighter and
+    /// within reach. Otherwise nothing.
     #[inline]
     pub fn beat(
         &mut self,

@@ -119,8 +119,8 @@ impl Merger {
         Merge { changes_class: switched != 0, agrees: tied == kept, ..merge }
     }
 
-    /// Lists the bits in which two solutions differ on components that change the class, each after the
-    /// number of its component.
+    /// Lists the bits in which two solutions differ on components that change the class, each after
+    /// the number of its component.
     pub fn logical_components(
         &mut self,
         solutions: [&[u32]; 2],

@@ -119,7 +119,8 @@ impl Tools {
         self.exact.as_ref().is_some_and(|(_, light)| light.reaches(syndrome))
     }
 
-    /// Replaces `best` by a correction of fewer errors, if an exhaustive search finds a lighter one.
+    /// Replaces `best` by a correction of fewer errors, if an exhaustive search finds a lighter
+    /// one.
     pub(super) fn look_for_lighter(
         &mut self,
         best: &mut Vec<u32>,

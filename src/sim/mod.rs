@@ -56,8 +56,8 @@ impl Tally {
         self.shots - self.discards
     }
 
-    /// Counts shots by their rows of actual and of predicted flips. `discards` is told each shot and
-    /// whether it failed.
+    /// Counts shots by their rows of actual and of predicted flips. `discards` is told each shot
+    /// and whether it failed.
     fn score(
         &mut self,
         outcomes: &[Outcome],
@@ -121,8 +121,8 @@ impl Simulation {
         }
     }
 
-    /// From now on, finds each shot's [gaps](Batch::gaps), and discards it if it converged and any is
-    /// below `min_gap`. So 0 discards none.
+    /// From now on, finds each shot's [gaps](Batch::gaps), and discards it if it converged and any
+    /// is below `min_gap`. So 0 discards none.
     pub fn postselect(&mut self, min_gap: f64) -> Result<()> {
         ensure!(min_gap >= 0.0, Config, "min_gap: expected 0 or more nats, found {min_gap}");
         self.postselection = Some((min_gap, Histogram::new()));

@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::problem::slice::Slice;
 use crate::random::mix;
 
-/// Samples each round of a stream's problem just before pushing it, so that no shot is ever held whole.
+/// Samples each round of a stream's problem just before pushing it, so that no shot is ever held
+/// whole.
 pub struct StreamSimulation {
     stream: Stream,
     seed: u64,

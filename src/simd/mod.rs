@@ -77,7 +77,8 @@ pub trait Lanes: Pod + Send + Sync {
 }
 
 pub trait Ints: Lanes<Scalar: From<i8>> {
-    /// A word of equal numbers, which a load alone turns into a vector. A byte would need a shuffle too.
+    /// A word of equal numbers, which a load alone turns into a vector. A byte would need a shuffle
+    /// too.
     fn repeat(value: Self::Scalar) -> u32 {
         bytemuck::pod_read_unaligned(&bytemuck::cast_slice(&[value; 4])[..4])
     }

@@ -67,8 +67,8 @@ impl ScalarTable {
     #[inline(always)]
     pub fn gather<T: Copy>(&self, range: Range<usize>, values: &[T], row: &mut [T]) {
         let values = &values[..self.length];
-        // SAFETY: every index is below `length`, and `values` is that long. The write is volatile because
-        // the compiler would otherwise build vectors byte by byte, at half the speed.
+        // SAFETY: every index is below `length`, and `values` is that long. The write is volatile
+        // because the compiler would otherwise build vectors byte by byte, at half the speed.
         self.zip(
             range,
             row,
@@ -109,7 +109,8 @@ pub struct RunsOf<'a, V: Lanes, const LENGTH: usize> {
 }
 
 impl<V: Lanes, const LENGTH: usize> RunsOf<'_, V, LENGTH> {
-    /// Calls `visit` with the runs that fill each vector in turn, and that vector's entry of `others`.
+    /// Calls `visit` with the runs that fill each vector in turn, and that vector's entry of
+    /// `others`.
     #[inline(always)]
     pub fn read<T>(&self, others: impl Iterator<Item = T>, mut visit: impl FnMut(V, T)) {
         for (starts, other) in self.starts.chunks_exact(V::COUNT / LENGTH).zip(others) {

@@ -48,7 +48,8 @@ fn appraise(
     (0..shots).map(appraisal).collect()
 }
 
-/// For each syndrome and class, as one number, the least weight. Each choice lists its errors and their weight.
+/// For each syndrome and class, as one number, the least weight. Each choice lists its errors and
+/// their weight.
 fn least_weights(
     problem: &Problem,
     choices: impl Iterator<Item = Vec<(Vec<usize>, f64)>>,

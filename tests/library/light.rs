@@ -181,7 +181,8 @@ fn one_error_never_gets_a_heavier_correction_whatever_the_priors() {
     }
 }
 
-/// Every error of up to `weight` of `singles`, lightest first. Each `group` of them excludes itself.
+/// Every error of up to `weight` of `singles`, lightest first. Each `group` of them excludes
+/// itself.
 fn combinations(singles: &[Vec<usize>], group: usize, weight: usize) -> Vec<(usize, Vec<usize>)> {
     let mut found = vec![(0, Vec::new(), 0)];
     let mut next = 0;
@@ -222,7 +223,8 @@ fn balanced_fails_about_as_rarely_as_the_minimum_weight_decoder() {
                 errors.iter().map(|error| effect(problem.error_checks(), &error.1)).collect();
             let answers = decode_all(&mut decoder(&problem, "").workspace(), &syndromes);
 
-            // For each syndrome, the classes of its lightest errors. The reference takes one at random.
+            // For each syndrome, the classes of its lightest errors. The reference takes one at
+            // random.
             let mut lightest: HashMap<_, (usize, Vec<_>)> = HashMap::new();
             let (mut ours, mut reference) = (0.0, 0.0);
             let classes: Vec<_> =

@@ -41,8 +41,8 @@ pub struct DecodeFlags {
     /// 01, b8, r8, ptb64, hits or dets
     #[arg(long = "in_format", value_name = "FORMAT", default_value = "01")]
     in_format: ShotFormat,
-    /// The format of the corrections: one of those, or error-dets for Stim's --replay_err_in. A code's
-    /// have n X bits and then n Z bits
+    /// The format of the corrections: one of those, or error-dets for Stim's --replay_err_in. A
+    /// code's have n X bits and then n Z bits
     #[arg(long = "out_format", value_name = "FORMAT", default_value = "01")]
     out_format: ShotFormat,
     #[command(flatten)]

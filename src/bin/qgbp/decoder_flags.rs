@@ -124,7 +124,8 @@ impl DecoderFlags {
         Self { options: others.chain([("edition", edition.to_string())]).collect(), ..*self }
     }
 
-    /// Names the decoder as its edition did: by its preset and by the flags that can change an answer.
+    /// Names the decoder as its edition did: by its preset and by the flags that can change an
+    /// answer.
     pub fn label(&self) -> String {
         let named =
             self.options.iter().filter(|option| !["backend", "edition"].contains(&option.0));

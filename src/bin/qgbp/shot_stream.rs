@@ -45,7 +45,8 @@ pub struct ShotStream {
     current: Shots,
 }
 
-/// Warns if the first bytes of what is read as `b8` look like text. PyMatching decodes them, and so do we.
+/// Warns if the first bytes of what is read as `b8` look like text. PyMatching decodes them, and so
+/// do we.
 pub struct ExpectsBinary {
     pub input: Box<dyn Read + Send>,
     /// Of the input, until it has been looked at.

@@ -14,7 +14,8 @@ use crate::problem_flags::ProblemFlags;
 
 #[derive(clap::Args)]
 pub struct Flags {
-    /// Where to read lines of 0 and 1, each the detectors of one or more whole rounds [default: stdin]
+    /// Where to read lines of 0 and 1, each the detectors of one or more whole rounds [default:
+    /// stdin]
     #[arg(long = "in", value_name = "FILE")]
     input: Option<PathBuf>,
     /// Where to write, for each line, the observable flips committed so far [default: stdout]

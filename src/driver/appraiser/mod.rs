@@ -126,8 +126,8 @@ impl Appraiser {
         }
     }
 
-    /// Replaces a shot's answer by the best of its contests. If that is no lighter as a correction, it
-    /// returns by how much it is heavier.
+    /// Replaces a shot's answer by the best of its contests. If that is no lighter as a correction,
+    /// it returns by how much it is heavier.
     fn take_improvements(
         &mut self,
         compiled: &Compiled,

@@ -33,8 +33,8 @@ impl Engine {
         }
     }
 
-    /// Lists the checks that a lane's guess leaves to the finisher. A solution that will stand alone
-    /// needs only those that somebody asks for, and that no later window decodes again.
+    /// Lists the checks that a lane's guess leaves to the finisher. A solution that will stand
+    /// alone needs only those that somebody asks for, and that no later window decodes again.
     fn list_unmet(&mut self, lane: usize, is_decided: bool, task: &Task<'_>) {
         let chain = &self.chains[lane];
         let stands_alone = is_decided
@@ -71,7 +71,8 @@ impl Engine {
         }
     }
 
-    /// Makes a candidate of a lane's guess, which leaves `self.unmet`. Says whether its chain goes on.
+    /// Makes a candidate of a lane's guess, which leaves `self.unmet`. Says whether its chain goes
+    /// on.
     fn report(&mut self, lane: usize, is_last: bool, task: &mut Task<'_>) -> bool {
         let chain = &mut self.chains[lane];
         let search = &self.flights[chain.flight].search;

@@ -28,7 +28,8 @@ choice! {
         Hits = "hits",
         /// A line such as `shot D1 L0` for each shot.
         Dets = "dets",
-        /// As `dets`, with `M1` for `D1`. Stim wants this for errors, as in `sample_dem --replay_err_in`.
+        /// As `dets`, with `M1` for `D1`. Stim wants this for errors, as in `sample_dem
+        /// --replay_err_in`.
         ErrorDets = "error-dets",
     }
 }

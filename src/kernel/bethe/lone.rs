@@ -19,8 +19,8 @@ pub struct LoneFlooding<R: CheckRule> {
     placement: Placement,
     /// A row for each edge, or in GF(4) three.
     checks: Groups,
-    /// For the places in their order, the positions of their messages. Padding points at a negative zero,
-    /// which changes no sum.
+    /// For the places in their order, the positions of their messages. Padding points at a negative
+    /// zero, which changes no sum.
     places: Groups,
     keys: Vec<Fractions<R>>,
     positions: Vec<u32>,

@@ -34,7 +34,8 @@ impl<R: CheckRule> Scratch<R> {
         }
     }
 
-    /// Takes in a qubit's posteriors, the two that flip the check first, and the check's old message.
+    /// Takes in a qubit's posteriors, the two that flip the check first, and the check's old
+    /// message.
     #[inline(always)]
     pub fn read_qubit(
         &mut self,

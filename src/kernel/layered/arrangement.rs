@@ -1,7 +1,8 @@
 //! How the two forms of a layered sweep take the checks, to the same effect.
 //!
 //! One shot is quickest with the rounds of a circuit in the lanes: a track's checks then find their
-//! variables side by side. Neighbouring rounds share variables, so the even ones go before the odd ones.
+//! variables side by side. Neighbouring rounds share variables, so the even ones go before the odd
+//! ones.
 
 use std::ops::Range;
 
@@ -97,7 +98,8 @@ impl Arrangement {
                     order.extend(members.iter().filter(|&&check| check != ABSENT));
                 }
             }
-            // Across shots a round goes as soon as it can, while its neighbours' posteriors are cached.
+            // Across shots a round goes as soon as it can, while its neighbours' posteriors are
+            // cached.
             order[first..].sort_by_key(|&check| step(check) + phase(check));
             ranges.push(first_bundle..bundles.len() / length);
         }

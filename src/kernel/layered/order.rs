@@ -6,8 +6,8 @@ use std::ops::Range;
 use crate::code::Matrix;
 use crate::plan::graph::Graph;
 
-/// Reordering aims at groups of this many checks. Wider ones gain a lone shot little, and stray further
-/// from the order of the rounds, which keeps a batch's posteriors in the cache.
+/// Reordering aims at groups of this many checks. Wider ones gain a lone shot little, and stray
+/// further from the order of the rounds, which keeps a batch's posteriors in the cache.
 const GROUP_CHECKS: usize = 16;
 /// An order is kept if its groups have this many checks on average.
 const ENOUGH_CHECKS: usize = 4;

@@ -18,7 +18,8 @@ pub struct Tracks {
 }
 
 impl Tracks {
-    /// Up to two ways to see the graph, which are good if its checks are in the order of their rounds.
+    /// Up to two ways to see the graph, which are good if its checks are in the order of their
+    /// rounds.
     pub fn guesses(graph: &Graph, stages: &[Stage]) -> Vec<Self> {
         let (mut by_reach, mut by_period, mut ranks) = (Vec::new(), Vec::new(), Vec::new());
         for Stage { bits, checks } in stages {
@@ -75,8 +76,8 @@ fn phases(graph: &Graph, rounds: &[u32]) -> u32 {
     graph.bit_checks.rows().filter_map(span).max().unwrap_or(1)
 }
 
-/// For each check, the one in the next round that fires with it most often, as a misreading makes it do.
-/// The strongest come first.
+/// For each check, the one in the next round that fires with it most often, as a misreading makes
+/// it do. The strongest come first.
 fn strongest_ties(graph: &Graph, rounds: &[u32]) -> Vec<(Reverse<u32>, usize, usize)> {
     let odds = Vec::from_iter(graph.costs.iter().map(|&cost| libm::expf(-cost)));
     let (mut ties, mut shared, mut later) = (Vec::new(), vec![0.0f32; rounds.len()], Vec::new());

@@ -18,7 +18,8 @@ struct Twin<'a> {
     max_message: i32,
     /// Where sums saturate.
     limit: i32,
-    /// For each bit: its present prior, as much of that as its posterior has room for, and the posterior.
+    /// For each bit: its present prior, as much of that as its posterior has room for, and the
+    /// posterior.
     priors: Vec<i32>,
     biases: Vec<i32>,
     posteriors: Vec<i32>,

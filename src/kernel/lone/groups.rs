@@ -22,8 +22,9 @@ pub struct Groups {
 }
 
 impl Groups {
-    /// Each of `groups` has the numbers of up to `lanes` lists. Short lists are filled up with `padding`.
-    /// If `is_packed`, rows are only as wide as their group, and a vector's room follows the last.
+    /// Each of `groups` has the numbers of up to `lanes` lists. Short lists are filled up with
+    /// `padding`. If `is_packed`, rows are only as wide as their group, and a vector's room follows
+    /// the last.
     pub fn new<'a>(
         groups: impl IntoIterator<Item = &'a [u32]>,
         list: impl Fn(usize) -> &'a [u32],
@@ -75,7 +76,8 @@ impl Groups {
         bits::ones(lanes).map_while(|lane| Some((lane, *own.get(lane)? as usize)))
     }
 
-    /// Calls `visit` with each list's number, and with the entry of its first index and the step to the next.
+    /// Calls `visit` with each list's number, and with the entry of its first index and the step to
+    /// the next.
     pub fn for_each_list(&self, mut visit: impl FnMut(usize, usize, usize)) {
         for group in &self.groups {
             for (lane, &member) in self.members[group.members.clone()].iter().enumerate() {

@@ -1,9 +1,9 @@
 //! A few shots, each with its checks in the lanes.
 //!
-//! A sweep across shots costs the same however few of its lanes are busy. Then each of those is quicker by
-//! itself: the posteriors of some checks that share no variable are copied into vectors, go through the
-//! same rule, and are copied back. A lane moves between the two forms at any time, and its numbers are the
-//! same in both.
+//! A sweep across shots costs the same however few of its lanes are busy. Then each of those is
+//! quicker by itself: the posteriors of some checks that share no variable are copied into vectors,
+//! go through the same rule, and are copied back. A lane moves between the two forms at any time,
+//! and its numbers are the same in both.
 
 pub mod groups;
 pub mod guess;

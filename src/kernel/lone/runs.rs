@@ -4,8 +4,8 @@ use super::groups::Groups;
 use super::placement::ABSENT;
 use crate::code::Matrix;
 
-/// A *bundle* has a list in each of `length` lanes. Where lane k has the place p + k for several k, as the
-/// rounds of a circuit do, one run from p on holds them all.
+/// A *bundle* has a list in each of `length` lanes. Where lane k has the place p + k for several k,
+/// as the rounds of a circuit do, one run from p on holds them all.
 pub struct Runs {
     length: usize,
     /// For each bundle, where its runs start.
@@ -48,7 +48,8 @@ impl Runs {
         Self { length, starts, cells }
     }
 
-    /// Each entry of the lists, with its position among the numbers that `groups` of the bundles gather.
+    /// Each entry of the lists, with its position among the numbers that `groups` of the bundles
+    /// gather.
     pub fn positions(&self, groups: &Groups) -> impl Iterator<Item = (usize, usize)> {
         let mut firsts = vec![(0, 0); self.starts.num_rows()];
         groups.for_each_list(|bundle, first, step| firsts[bundle] = (first, step));

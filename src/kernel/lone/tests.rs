@@ -25,8 +25,8 @@ fn linked_rings() -> Problem {
     Problem::new(&checks, &priors, None).unwrap()
 }
 
-/// Two sectors with the same random errors in each round, some of which are left out. An error flips
-/// checks of up to `span` rounds. The first round of each sector lists its checks backwards.
+/// Two sectors with the same random errors in each round, some of which are left out. An error
+/// flips checks of up to `span` rounds. The first round of each sector lists its checks backwards.
 fn circuit(rounds: u32, span: u32, seed: u64) -> Problem {
     let (size, mut random) = (30, Stream::new(seed, 0));
     let mut below = |bound: u32| random.below(bound as usize) as u32;

@@ -7,8 +7,8 @@ use crate::kernel::rules::{Fractions, Number};
 use crate::random::mix;
 use crate::simd::{Lanes, MAX_LANES, Words};
 
-/// With 32 lanes, hashing for every slot would take a tenth of a sweep. So slots fall into this many
-/// random classes that share their draws.
+/// With 32 lanes, hashing for every slot would take a tenth of a sweep. So slots fall into this
+/// many random classes that share their draws.
 const CLASSES: usize = 64;
 
 const CLASS_KEYS: [i16; CLASSES] = {
@@ -86,7 +86,8 @@ impl<R: Number> Draws<R> {
         }
     }
 
-    /// One lane's hash in all lanes. It gives that lane's values for what [`Draws::own_key`] returns.
+    /// One lane's hash in all lanes. It gives that lane's values for what [`Draws::own_key`]
+    /// returns.
     #[inline(always)]
     pub fn of_lane(seeds: &Seeds, lane: usize, middle: i16, spread: i16) -> Hash<R> {
         Hash {

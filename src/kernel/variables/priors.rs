@@ -17,8 +17,8 @@ pub struct Priors<R: Number> {
     pub entries: Vec<Entry<R>>,
     /// In one nat.
     pub units: f32,
-    /// The costs of each slot in each lane. Empty unless sectors are coupled, or until a shot brings
-    /// its own priors.
+    /// The costs of each slot in each lane. Empty unless sectors are coupled, or until a shot
+    /// brings its own priors.
     pub own: Vec<R::Llr>,
     shift: R::Llr,
     pub jitter: i16,

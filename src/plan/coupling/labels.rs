@@ -35,8 +35,8 @@ fn by_atoms(problem: &Problem) -> (Groups, Vec<u32>) {
 }
 
 /// Where each check has an error of its own, as in a small code or under noisy measurements, every
-/// other error is a union, and says nothing of sectors. So such *hollow* groups join each other. Any
-/// that stay fragments then join the sector with which they share their likeliest error.
+/// other error is a union, and says nothing of sectors. So such *hollow* groups join each other.
+/// Any that stay fragments then join the sector with which they share their likeliest error.
 fn absorb_fragments<'a>(
     groups: &mut Groups,
     error_checks: &'a Matrix,

@@ -1,7 +1,8 @@
 //! Coupled sectors: one graph of several sectors, and the errors that *link* their bits.
 //!
-//! This is a cheap form of the graph rewiring of Maan et al. An error in several sectors would close
-//! short cycles in a joint graph. Here it has no edges, and only lowers the priors of its bits.
+//! This is a cheap form of the graph rewiring of Maan et al. An error in several sectors would
+//! close short cycles in a joint graph. Here it has no edges, and only lowers the priors of its
+//! bits.
 
 mod labels;
 pub mod pieces;

@@ -13,8 +13,8 @@ use crate::plan::variables::{Bit, Link, Variables, detectable_errors, rate};
 use crate::problem::Problem;
 
 /// The share of a bit's links that also counts as the bit alone. Without it, a bit that never
-/// occurs alone could not be believed before its partners are. So large a share costs next to nothing
-/// on exact models, and gains on those fitted to hardware.
+/// occurs alone could not be believed before its partners are. So large a share costs next to
+/// nothing on exact models, and gains on those fitted to hardware.
 const LONE_SHARE: f64 = 0.15;
 
 struct Piece {
@@ -89,7 +89,8 @@ impl Cutter<'_> {
         observables.extend(others.clone().flat_map(|piece| &piece.observables));
         cancel_pairs(&mut observables);
         let mut twins = self.by_checks.get(&checks).into_iter().flatten();
-        // An error that a window has cut off has lost the pieces that its observables may belong to.
+        // An error that a window has cut off has lost the pieces that its observables may belong
+        // to.
         let is_cut = self.problem.open_end().is_some_and(|end| end.is_cut[error as usize]);
         if let Some(&twin) =
             twins.find(|&&twin| is_cut || self.pieces[twin as usize].observables == observables)

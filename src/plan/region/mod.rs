@@ -21,7 +21,8 @@ pub struct Numbered<'a> {
     pub numbers: Vec<usize>,
 }
 
-/// The tables of one part of a problem with `count` checks, or `None` where the closed-form kernel applies.
+/// The tables of one part of a problem with `count` checks, or `None` where the closed-form kernel
+/// applies.
 pub fn compile(regions: &Regions, count: usize, part: &Numbered<'_>) -> Result<Option<Tables>> {
     let groups = match regions {
         Regions::Bethe => return Ok(None),

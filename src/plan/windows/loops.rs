@@ -1,4 +1,5 @@
-//! Runs a long `repeat` block on the windows of a short one, by going round some of its steps again.
+//! Runs a long `repeat` block on the windows of a short one, by going round some of its steps
+//! again.
 
 use std::ops::Range;
 

@@ -1,4 +1,5 @@
-//! Sliding windows: the order in which a long problem's rounds are decoded, and the tables for each.
+//! Sliding windows: the order in which a long problem's rounds are decoded, and the tables for
+//! each.
 
 mod extent;
 mod local_logicals;
@@ -43,7 +44,8 @@ pub struct Windows {
 }
 
 /// The rounds of each step, and how many it commits. A window ends early at a cut that no error
-/// crosses: nothing is in doubt there, and the blocks after it get the same windows as those before.
+/// crosses: nothing is in doubt there, and the blocks after it get the same windows as those
+/// before.
 fn schedule(timeline: &Timeline, extent: Extent) -> impl Iterator<Item = (Range<usize>, usize)> {
     let mut next = 0;
     std::iter::from_fn(move || {

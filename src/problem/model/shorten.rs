@@ -15,7 +15,8 @@ pub struct Fold {
 }
 
 impl Model {
-    /// Leaves each outermost `repeat` at least `passes` passes, and takes out a multiple of `stride`.
+    /// Leaves each outermost `repeat` at least `passes` passes, and takes out a multiple of
+    /// `stride`.
     pub fn shortened(&self, passes: usize, stride: usize) -> (Self, Vec<Fold>) {
         let (mut block, mut folds) = (Block::default(), Vec::new());
         for item in &self.block.items {

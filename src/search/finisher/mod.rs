@@ -1,8 +1,9 @@
 //! Completes a guess by solving for its unmet checks locally.
 //!
-//! This is localised statistics decoding (Hillmann et al.) on the residual syndrome. A cluster grows
-//! from each unmet check, least certain column first, until its columns span its unmet checks.
-//! A few dozen clusters grow at a time, so the work follows their sizes and not the problem's.
+//! This is localised statistics decoding (Hillmann et al.) on the residual syndrome. A cluster
+//! grows from each unmet check, least certain column first, until its columns span its unmet
+//! checks. A few dozen clusters grow at a time, so the work follows their sizes and not the
+//! problem's.
 
 mod cycles;
 mod frontier;
@@ -127,8 +128,9 @@ impl Finisher {
         }
     }
 
-    /// Queues a check's columns, but `skipped`, whose reluctance is `least` or a little more. A wide
-    /// check has many that will never join, so one entry stands for all the more reluctant ones.
+    /// Queues a check's columns, but `skipped`, whose reluctance is `least` or a little more. A
+    /// wide check has many that will never join, so one entry stands for all the more reluctant
+    /// ones.
     #[inline]
     fn queue_columns(
         &mut self,

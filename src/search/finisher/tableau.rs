@@ -1,4 +1,5 @@
-//! Gauss-Jordan elimination over GF(2), a column at a time, on the checks that clusters have reached.
+//! Gauss-Jordan elimination over GF(2), a column at a time, on the checks that clusters have
+//! reached.
 //!
 //! The checks are numbered as they join, and a basis has one vector for each number: at first the
 //! check's unit vector, and later the column that took it as its pivot. A check's *row* is its unit
@@ -179,8 +180,8 @@ impl Tableau {
         (0..W).fold(0, |any, word| any | unsolved(word) & rows[MEMBERS + cluster][word]) == 0
     }
 
-    /// Calls `each` with the columns that add up to the unmet checks, as far as any do. Says whether
-    /// they leave none.
+    /// Calls `each` with the columns that add up to the unmet checks, as far as any do. Says
+    /// whether they leave none.
     pub fn solution(&self, mut each: impl FnMut(usize)) -> bool {
         let mut unsolved = 0;
         for word in 0..self.width {

@@ -81,8 +81,8 @@ fn parse_row(record: &ByteRecord) -> Option<(String, Counts)> {
     Some((field(5)?.to_owned(), counts))
 }
 
-/// Whether a last line without a newline is all of a row. One that a sweep was writing has six decimals
-/// in its seconds, unlike sinter's, and is whole only with its custom counts.
+/// Whether a last line without a newline is all of a row. One that a sweep was writing has six
+/// decimals in its seconds, unlike sinter's, and is whole only with its custom counts.
 fn is_whole(tail: &[u8]) -> bool {
     let Some(row) = records(tail).flatten().next() else { return false };
     let decimals = |seconds: &[u8]| seconds.iter().rev().position(|&byte| byte == b'.');

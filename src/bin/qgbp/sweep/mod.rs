@@ -165,7 +165,8 @@ impl Flags {
             let mut simulation = Simulation::new(workspace, task.seed());
             task.min_gap.map(|min_gap| simulation.postselect(min_gap)).transpose()?;
             while shots < max_shots && errors < max_errors {
-                // Steps depend on the count alone, so a resumed sweep stops where a whole one would.
+                // Steps depend on the count alone, so a resumed sweep stops where a whole one
+                // would.
                 let end =
                     max_shots.min(shots.saturating_add(shots.clamp(256, 4096).max(shots / 16)));
                 let mut tally = Tally::default();

@@ -21,14 +21,16 @@ struct Stage<R: Integer> {
     wide: Groups,
     /// Its runs of bits by their number of links, with the runs of `outs` for those.
     sources: Groups,
-    /// For each number that those gather, its link's cost. Where there is no link it is the least number.
+    /// For each number that those gather, its link's cost. Where there is no link it is the least
+    /// number.
     costs: Vec<R::Llr>,
     /// For each of those runs of bits: where it starts, and their costs alone.
     bits: ScalarTable,
     alone: Vec<R::Llr>,
 }
 
-/// A state's `outs` has the places of the bits, the sums for [`Links::wide`] and, a vector later, a run that stays zero.
+/// A state's `outs` has the places of the bits, the sums for [`Links::wide`] and, a vector later, a
+/// run that stays zero.
 pub struct LoneLinks<R: Integer> {
     stages: Vec<Stage<R>>,
     first_sum: usize,
@@ -137,7 +139,8 @@ impl<R: Integer> LoneLinks<R> {
             let vectors = placement.vectors::<R::Llr>(index);
             return state.costs[vectors.clone()].copy_from_slice(&self.marginals[vectors]);
         }
-        // A stage's last vector of sums runs over into those of later ones, which compute theirs afresh.
+        // A stage's last vector of sums runs over into those of later ones, which compute theirs
+        // afresh.
         let (wide, first) =
             (&self.stages[index].wide, self.first_sum + links.stages[index].wide.start);
         for group in &wide.groups {
@@ -161,7 +164,8 @@ impl<R: Integer> LoneLinks<R> {
             let (mut least, costs) =
                 (alone, &costs[group.entries.start * LENGTH / R::Llr::COUNT..]);
             let outs = sources.table.runs::<R::Llr, LENGTH>(group.entries.clone(), &mut state.outs);
-            // The bound is the largest number where there is no link, and elsewhere below any prior.
+            // The bound is the largest number where there is no link, and elsewhere below any
+            // prior.
             outs.read(
                 costs.iter(),
                 #[inline(always)]

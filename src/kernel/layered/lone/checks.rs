@@ -24,8 +24,8 @@ pub struct LoneChecks<R: Integer> {
     stages: Vec<Range<usize>>,
     /// For each lane of each of the groups' members, its check.
     checks: Vec<u32>,
-    /// For each message, the least that its input may be. Where there is no edge that makes it certain,
-    /// and so it changes no other message.
+    /// For each message, the least that its input may be. Where there is no edge that makes it
+    /// certain, and so it changes no other message.
     floors: Vec<R::Llr>,
     /// See [`Form::positions`](crate::kernel::lone::Form::positions).
     pub positions: Vec<u32>,
@@ -148,9 +148,9 @@ impl<R: Integer> LoneChecks<R> {
         );
     }
 
-    /// Updates a group of single checks, whose rows are packed. A row's vector also covers the start of the
-    /// next, and its spare lanes hold anything. So rows are all read before any is written, and written in
-    /// their order.
+    /// Updates a group of single checks, whose rows are packed. A row's vector also covers the
+    /// start of the next, and its spare lanes hold anything. So rows are all read before any is
+    /// written, and written in their order.
     #[inline(always)]
     fn update_packed(&mut self, group: usize, mut minima: Minima<R::Llr>, state: &mut State<R>) {
         let Group { ref entries, width, rows, .. } = self.bundles.groups[group];
