@@ -139,6 +139,10 @@ class Decoder(Constructors):
         With `return_weight`, also the weight of its correction. `enable_correlations` is
         PyMatching's, and changes nothing: the preset decides.
         """
+        if priors is None and not return_weight and type(syndrome) is np.ndarray:
+            bits = syndrome.view(np.uint8) if syndrome.dtype.kind == "b" else syndrome
+            if (quick := self._compiled.decode_bytes(bits)) is not None:
+                return quick
         shots = one_row(syndrome, self._checks, self._repetitions)
         if return_weight:
             answers, weights = self.decode_batch(shots, priors=priors, return_weights=True)

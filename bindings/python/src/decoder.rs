@@ -2,9 +2,12 @@
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use numpy::{PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::{
+    PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2,
+    PyUntypedArrayMethods,
+};
 use pyo3::prelude::*;
-use qgbp::{Batch, Config, Workspace};
+use qgbp::{Batch, Config, Outcome, Workspace};
 
 use crate::problem::Problem;
 use crate::stream::Stream;
@@ -32,6 +35,36 @@ impl Decoder {
         let result = work(&mut workspace);
         idle().push((process, workspace));
         result
+    }
+
+    /// Decodes without the GIL until a signal comes, and shows `report` how each shot went.
+    fn run(
+        &self,
+        py: Python<'_>,
+        batch: Batch<'_>,
+        report: impl FnOnce(&[Outcome]) + Send,
+    ) -> PyResult<()> {
+        // Only the calling thread can see a signal; the others see what it found.
+        let (caller, signal) = (std::thread::current().id(), OnceLock::new());
+        let last_poll = Mutex::new(std::time::Instant::now());
+        let interrupt = || {
+            if std::thread::current().id() == caller {
+                let mut last_poll = last_poll.lock().unwrap_or_else(PoisonError::into_inner);
+                // Taking the GIL can cost a switch interval, so it is done sparingly.
+                if last_poll.elapsed().as_millis() >= 100 {
+                    if let Err(error) = Python::attach(|py| py.check_signals()) {
+                        let _ = signal.set(error);
+                    }
+                    *last_poll = std::time::Instant::now();
+                }
+            }
+            signal.get().is_some()
+        };
+
+        let batch = batch.interrupt(&interrupt);
+        let decode = |workspace: &mut Workspace| workspace.decode_batch(batch).map(report);
+        let result = py.detach(|| self.with_workspace(decode));
+        signal.into_inner().map_or(result.map_err(value_error), Err)
     }
 }
 
@@ -81,25 +114,7 @@ impl Decoder {
         mut gaps: Option<PyReadwriteArray2<'_, f64>>,
         mut outcomes: Option<PyReadwriteArray2<'_, u32>>,
     ) -> PyResult<()> {
-        // Only the calling thread can see a signal; the others see what it found.
-        let (caller, signal) = (std::thread::current().id(), OnceLock::new());
-        let last_poll = Mutex::new(std::time::Instant::now());
-        let interrupt = || {
-            if std::thread::current().id() == caller {
-                let mut last_poll = last_poll.lock().unwrap_or_else(PoisonError::into_inner);
-                // Taking the GIL can cost a switch interval, so it is done sparingly.
-                if last_poll.elapsed().as_millis() >= 100 {
-                    if let Err(error) = Python::attach(|py| py.check_signals()) {
-                        let _ = signal.set(error);
-                    }
-                    *last_poll = std::time::Instant::now();
-                }
-            }
-            signal.get().is_some()
-        };
-
-        let mut batch =
-            Batch::new(syndromes.shape()[0], syndromes.as_slice()?).interrupt(&interrupt);
+        let mut batch = Batch::new(syndromes.shape()[0], syndromes.as_slice()?);
         if let Some(array) = &priors {
             batch = batch.priors(array.as_slice()?);
         }
@@ -120,10 +135,8 @@ impl Decoder {
         }
         let rows =
             outcomes.as_mut().map(|array| array.as_slice_mut()).transpose()?.unwrap_or_default();
-        let decode = |workspace: &mut Workspace| {
-            for (row, outcome) in
-                rows.as_chunks_mut().0.iter_mut().zip(workspace.decode_batch(batch)?)
-            {
+        self.run(syndromes.py(), batch, |outcomes| {
+            for (row, outcome) in rows.as_chunks_mut().0.iter_mut().zip(outcomes) {
                 *row = [
                     outcome.converged.into(),
                     outcome.iterations,
@@ -131,9 +144,32 @@ impl Decoder {
                     outcome.restarts,
                 ];
             }
-            Ok(())
+        })
+    }
+
+    /// One shot's observable flips, or else its correction, with a byte for each bit. `None` unless
+    /// the syndrome is a contiguous vector of that kind. NumPy would take longer to pack and unpack
+    /// it than an easy shot takes to decode.
+    fn decode_bytes<'py>(
+        &self,
+        syndrome: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyArray1<u8>>>> {
+        let (py, problem) = (syndrome.py(), self.decoder.problem());
+        let Ok(array) = syndrome.extract::<PyReadonlyArray1<'_, u8>>() else { return Ok(None) };
+        let is_syndrome = |bits: &&[u8]| {
+            bits.len() == problem.num_checks() && bits.iter().fold(0, |any, bit| any | bit) <= 1
         };
-        let result = syndromes.py().detach(|| self.with_workspace(decode));
-        signal.into_inner().map_or(result.map_err(value_error), Err)
+        let Some(bits) = array.as_slice().ok().filter(is_syndrome) else { return Ok(None) };
+        let packed = Vec::from_iter(
+            bits.chunks(8).map(|bits| bits.iter().rfold(0, |byte, bit| byte << 1 | bit)),
+        );
+
+        let predicts = problem.num_observables() > 0;
+        let width = if predicts { problem.num_observables() } else { problem.num_errors() };
+        let (mut row, batch) = (vec![0; width.div_ceil(8)], Batch::new(1, &packed));
+        let batch =
+            if predicts { batch.predictions(&mut row) } else { batch.corrections(&mut row) };
+        self.run(py, batch, |_| {})?;
+        Ok(Some(PyArray1::from_iter(py, (0..width).map(|bit| row[bit / 8] >> (bit % 8) & 1))))
     }
 }

@@ -31,6 +31,23 @@ def test_any_integer_type_and_strides(dtype):
     assert (qgbp.Decoder.from_check_matrix(H, 0.1).decode_batch(shots) == np.eye(3)).all()
 
 
+@pytest.mark.parametrize("has_observables", [False, True])
+def test_one_shot_is_decoded_alike_in_any_array(has_observables):
+    code = qgbp.Decoder.from_code("surface:5", "bitflip:0.1")
+    checks = code.check_matrix()
+    decoder = code if has_observables else qgbp.Decoder.from_check_matrix(checks, 0.1)
+    errors = np.random.default_rng(1).random((40, checks.shape[1])) < 0.1
+    shots = (errors @ checks.T % 2).astype(np.uint8)
+    for shot, expected in zip(shots, decoder.decode_batch(shots), strict=True):
+        for array in (shot, shot != 0, shot.astype(int), np.repeat(shot, 2)[::2], shot[None]):
+            answer = decoder.decode(array)
+            assert answer.dtype == np.uint8 and answer.tolist() == expected.tolist()
+    with pytest.raises(ValueError, match="expected 0 or 1, found 2"):
+        decoder.decode(np.full_like(shots[0], 2))
+    with pytest.raises(ValueError, match="expected shape"):
+        decoder.decode(shots[0, 1:])
+
+
 def test_bit_packing():
     decoder = qgbp.Decoder.from_detector_error_model("error(0.1) D8 L9\nerror(0.1) D0")
     packed = np.array([[1, 1]], dtype=np.uint8)
