@@ -70,9 +70,9 @@ def latencies(title: str, model: Model, preset: str, peer: str, shots: int) -> N
         )
 
 
-def batches(title: str, model: Model, shots: int) -> None:
-    rows = np.packbits(sample(model, shots), axis=1, bitorder="little")
-    ways = [(1, shots), (1, 1024), (1, 64), (1, 1), (2, shots)]
+def batches(title: str, model: Model, ways: list[tuple[int, int]]) -> None:
+    """Each way is a number of threads and a batch size. The first is the yardstick."""
+    rows = np.packbits(sample(model, ways[0][1]), axis=1, bitorder="little")
     decoders = {threads: qgbp.Decoder(model.dem, "fast", threads=threads) for threads in (1, 2)}
     rates = np.zeros((len(ways), 2))
     for turn in range(TURNS):
@@ -105,7 +105,8 @@ def main() -> None:
     latencies("gross", gross(options.latency_model, 0.001), "fast", "relay-bp", 2000)
     product = Model(workloads.product_code(workloads.regular_code(), 0.03))
     latencies("[[400,16,6]]", product, "balanced", "ldpc BP+OSD-CS10", 8000)
-    batches("gross", busy, 16_000)
+    batches("gross", busy, [(1, 16_000), (1, 1024), (1, 64), (1, 1), (2, 16_000)])
+    batches("gross", busy, [(1, 64_000), (2, 64_000)])
 
 
 if __name__ == "__main__":

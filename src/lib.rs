@@ -18,7 +18,7 @@
 //! assert!(workspace.decode(&[0b11], &mut correction)?.converged);
 //! assert_eq!(correction, [0b010]);
 //!
-//! // A batch, which is many times faster for each shot.
+//! // A batch, which is several times faster for each shot.
 //! let mut predictions = [0; 3];
 //! workspace.decode_batch(Batch::new(3, &[0b01, 0b11, 0b10]).predictions(&mut predictions))?;
 //! assert_eq!(predictions, [1, 0, 0]);
