@@ -34,8 +34,7 @@ impl Engine {
     }
 
     /// Whether the open shots are so few that each is best swept by itself. One that has run for
-    /// some chains will take more, and spreads them over the lanes if enough are left to pay for
-    /// that.
+    /// some chains will take more, and spreads them over the lanes if enough are left.
     fn is_quicker_alone(&self, config: &Config) -> bool {
         // Chains of one leg are short, and those that run ahead in vain cost the finisher's time.
         let legs = match config.legs {

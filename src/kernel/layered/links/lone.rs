@@ -50,12 +50,8 @@ impl<R: Integer> LoneLinks<R> {
             Some(&place) => place,
             None => out + (first_sum - links.rows.len()) as u32,
         };
-        let mut indices = links.sources.indices();
-        let series = links.stages.iter().flat_map(|stage| &stage.series);
-        let counts = series.flat_map(|&[rows, links]| std::iter::repeat_n(links, rows));
-        let rows = counts.map(|count| Vec::from_iter(indices.by_ref().take(count)));
+        let lists = links.source_lists();
         let number = |word: u32| bytemuck::cast_slice::<_, Scalar<R>>(&[word])[0];
-        let lists = Matrix::collect(links.outs.len(), rows);
         let wide = Matrix::collect(
             first_sum,
             links.wide.rows().map(|bits| bits.iter().copied().map(place)),
@@ -164,8 +160,8 @@ impl<R: Integer> LoneLinks<R> {
             let (mut least, costs) =
                 (alone, &costs[group.entries.start * LENGTH / R::Llr::COUNT..]);
             let outs = sources.table.runs::<R::Llr, LENGTH>(group.entries.clone(), &mut state.outs);
-            // The bound is the largest number where there is no link, and elsewhere below any
-            // prior.
+            // Where there is no link the bound is the largest number. A link's cost is not
+            // negative, so elsewhere it changes no prior.
             outs.read(
                 costs.iter(),
                 #[inline(always)]

@@ -22,7 +22,7 @@ use crate::kernel::variables::Slots;
 use crate::kernel::variables::priors::Priors;
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
-use crate::simd::gather::IndexTable;
+use crate::simd::gather::{Gathered, IndexTable};
 use crate::simd::{Ints, Lanes, MAX_LANES, Mask};
 
 /// Bits are sorted only among this many, whose partners then stay in the cache.
@@ -51,6 +51,22 @@ struct Row {
     bit: u32,
     alone: u32,
     marginal: u32,
+}
+
+impl Row {
+    #[inline(always)]
+    fn prior<I: Ints>(&self, mut outs: Gathered<'_, I>, costs: &[u32], is_blind: I) -> I {
+        // Two minima, so that each waits for the other only every second link.
+        let [mut least, mut other] = [I::splat_repeated(self.alone); 2];
+        outs.read(
+            costs,
+            #[inline(always)]
+            |out, cost| {
+                (least, other) = (other, least.min(out.add(I::splat_repeated(cost))));
+            },
+        );
+        is_blind.select(I::splat_repeated(self.marginal), least.min(other).max(I::zeroed()))
+    }
 }
 
 struct StageLinks {
@@ -116,6 +132,15 @@ impl<R: Integer> Links<R> {
         }
     }
 
+    /// For each row, its entries of `outs`.
+    fn source_lists(&self) -> Matrix {
+        let mut indices = self.sources.indices();
+        let series = self.stages.iter().flat_map(|stage| &stage.series);
+        let counts = series.flat_map(|&[rows, links]| std::iter::repeat_n(links, rows));
+        let rows = counts.map(|count| Vec::from_iter(indices.by_ref().take(count)));
+        Matrix::collect(self.outs.len(), rows)
+    }
+
     /// The links, counted once for each of their bits.
     pub fn num_ends(&self) -> usize {
         self.costs.len()
@@ -141,15 +166,9 @@ impl<R: Integer> Links<R> {
             let rows;
             (rows, rest) = rest.split_at(count);
             with_known_degree!(links, |links| for row in rows {
-                let (mut outs, own_costs) = (sources.take_front(links), costs);
-                costs = &costs[links..];
-                // Two minima, so that each waits for the other only every second link.
-                let (mut least, mut other) = (R::Llr::splat_repeated(row.alone), R::Llr::splat_repeated(row.alone));
-                outs.read(own_costs, #[inline(always)] |out, cost| {
-                    (least, other) = (other, least.min(out.add(R::Llr::splat_repeated(cost))));
-                });
-                let prior = least.min(other).max(R::Llr::zeroed());
-                priors[row.bit as usize] = is_blind.select(R::Llr::splat_repeated(row.marginal), prior);
+                let own;
+                (own, costs) = costs.split_at(links);
+                priors[row.bit as usize] = row.prior(sources.take_front(links), own, is_blind);
             }, 0 1 2 3 4 5 6 7 8 9 10);
         }
     }
