@@ -77,11 +77,6 @@ pub fn row_ones(row: &[u8]) -> impl Iterator<Item = usize> + Clone {
         .flat_map(|(index, bytes)| ones(word(bytes)).map(move |bit| 64 * index + bit))
 }
 
-/// Adds each bit `i` of `row` that has a place into bit `places[i]` of `sum`.
-pub fn scatter(row: &[u8], places: &[u32], sum: &mut [u8]) {
-    row_ones(row).map_while(|bit| places.get(bit)).for_each(|&place| flip(sum, place as usize));
-}
-
 /// Adds some bits of `row` into `sum`, from its bit `to` on.
 #[inline]
 pub fn add_range(row: &[u8], bits: Range<usize>, sum: &mut [u8], to: usize) {

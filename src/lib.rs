@@ -57,12 +57,13 @@ mod simd;
 
 pub use code::{Code, Matrix};
 pub use config::{
-    Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
+    Backend, Config, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
 };
 pub use decoder::{Batch, Decoder, Stream, Structure, Workspace};
 pub use driver::{Counters, Start, TraceStep};
 pub use error::{Error, Result};
 pub use noise::Noise;
 pub use problem::Problem;
+pub use problem::rounds::RoundSizes;
 pub use search::Outcome;
 pub use sim::sampler::Sampler;

@@ -10,6 +10,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             let mut stream = Stream::from_dem(data, &[("window", "3")], 1).unwrap();
             let (width, mut flips) = (stream.num_checks(), stream.predictions().to_vec());
             assert_eq!(width, problem.num_checks());
+            assert!((0..stream.num_rounds()).flat_map(|t| stream.round_checks(t)).eq(0..width));
             stream.push(width, &vec![0x11; width.div_ceil(8)]).unwrap();
             stream.finish(&mut flips).unwrap();
         }

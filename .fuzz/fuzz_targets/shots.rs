@@ -1,10 +1,14 @@
 //! The six shot formats: whatever is read survives being written and read again.
 #![no_main]
 
-use qgbp::formats::{ShotFormat, ShotReader, ShotWriter};
+use qgbp::formats::{RoundReader, ShotFormat, ShotReader, ShotWriter};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [format, detectors, observables, data @ ..] = data else { return };
+    let (mut rounds, mut row) = (RoundReader::new(data, 64), Vec::new());
+    while let Ok(Some(width)) = rounds.read(&mut row) {
+        assert_eq!(row.len(), width.div_ceil(8));
+    }
     let format: ShotFormat =
         ["01", "b8", "r8", "ptb64", "hits", "dets"][*format as usize % 6].parse().unwrap();
     let (detectors, observables) = (*detectors as usize, *observables as usize);

@@ -197,34 +197,47 @@ impl Display for Regions {
     }
 }
 
-/// A number of rounds, or the decoder's own choice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Span {
-    /// Chosen from the problem.
-    Auto,
-    /// This many.
-    Rounds(u32),
+macro_rules! number_or_auto {
+    ($(#[$doc:meta])* $name:ident::$variant:ident, $variant_doc:literal, $what:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            /// Chosen from the problem.
+            Auto,
+            #[doc = $variant_doc]
+            $variant(u32),
+        }
+
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                if text.eq_ignore_ascii_case("auto") {
+                    return Ok(Self::Auto);
+                }
+                let refuse = |_| Error::Config(format!("expected auto or {}, found '{text}'", $what));
+                text.parse().map(Self::$variant).map_err(refuse)
+            }
+        }
+
+        impl Display for $name {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                match self {
+                    Self::Auto => formatter.pad("auto"),
+                    Self::$variant(number) => number.fmt(formatter),
+                }
+            }
+        }
+    };
 }
 
-impl FromStr for Span {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        if text.eq_ignore_ascii_case("auto") {
-            return Ok(Self::Auto);
-        }
-        let refuse =
-            |_| Error::Config(format!("expected auto or a number of rounds, found '{text}'"));
-        text.parse().map(Self::Rounds).map_err(refuse)
-    }
+number_or_auto! {
+    /// A number of rounds, or the decoder's own choice.
+    Span::Rounds, "This many.", "a number of rounds"
 }
 
-impl Display for Span {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Auto => formatter.pad("auto"),
-            Self::Rounds(rounds) => rounds.fmt(formatter),
-        }
-    }
+number_or_auto! {
+    /// One of the coordinates of a model's detectors, or the decoder's own choice.
+    Coordinate::Index, "This one, counting from 0.", "a coordinate's number"
 }

@@ -7,12 +7,16 @@ mod options;
 mod presets;
 mod typical;
 
-pub use choices::{Backend, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span};
+pub use choices::{
+    Backend, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
+};
 
 pub(crate) use forced::{Effort, ForcedSearch};
+pub(crate) use presets::{LONG_ROUNDS, SAMPLED_ROUNDS};
 pub(crate) use typical::SPARSE_DEGREE;
 
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
+use crate::problem::rounds::{RoundSizes, Timing};
 
 /// The decoder's settings. Start from [`Config::preset`] and change fields.
 ///
@@ -90,6 +94,10 @@ pub struct Config {
     /// The errors that begin in this many rounds of a window are committed, and the next window
     /// starts after them.
     pub commit: Span,
+    /// The coordinate of a model's detectors that tells their rounds.
+    pub time_coordinate: Coordinate,
+    /// The checks in each round, in place of a coordinate.
+    pub round_sizes: RoundSizes,
     /// The cap on a shot's iterations over all chains, in each window if there are any; 0 for none.
     pub max_work: u32,
     /// The seed of the decoder's own randomness.
@@ -98,7 +106,22 @@ pub struct Config {
     pub backend: Backend,
 }
 
+fn timing(coordinate: Coordinate, sizes: &RoundSizes) -> Result<Timing> {
+    match (coordinate, sizes.is_auto()) {
+        (Coordinate::Auto, true) => Ok(Timing::Unsaid),
+        (Coordinate::Auto, false) => Ok(Timing::Sizes(sizes.clone())),
+        (Coordinate::Index(number), true) => Ok(Timing::Coordinate(number as usize)),
+        (Coordinate::Index(_), false) => {
+            Err(Error::Config("expected one of time_coordinate and round_sizes, found both".into()))
+        }
+    }
+}
+
 impl Config {
+    pub(crate) fn timing(&self) -> Result<Timing> {
+        timing(self.time_coordinate, &self.round_sizes)
+    }
+
     pub(crate) fn has_memory(&self) -> bool {
         [self.memory, self.memory_min, self.memory_max] != [0.0; 3]
     }

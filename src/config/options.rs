@@ -3,9 +3,10 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use super::{Config, Preset, Regions, Sectors, Span, editions, presets};
+use super::{Config, Coordinate, Preset, Regions, Sectors, Span, editions, presets};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
+use crate::problem::rounds::{RoundSizes, Timing};
 
 fn parse<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
     // A count may come as a whole float, such as 1e4.
@@ -21,7 +22,21 @@ fn parse<T: FromStr<Err: Display>>(name: &str, value: &str) -> Result<T> {
     value
         .parse()
         .or_else(|cause| whole().ok_or(cause))
-        .map_err(|cause| Error::Config(format!("invalid {name} '{value}': {cause}")))
+        .map_err(|cause| Error::Config(format!("invalid {name} '{value:.80}': {cause}")))
+}
+
+/// The last value that is given for an option.
+fn last<'a, N: AsRef<str>, V: AsRef<str>>(options: &'a [(N, V)], name: &str) -> Option<&'a str> {
+    let is_named = |option: &&(N, V)| option.0.as_ref().replace('-', "_") == name;
+    options.iter().rfind(is_named).map(|option| option.1.as_ref())
+}
+
+/// The value of an option that others depend on, if it is given.
+fn given<T: FromStr<Err: Display>, N: AsRef<str>, V: AsRef<str>>(
+    options: &[(N, V)],
+    name: &str,
+) -> Result<Option<T>> {
+    last(options, name).map(|text| parse(name, text)).transpose()
 }
 
 macro_rules! options {
@@ -79,12 +94,20 @@ options! {
     merge: "true or false: combine solutions piece by piece",
     window: "Rounds decoded at a time: auto, a number, or 0 for the whole problem",
     commit: "Rounds of a window whose errors are committed: auto or a number",
+    time_coordinate: "The detectors' coordinate that tells their rounds, counting from 0, or auto",
+    round_sizes: "Detectors in each round, such as 24 or 12,24x99,12, or auto",
     max_work: "Cap on a shot's total iterations, for each window (0: none)",
     seed: "Seed of the decoder's own randomness",
     backend: "auto, portable or avx2",
 }
 
 impl Config {
+    /// What options say of the rounds, on which the presets depend.
+    pub(crate) fn timing_of<N: AsRef<str>, V: AsRef<str>>(options: &[(N, V)]) -> Result<Timing> {
+        let sizes: RoundSizes = given(options, "round_sizes")?.unwrap_or_default();
+        super::timing(given(options, "time_coordinate")?.unwrap_or(Coordinate::Auto), &sizes)
+    }
+
     /// A preset with fields overridden by name. The option `preset` defaults to `balanced`, or to
     /// `paper` when `regions` is other than `bethe`. The option `edition` takes the presets of an
     /// earlier [edition](Config::EDITION).
@@ -103,15 +126,13 @@ impl Config {
         problem: &Problem,
         options: &[(N, V)],
     ) -> Result<Self> {
-        let options = || options.iter().map(|(name, value)| (name.as_ref(), value.as_ref()));
-        let find = |name: &str| options().rev().find(|option| option.0 == name).map(|o| o.1);
-        let regions = find("regions").map_or(Ok(Regions::Bethe), |text| parse("regions", text))?;
-        let tables = regions != Regions::Bethe;
-        let edition = find("edition").map_or(Ok(Self::EDITION), |text| parse("edition", text))?;
+        let problem = &problem.timed(&Self::timing_of(options)?)?;
+        let find = |name: &str| last(options, name);
+        let tables = given(options, "regions")?.is_some_and(|own: Regions| own != Regions::Bethe);
+        let edition = given(options, "edition")?.unwrap_or(Self::EDITION);
         let default = if tables { Preset::Paper } else { Preset::default_in(edition) };
-        let preset = find("preset").map_or(Ok(default), |text| parse("preset", text))?;
-        let field = find("field").map(|text| parse("field", text)).transpose()?;
-        let finisher = find("finisher").map(|text| parse("finisher", text)).transpose()?;
+        let preset = given(options, "preset")?.unwrap_or(default);
+        let (field, finisher) = (given(options, "field")?, given(options, "finisher")?);
 
         let mut config = editions::build(edition, preset, problem, field)?;
         if config.finisher && finisher == Some(false) {
@@ -128,7 +149,7 @@ impl Config {
         {
             config.window = Span::Auto;
         }
-        options().try_for_each(|(name, value)| config.set(name, value))?;
+        options.iter().try_for_each(|(name, value)| config.set(name.as_ref(), value.as_ref()))?;
         let cannot_couple = config.sectors == Sectors::Coupled && !config.is_layered_min_sum();
         if cannot_couple && find("sectors").is_none() {
             // The default is to stay quick.

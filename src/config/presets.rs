@@ -1,17 +1,20 @@
 //! The values of the presets. Before changing a released one, see [`editions`](super::editions).
 
 use super::typical::TypicalError;
-use super::{Backend, Config, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span};
+use super::{
+    Backend, Config, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
+};
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
+use crate::problem::rounds::RoundSizes;
 use crate::problem::slice::Slice;
 
 /// In a shot of a circuit.
 pub const FEW_ERRORS: f64 = 25.0;
-/// Problems of more rounds than `LONG` are judged by `SAMPLE` of them, about a window's worth. The
-/// settings then do not depend on the count of a `repeat` block.
-const LONG: usize = 48;
-const SAMPLE: usize = 12;
+/// Problems of more rounds than this are judged by a sample, about a window's worth. The settings
+/// then do not depend on the count of a `repeat` block.
+pub const LONG_ROUNDS: usize = 48;
+pub const SAMPLED_ROUNDS: usize = 12;
 
 impl Config {
     /// The preset's settings for `problem`. They depend on its degrees and priors.
@@ -53,6 +56,8 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         merge: true,
         window: Span::Rounds(0),
         commit: Span::Auto,
+        time_coordinate: Coordinate::Auto,
+        round_sizes: RoundSizes::default(),
         max_work: 0,
         seed: 0,
         backend: Backend::Auto,
@@ -86,8 +91,8 @@ pub fn suit_tables(config: &mut Config, is_finished: bool) {
 /// The three presets on the finisher. They differ in when they stop.
 fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
     let timeline = problem.timeline();
-    let sample = (timeline.num_rounds() > LONG)
-        .then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLE)));
+    let sample = (timeline.num_rounds() > LONG_ROUNDS)
+        .then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLED_ROUNDS)));
     let problem = sample.as_ref().map_or(problem, |sample| &sample.problem);
     let gauge = Gauge::eliminate(problem);
     let typical = TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem));

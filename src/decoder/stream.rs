@@ -5,14 +5,16 @@ use std::sync::Arc;
 use super::Structure;
 use crate::bits;
 use crate::config::Config;
-use crate::driver::{Buffers, Counters, Widths, Worker};
+use crate::driver::{Buffers, Checkpoint, Counters, Widths, Worker};
 use crate::error::{Error, Result, ensure};
 use crate::limits::{self, MAX_WORKSPACE_BYTES};
 use crate::plan::Compiled;
 use crate::search::Outcome;
 
+type Interrupt<'a> = Option<&'a (dyn Fn() -> bool + Sync)>;
+
 /// Some shots in step: push the checks of their next rounds, read the flips committed so far, and
-/// finish.
+/// finish. The checks come in the problem's own order.
 ///
 /// The answers are those of a batch with the same settings. With [windows](Config::window), the
 /// memory does not grow with the rounds. Without, nothing is committed before the end.
@@ -41,6 +43,8 @@ pub struct Stream {
     predictions: Vec<u8>,
     /// Of the shots under way, and of the last that were finished.
     outcomes: [Vec<Outcome>; 2],
+    /// What an interrupted push goes back to.
+    saved: (Checkpoint, Vec<u8>, Vec<Outcome>),
 }
 
 impl Stream {
@@ -57,6 +61,7 @@ impl Stream {
             compiled,
             worker: Worker::default(),
             round: 0,
+            saved: Default::default(),
         };
         stream.reset();
         Ok(stream)
@@ -68,7 +73,7 @@ impl Stream {
         options: &[(N, V)],
         shots: usize,
     ) -> Result<Self> {
-        let compiled = Compiled::of_model(model, |problem| {
+        let compiled = Compiled::of_model(model, &Config::timing_of(options)?, |problem| {
             super::runnable(Config::from_options(problem, options)?)
         })?;
         Self::new(Arc::new(compiled), shots)
@@ -124,19 +129,31 @@ impl Stream {
         self.worker.slider.round
     }
 
-    /// The checks of a round, ascending, which is the order in which they are pushed. There are
-    /// none after the last round.
+    /// The checks of a round, which follow those of the round before. There are none after the last
+    /// round.
     pub fn round_checks(&self, round: usize) -> impl ExactSizeIterator<Item = usize> {
-        let timeline = self.compiled.whole.problem.timeline();
-        let (round, extra) = self.compiled.loops.locate(round);
-        let start = |round: usize| timeline.start(round.min(timeline.num_rounds()));
-        let checks = &timeline.order()[start(round)..start(round.saturating_add(1))];
-        checks.iter().map(move |&check| check as usize + extra)
+        let start = |round: usize| self.compiled.start(round.min(self.num_rounds()));
+        start(round)..start(round.saturating_add(1))
     }
 
     /// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each
     /// shot, and decodes the windows that they complete. After an error the stream is as it was.
     pub fn push(&mut self, width: usize, rows: &[u8]) -> Result<()> {
+        self.take(width, rows, None)
+    }
+
+    /// As [`Stream::push`], with the callback of [`Batch::interrupt`](crate::Batch::interrupt). An
+    /// interrupted push has not happened.
+    pub fn push_interruptible(
+        &mut self,
+        width: usize,
+        rows: &[u8],
+        interrupt: &(dyn Fn() -> bool + Sync),
+    ) -> Result<()> {
+        self.take(width, rows, Some(interrupt))
+    }
+
+    fn take(&mut self, width: usize, rows: &[u8], interrupt: Interrupt<'_>) -> Result<()> {
         let (end, shots, bytes) = (self.round_after(width)?, self.num_shots(), width.div_ceil(8));
         ensure!(
             Some(rows.len()) == shots.checked_mul(bytes),
@@ -145,25 +162,44 @@ impl Stream {
             rows.len()
         );
         if self.compiled.windows.is_some() {
-            let predictions = Some(&mut self.predictions[..]);
-            let mut batch = Buffers { shots, syndromes: rows, predictions, ..Buffers::default() };
-            self.worker.slider.feed(
-                &self.compiled,
-                width,
-                &mut batch,
-                &mut self.outcomes[0],
-                None,
-            )?;
+            self.slide(width, rows, interrupt)?;
         } else if width > 0 {
-            let problem = &self.compiled.whole.problem;
-            let checks = &problem.timeline().order()[self.compiled.start(self.round)..][..width];
-            let syndromes = self.syndromes.chunks_mut(Widths::of(problem).syndrome);
+            let start = self.compiled.start(self.round);
+            let syndromes =
+                self.syndromes.chunks_mut(self.compiled.whole.problem.num_checks().div_ceil(8));
             rows.chunks(bytes)
                 .zip(syndromes)
-                .for_each(|(row, sum)| bits::scatter(row, checks, sum));
+                .for_each(|(row, sum)| bits::add_range(row, 0..width, sum, start));
         }
         self.round = end;
         Ok(())
+    }
+
+    fn slide(&mut self, width: usize, syndromes: &[u8], interrupt: Interrupt<'_>) -> Result<()> {
+        let Self {
+            compiled,
+            worker: Worker { slider, .. },
+            predictions,
+            outcomes: [outcomes, _],
+            saved,
+            ..
+        } = self;
+        let may_stop = interrupt.is_some() && slider.would_decode(compiled, width);
+        if may_stop {
+            slider.save(&mut saved.0);
+            saved.1.clone_from(predictions);
+            saved.2.clone_from(outcomes);
+        }
+        let (shots, rows) = (outcomes.len(), Some(&mut predictions[..]));
+        let mut batch =
+            Buffers { shots, syndromes, predictions: rows, interrupt, ..Buffers::default() };
+        let result = slider.feed(compiled, width, &mut batch, outcomes, None);
+        if result.is_err() && may_stop {
+            slider.restore(&saved.0);
+            predictions.clone_from(&saved.1);
+            outcomes.clone_from(&saved.2);
+        }
+        result
     }
 
     /// The number of rounds that `width` more checks make.
@@ -197,6 +233,20 @@ impl Stream {
     /// Writes the bit-packed predictions once all rounds are in, and says how each shot went. The
     /// stream is then ready for new shots.
     pub fn finish(&mut self, predictions: &mut [u8]) -> Result<&[Outcome]> {
+        self.conclude(predictions, None)
+    }
+
+    /// As [`Stream::finish`], with the callback of [`Batch::interrupt`](crate::Batch::interrupt). An
+    /// interrupted stream keeps its rounds, and can be finished again.
+    pub fn finish_interruptible(
+        &mut self,
+        predictions: &mut [u8],
+        interrupt: &(dyn Fn() -> bool + Sync),
+    ) -> Result<&[Outcome]> {
+        self.conclude(predictions, Some(interrupt))
+    }
+
+    fn conclude(&mut self, predictions: &mut [u8], interrupt: Interrupt<'_>) -> Result<&[Outcome]> {
         let (pushed, rounds) = (self.round, self.num_rounds());
         ensure!(pushed == rounds, Shape, "finish: expected {rounds} rounds, found {pushed}");
         let (shots, expected, found) =
@@ -208,14 +258,15 @@ impl Stream {
         );
         predictions.copy_from_slice(&self.predictions);
         let (syndromes, predictions) = (&self.syndromes[..], Some(predictions));
-        let mut batch = Buffers { shots, syndromes, predictions, ..Buffers::default() };
-        let result = match self.compiled.windows {
-            Some(_) => self.worker.slider.finish(&self.compiled, &mut batch, &mut self.outcomes[0]),
-            None => self.worker.decode(&self.compiled, batch, &mut self.outcomes[0], None),
-        };
-        self.outcomes.swap(0, 1);
+        let mut batch = Buffers { shots, syndromes, predictions, interrupt, ..Buffers::default() };
+        let [so_far, outcomes] = &mut self.outcomes;
+        outcomes.copy_from_slice(so_far);
+        match self.compiled.windows {
+            Some(_) => self.worker.slider.finish(&self.compiled, &mut batch, outcomes)?,
+            None => self.worker.decode(&self.compiled, batch, outcomes, None)?,
+        }
         self.reset();
-        result.map(|()| &self.outcomes[1][..])
+        Ok(&self.outcomes[1])
     }
 
     /// Drops the shots under way, and starts new ones.

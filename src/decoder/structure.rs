@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::plan::Compiled;
+use crate::problem::rounds::{RoundSizes, Source};
 
 /// The shape of the graphs that a [`Decoder`](super::Decoder) runs on, without per-shot priors.
 /// With windows, the sectors, links and parts are those of the window that is used most.
@@ -19,6 +20,10 @@ pub struct Structure {
     pub distinct_parts: usize,
     /// The rounds of the problem.
     pub rounds: usize,
+    /// The checks in each of them.
+    pub round_sizes: RoundSizes,
+    /// The coordinate of a model's detectors from which they follow, if they do.
+    pub time_coordinate: Option<usize>,
     /// The windows that differ, or 0 if the problem is decoded whole.
     pub distinct_windows: usize,
 }
@@ -28,12 +33,18 @@ impl Structure {
         let windows = compiled.windows.as_ref();
         let layout = windows.map_or(&compiled.whole, |windows| &windows.commonest().unit).layout();
         let sites = layout.map_or(&[][..], |layout| &layout.sites);
+        let timeline = compiled.whole.problem.timeline();
         Self {
             sectors: layout.map(|layout| layout.sector_sizes.clone()).unwrap_or_default(),
             links: sites.iter().map(|site| site.link_errors.num_rows()).sum(),
             parts: sites.len(),
             distinct_parts: layout.map_or(0, |layout| layout.parts.len()),
             rounds: compiled.num_rounds(),
+            round_sizes: compiled.loops.round_sizes(timeline),
+            time_coordinate: match timeline.rounds.source {
+                Source::Coordinate { axis, .. } => Some(axis),
+                _ => None,
+            },
             distinct_windows: windows.map_or(0, |windows| windows.windows.len()),
         }
     }

@@ -1,6 +1,6 @@
 //! The caller's buffers for some shots.
 
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::problem::{Problem, check_priors};
 
 /// The contents of a [`Batch`](crate::Batch).
@@ -49,6 +49,12 @@ impl<'a> Buffers<'a> {
             );
         }
         check_priors(self.priors.unwrap_or_default())
+    }
+
+    /// Fails if the caller asks to stop.
+    pub fn poll(&self) -> Result<()> {
+        let is_interrupted = self.interrupt.is_some_and(|interrupted| interrupted());
+        if is_interrupted { Err(Error::Interrupted) } else { Ok(()) }
     }
 
     pub fn wants_only_predictions(&self) -> bool {

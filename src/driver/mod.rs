@@ -20,6 +20,6 @@ mod worker;
 
 pub use buffers::{Buffers, Widths};
 pub use counters::Counters;
-pub use slider::Slider;
+pub use slider::{Checkpoint, Slider};
 pub use trace::{Start, TraceStep};
 pub use worker::Worker;

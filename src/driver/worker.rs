@@ -4,7 +4,6 @@ use super::appraiser::Appraiser;
 use super::buffers::piece_size;
 use super::solver::{Solver, Trace};
 use super::{Buffers, Counters, Slider, Widths};
-use crate::bits;
 use crate::error::Result;
 use crate::plan::Compiled;
 use crate::search::Outcome;
@@ -19,8 +18,6 @@ const MIN_SHOTS: usize = 32;
 pub struct Worker {
     whole: Solver,
     pub slider: Slider,
-    /// Scratch: a batch's syndromes with their checks in the order of the rounds.
-    sorted: Vec<u8>,
     appraiser: Appraiser,
     /// Scratch: the corrections that weights and gaps need, where the caller does not.
     corrections: Vec<u8>,
@@ -83,18 +80,7 @@ impl Worker {
         let Some(windows) = &compiled.windows else {
             return self.whole.decode(&compiled.whole, &compiled.config, batch, outcomes, trace);
         };
-        let (problem, mut syndromes) = (&compiled.whole.problem, batch.syndromes);
-        let timeline = problem.timeline();
-        if !timeline.is_in_order {
-            let width = Widths::of(problem).syndrome;
-            self.sorted.clear();
-            self.sorted.resize(syndromes.len(), 0);
-            for (row, sorted) in syndromes.chunks(width).zip(self.sorted.chunks_mut(width)) {
-                bits::scatter(row, timeline.positions(), sorted);
-            }
-            syndromes = &self.sorted;
-        }
-        let mut batch = batch.with_syndromes(syndromes);
+        let problem = &compiled.whole.problem;
         self.slider.begin(windows, &mut batch, outcomes);
         self.slider.feed(compiled, problem.num_checks(), &mut batch, outcomes, trace)?;
         self.slider.finish(compiled, &mut batch, outcomes)

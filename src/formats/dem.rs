@@ -7,6 +7,7 @@ use crate::limits::{self, MAX_CHECKS, MAX_NESTING, MAX_OBSERVABLES};
 use crate::noise::check_probability;
 use crate::problem::Problem;
 use crate::problem::model::{Block, Effect, Item, Model};
+use crate::problem::rounds::Timing;
 
 #[derive(Default)]
 struct Parser {
@@ -211,7 +212,7 @@ impl Problem {
     /// Reads a Stim detector error model. The errors keep the order of the unrolled model, and
     /// the pieces of an error between `^` are added together. They also show where its sectors are.
     pub fn from_dem(model: impl AsRef<[u8]>) -> Result<Self> {
-        parse(model.as_ref(), false)?.unroll()
+        parse(model.as_ref(), false)?.unroll(&Timing::Unsaid)
     }
 }
 

@@ -89,16 +89,22 @@ pub fn parse_matrix(text: &str) -> Result<Matrix> {
 /// Whether a line's commas are likelier decimal ones than separators: in a column, beside other
 /// separators, or before digits that are no probability.
 fn has_decimal_commas(line: &str, is_column: bool) -> bool {
-    let is_between_digits =
-        |three: &[u8]| three[1] == b',' && three[0].is_ascii_digit() && three[2].is_ascii_digit();
     let is_digits =
-        |field: &str| field.len() > 1 && field.bytes().all(|byte| byte.is_ascii_digit());
+        |field: &str| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit());
+    let is_one_number = |word: &str| {
+        word.split_once(',').is_some_and(|(whole, rest)| {
+            let (decimals, exponent) = rest.split_once(['e', 'E']).unwrap_or((rest, "0"));
+            is_digits(whole) && is_digits(decimals) && exponent.parse::<i32>().is_ok()
+        })
+    };
+    // A comma before a space is a separator, and then so are the others.
+    let has_other_separators = line.trim().contains([';', ' ', '\t', '"']) && !line.contains(", ");
+    let is_no_probability = |field: &str| is_digits(field) && !["0", "1"].contains(&field);
     !line.contains('.')
-        && line.as_bytes().windows(3).any(is_between_digits)
+        && line.contains(',')
         && (is_column && line.starts_with("0,")
-            || line.trim().contains([';', ' ', '\t', '"'])
-            || fields(line)
-                .any(|field| is_digits(field) || matches!(field.as_bytes(), [b'2'..=b'9'])))
+            || has_other_separators && line.split([';', ' ', '\t', '"']).any(is_one_number)
+            || fields(line).any(is_no_probability))
 }
 
 pub fn parse_priors(text: &str) -> Result<Vec<f64>> {

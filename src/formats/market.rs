@@ -12,8 +12,14 @@ pub fn has_banner(text: &str) -> bool {
 fn refuse_other_fields(text: &str) -> Result<()> {
     for (line, content) in lines(text).take_while(|line| line.1.starts_with('%')) {
         let comment = content.trim_start_matches('%').replace([' ', '\t'], "").to_ascii_lowercase();
-        let field = comment.strip_prefix("field:").filter(|field| field.starts_with("gf"));
-        if field.is_some_and(|field| !field.starts_with("gf(2)") && !field.starts_with("gf(2^1)")) {
+        let order = comment.strip_prefix("field:gf").map(|rest| {
+            let order = rest.trim_start_matches(['(', '[', '{', '_', '-']);
+            order
+                .split(|c: char| !c.is_ascii_digit() && !"^*".contains(c))
+                .next()
+                .unwrap_or_default()
+        });
+        if order.is_some_and(|order| !["", "2", "2^1", "2**1"].contains(&order)) {
             return at_line(line, || {
                 Err(unexpected("the field GF(2)", content.trim_start_matches(['%', ' '])))
             });

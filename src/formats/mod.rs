@@ -7,6 +7,7 @@ mod alist;
 mod dem;
 mod dense;
 mod gzip;
+mod labels;
 mod market;
 mod npy;
 mod npz;
@@ -18,7 +19,7 @@ mod text;
 pub use dense::parse_groups;
 pub use npz::Pick;
 pub use pauli::parse_paulis;
-pub use shots::{ShotFormat, ShotReader, ShotWriter};
+pub use shots::{RoundReader, ShotFormat, ShotReader, ShotWriter};
 
 use crate::code::Matrix;
 use crate::error::{Error, Result, ensure};
@@ -65,8 +66,10 @@ pub fn pick_matrix(bytes: &[u8], pick: Pick<'_>) -> Result<MatrixFile> {
     }
     let text = text::decode(bytes)?;
     if market::has_banner(&text) {
-        market::parse(&text)
-    } else if alist::has_header(&text) && !dense::has_runs_of_bits(&text) {
+        return market::parse(&text);
+    }
+    let text = labels::strip(&text);
+    if alist::has_header(&text) && !dense::has_runs_of_bits(&text) {
         Ok(MatrixFile { is_alist: true, ..MatrixFile::plain(alist::parse(&text)?) })
     } else {
         dense::parse_matrix(&text).map(MatrixFile::plain)
@@ -87,7 +90,7 @@ pub fn pick_priors(bytes: &[u8], pick: Pick<'_>) -> Result<Vec<f64>> {
         pick.require_no_name()?;
     }
     if !bytes.starts_with(npy::MAGIC) {
-        return dense::parse_priors(&text::decode(&bytes)?);
+        return dense::parse_priors(&labels::strip(&text::decode(&bytes)?));
     }
     let array = npy::Array::parse(&bytes)?;
     let is_vector = array.shape.iter().filter(|&&length| length != 1).count() <= 1;

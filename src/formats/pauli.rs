@@ -10,19 +10,43 @@ fn words(line: &str) -> Vec<&str> {
     bare.filter(|word| !word.is_empty()).collect()
 }
 
-/// Drops a sign, and the `i` that Stim writes before capitals for an imaginary one.
-fn letters(word: &str) -> &str {
-    let word = word.strip_prefix(['+', '-']).unwrap_or(word);
-    let is_capitals =
-        |rest: &&str| rest.contains(char::is_uppercase) && !rest.contains(char::is_lowercase);
-    word.strip_prefix('i').filter(is_capitals).unwrap_or(word)
+fn unsigned(word: &str) -> &str {
+    word.strip_prefix(['+', '-']).unwrap_or(word)
+}
+
+/// The letters after an `i` that may be Stim's imaginary sign, which stands before capitals.
+fn after_phase(word: &str) -> Option<&str> {
+    let is_capitals = |rest: &&str| !rest.is_empty() && !rest.contains(char::is_lowercase);
+    unsigned(word).strip_prefix('i').filter(is_capitals)
+}
+
+/// Drops the signs of some strings. A leading `i` is a qubit or a phase, whichever gives its string
+/// the length of the others.
+fn without_signs(strings: &[(usize, String)]) -> Result<Vec<(usize, &str)>> {
+    let length = |word: &str| unsigned(word).chars().count();
+    let words = || strings.iter().map(|string| string.1.as_str());
+    let plain = words().find(|word| after_phase(word).is_none()).map(length);
+    let shortest = words().map(length).min().unwrap_or(0);
+    let qubits = match (plain, strings.first()) {
+        (Some(qubits), _) => qubits,
+        _ if words().any(|word| length(word) > shortest) => shortest,
+        (_, Some((line, word))) if words().all(|word| word.starts_with('i')) => {
+            return Err(Error::Format(format!(
+                "line {line}: the i of '{word:.40}' may be a phase or a qubit; write +i for a phase, or I for a qubit"
+            )));
+        }
+        _ => shortest.saturating_sub(1),
+    };
+    let letters =
+        |word| after_phase(word).filter(|_| length(word) > qubits).unwrap_or(unsigned(word));
+    Ok(strings.iter().map(|(line, word)| (*line, letters(word))).collect())
 }
 
 /// Each string comes with its line.
 fn matrix(strings: impl Iterator<Item = (usize, String)>) -> Result<Matrix> {
     let mut rows: Vec<Vec<u32>> = Vec::new();
     let mut width = None;
-    for (line, letters) in strings {
+    for (line, letters) in without_signs(&Vec::from_iter(strings))? {
         at_line(line, || {
             let found = letters.chars().count();
             let qubits = *width.get_or_insert(found);
@@ -53,13 +77,10 @@ pub fn parse_paulis(bytes: &[u8]) -> Result<Matrix> {
         .map(|(line, content)| (line, content, words(content)))
         .filter(|row| !row.2.is_empty())
         .collect();
-    let by_word = || {
-        matrix(
-            rows.iter().flat_map(|row| row.2.iter().map(|word| (row.0, letters(word).to_owned()))),
-        )
-    };
+    let by_word =
+        || matrix(rows.iter().flat_map(|row| row.2.iter().map(|word| (row.0, word.to_string()))));
     let has_strings =
-        |words: &[&str]| words.len() > 1 && words.iter().all(|word| letters(word).len() > 1);
+        |words: &[&str]| words.len() > 1 && words.iter().all(|word| unsigned(word).len() > 1);
     if let Some((line, content, _)) = rows.iter().find(|row| has_strings(&row.2)) {
         if rows.len() == 1 && content.contains([',', ';']) {
             return by_word();
@@ -73,8 +94,5 @@ pub fn parse_paulis(bytes: &[u8]) -> Result<Matrix> {
             )));
         }
     }
-    matrix(rows.iter().map(|row| {
-        let joined = row.2.concat();
-        (row.0, letters(&joined).to_owned())
-    }))
+    matrix(rows.iter().map(|row| (row.0, row.2.concat())))
 }

@@ -13,28 +13,44 @@ pub fn utf8_reader(input: impl Read) -> impl Read {
     DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input)
 }
 
-/// The text with `\n` for every line end. Bytes that are not UTF-8 matter only outside comments.
-pub fn decode(bytes: &[u8]) -> Result<String> {
-    let bytes = &*super::gzip::unpack(bytes)?;
-    let missing_mark: &[u8] = match bytes {
+/// The byte-order mark of UTF-16 that starts without one.
+pub fn missing_mark(start: &[u8]) -> &'static [u8] {
+    match start {
         [1..0x80, 0, ..] => b"\xff\xfe",
         [0, 1..0x80, ..] => b"\xfe\xff",
         _ => b"",
-    };
+    }
+}
+
+/// The text with `\n` for every line end. Bytes that are not UTF-8 matter only outside comments.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    let bytes = &*super::gzip::unpack(bytes)?;
     let mut utf8 = Vec::new();
-    utf8_reader(missing_mark.chain(bytes)).read_to_end(&mut utf8)?;
+    utf8_reader(missing_mark(bytes).chain(bytes)).read_to_end(&mut utf8)?;
     let text = String::from_utf8_lossy(&utf8);
     ensure!(!text.contains('\0'), Format, "expected text, found binary data");
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// Whether what follows a `#` makes it a spreadsheet's error value, such as `#N/A` or `#DIV/0!`.
+/// The error values of spreadsheets in English and German, and those without a closing mark.
+const ERROR_VALUES: [&str; 15] = [
+    "N/A", "NV", "N/D", "N/B", "DIV/0!", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!", "SPILL!",
+    "CALC!", "BEZUG!", "WERT!", "ZAHL!",
+];
+
+/// Whether what follows a `#` makes it a cell with a spreadsheet's error value, such as `#N/A`,
+/// and not a comment. Those of other languages are known by their shape and by the cells after them.
 fn is_error_value(after_hash: &str) -> bool {
-    let word =
-        fields(after_hash).next().filter(|word| after_hash.starts_with(word)).unwrap_or_default();
-    let is_name =
-        |name: &str| !name.is_empty() && name.chars().all(|c| c.is_uppercase() || "/0".contains(c));
-    ["N/A", "NV", "N/D"].contains(&word) || word.strip_suffix(['!', '?']).is_some_and(is_name)
+    let mut cells = fields(after_hash);
+    let word = cells.next().filter(|word| after_hash.starts_with(word)).unwrap_or_default();
+    let is_name = |name: &str| {
+        !name.is_empty() && name.chars().all(|c| c.is_uppercase() || "/0¡¿".contains(c))
+    };
+    let has_shape = word.strip_suffix(['!', '?']).is_some_and(is_name);
+    (ERROR_VALUES.contains(&word) || has_shape && cells.clone().next().is_some())
+        && cells.all(|cell| {
+            cell.starts_with('#') || cell.parse::<f64>().is_ok_and(|value| value <= 1.0)
+        })
 }
 
 /// The numbered lines that hold more than a comment, with their indents.

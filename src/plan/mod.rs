@@ -27,6 +27,7 @@ use crate::error::Result;
 use crate::limits::MAX_REPAIRED_ERRORS;
 use crate::problem::Problem;
 use crate::problem::model::Model;
+use crate::problem::rounds::Timing;
 use crate::problem::weights::Weights;
 
 /// All that the threads of one decoder share.
@@ -47,6 +48,7 @@ pub struct Compiled {
 
 impl Compiled {
     pub fn new(problem: &Problem, config: Config) -> Result<Self> {
+        let problem = &problem.timed(&config.timing()?)?;
         let windows = windows::choose(problem, &config)
             .map(|extent| Windows::new(problem, &config, extent))
             .transpose()?;
@@ -60,15 +62,19 @@ impl Compiled {
     /// Compiles a model with fewer passes of its long `repeat` blocks, if windows can make up for
     /// them.
     #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only the reader has models"))]
-    pub fn of_model(model: Model, config_for: impl Fn(&Problem) -> Result<Config>) -> Result<Self> {
-        if let Some(short) = windows::fold(&model, &config_for)? {
+    pub fn of_model(
+        model: Model,
+        timing: &Timing,
+        config_for: impl Fn(&Problem) -> Result<Config>,
+    ) -> Result<Self> {
+        if let Some(short) = windows::fold(&model, timing, &config_for)? {
             return Ok(Self {
                 loops: short.loops,
                 folded: Some((model, OnceLock::new())),
                 ..Self::with_windows(&short.problem, short.config, Some(short.windows))
             });
         }
-        let problem = model.unroll()?;
+        let problem = model.unroll(timing)?;
         Self::new(&problem, config_for(&problem)?)
     }
 
@@ -90,10 +96,13 @@ impl Compiled {
         }
     }
 
+    pub fn weights(&self) -> &Weights {
+        self.weights.get_or_init(|| Weights::new(&self.whole.problem))
+    }
+
     /// `own` are the shot's own priors.
     pub fn weight(&self, correction: &[u8], own: Option<&[f64]>) -> f64 {
-        let problem = &self.whole.problem;
-        self.weights.get_or_init(|| Weights::new(problem)).of(problem, correction, own)
+        self.weights().of(&self.whole.problem, correction, own)
     }
 
     pub fn gap_plan(&self, own_priors: bool) -> Result<&GapPlan> {
@@ -107,7 +116,7 @@ impl Compiled {
         self.whole.problem.timeline().num_rounds() + self.loops.extra_rounds()
     }
 
-    /// The position of a round's first check. After the last round, the number of checks.
+    /// A round's first check. After the last round, the number of checks.
     pub fn start(&self, round: usize) -> usize {
         let (round, extra_checks) = self.loops.locate(round);
         self.whole.problem.timeline().start(round) + extra_checks
@@ -123,7 +132,8 @@ impl Compiled {
     /// The whole problem with all its rounds.
     pub fn unfolded(&self) -> Option<&Unit> {
         let Some((model, unit)) = &self.folded else { return Some(&self.whole) };
-        unit.get_or_init(|| model.unroll().ok().map(|problem| Unit::new(&problem))).as_ref()
+        let unrolled = || model.unroll(&Timing::Unsaid).ok().map(|problem| Unit::new(&problem));
+        unit.get_or_init(unrolled).as_ref()
     }
 }
 

@@ -13,6 +13,9 @@ pub(crate) mod weights;
 
 use std::sync::{Arc, OnceLock};
 
+use self::model::Block;
+use self::rounds::reach::Reach;
+use self::rounds::{Links, Rounds, Source, Timing};
 use self::slice::{OpenEnd, Zones};
 use self::timeline::Timeline;
 use crate::code::{Code, Matrix, swap_halves};
@@ -27,7 +30,7 @@ use crate::noise::{Noise, check_probability};
 #[derive(Clone, Debug)]
 pub struct Problem(Arc<Columns>);
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Columns {
     /// One row for each error, as in `observables`.
     checks: Matrix,
@@ -39,8 +42,11 @@ struct Columns {
     channel: Noise,
     /// Where the source says how errors decompose: each of their pieces as an error.
     pieces: Option<Problem>,
-    /// Where the source says so: the round of each check. No round is left out.
-    rounds: Option<Vec<u32>>,
+    /// Where the source or the user says what they are.
+    rounds: Option<Rounds>,
+    timing: Timing,
+    /// A model without its errors.
+    coordinates: Option<Arc<Block>>,
     timeline: OnceLock<Timeline>,
     /// Whether errors with one effect are one event, which a model may list in several lines.
     is_model: bool,
@@ -59,6 +65,8 @@ impl Columns {
             channel: Noise::independent(0.0, 0.0),
             pieces: None,
             rounds: None,
+            timing: Timing::Unsaid,
+            coordinates: None,
             timeline: OnceLock::new(),
             is_model: false,
             open_end: None,
@@ -90,7 +98,7 @@ impl Problem {
             .map(|operators| swap_halves(operators).transpose());
         let qubits = code.num_qubits();
         let priors = noise.marginals().map(|prior| vec![prior; qubits]).concat();
-        let rounds = Some(vec![0; checks.num_columns()]);
+        let rounds = Some(Rounds::new(checks.num_columns(), [], Source::Layers));
         Self::validated(Columns {
             qubits,
             channel: noise,
@@ -132,7 +140,11 @@ impl Problem {
         Self::validated(Columns {
             qubits: rounds * n,
             channel: one.channel,
-            rounds: Some((0..checks.num_columns()).map(|check| (check / m) as u32).collect()),
+            rounds: Some(Rounds::new(
+                checks.num_columns(),
+                (1..=rounds).map(|r| r * m),
+                Source::Layers,
+            )),
             ..Columns::new(checks, observables, priors)
         })
     }
@@ -188,9 +200,19 @@ impl Problem {
 
     pub(crate) fn timeline(&self) -> &Timeline {
         self.0.timeline.get_or_init(|| {
-            let rounds = self.0.rounds.clone().unwrap_or_else(|| rounds::by_reach(&self.0.checks));
-            Timeline::new(self, rounds)
+            let by_reach = || Reach::new(&Links::new(&self.0.checks)).rounds();
+            Timeline::new(self, self.0.rounds.clone().unwrap_or_else(by_reach))
         })
+    }
+
+    /// The same problem with the rounds that the user has asked for.
+    pub(crate) fn timed(&self, timing: &Timing) -> Result<Self> {
+        if [&Timing::Unsaid, &self.0.timing].contains(&timing) {
+            return Ok(self.clone());
+        }
+        let rounds = model::rounds(self.0.coordinates.as_deref(), timing, &self.0.checks)?;
+        let (timing, timeline) = (timing.clone(), OnceLock::new());
+        Ok(Self(Arc::new(Columns { rounds, timing, timeline, ..Columns::clone(&self.0) })))
     }
 
     /// The probability that stands for two errors of one effect when corrections are compared.

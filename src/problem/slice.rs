@@ -24,7 +24,7 @@ pub struct Zones {
     pub fringe: usize,
 }
 
-/// The errors that begin in some rounds. Checks count from the first of those rounds, by position.
+/// The errors that begin in some rounds. Checks count from the first of those rounds.
 pub struct Slice {
     /// With all the checks that the errors flip, later ones too.
     pub problem: Problem,
@@ -43,12 +43,9 @@ impl Slice {
         let flips = Matrix::collect(observables.len(), flips.map(|row| row.iter().map(local)));
 
         let mut checks = Matrix::new(timeline.start(timeline.reach(rounds.end)) - first);
-        let mut row = Vec::new();
         for error in errors.clone() {
             let own = problem.error_checks().row(error as usize).iter();
-            row.extend(own.map(|&check| timeline.positions()[check as usize] - first as u32));
-            row.sort_unstable();
-            checks.push(row.drain(..));
+            checks.push(own.map(|&check| check - first as u32));
         }
         let priors = errors.map(|error| problem.priors()[error as usize]).collect();
         let columns = Columns {

@@ -3,19 +3,14 @@
 use std::ops::Range;
 
 use super::Problem;
+use super::rounds::Rounds;
 use crate::code::Matrix;
 
-/// A check's *position* is its place when the checks are sorted by round. An error *begins* in the
-/// first round in which it flips a check.
-#[derive(Debug)]
+/// An error *begins* in the first round in which it flips a check.
+#[derive(Clone, Debug)]
 pub struct Timeline {
-    /// Whether each check's position is its number.
-    pub is_in_order: bool,
-    /// For each check.
-    rounds: Vec<u32>,
-    positions: Vec<u32>,
-    /// For each round: its checks, and the qubits and the lone errors that begin in it.
-    checks: Matrix,
+    pub rounds: Rounds,
+    /// For each round, the qubits and the lone errors that begin in it.
     qubits: Matrix,
     lone_errors: Matrix,
     /// For each round, the first that no error flips which begins in it or earlier.
@@ -27,20 +22,13 @@ fn by_round(count: usize, rounds: impl Iterator<Item = u32>) -> Matrix {
 }
 
 impl Timeline {
-    /// `rounds` has that of each check.
-    pub fn new(problem: &Problem, rounds: Vec<u32>) -> Self {
-        let count = rounds.iter().max().map_or(1, |&last| last as usize + 1);
-        let checks = by_round(count, rounds.iter().copied());
-        let mut positions = vec![0; rounds.len()];
-        (0..)
-            .zip(checks.entries())
-            .for_each(|(position, &check)| positions[check as usize] = position);
-
+    pub fn new(problem: &Problem, rounds: Rounds) -> Self {
+        let (count, round_of) = (rounds.count(), rounds.of_checks());
         let (mut reach, mut latest) = (Vec::from_iter(1..=count), 0);
         // An error that no check sees stays with the one before it.
         let mut begin = |errors: &[usize]| {
             let checks = errors.iter().flat_map(|&error| problem.error_checks().row(error));
-            let own = checks.map(|&check| rounds[check as usize]);
+            let own = checks.map(|&check| round_of[check as usize]);
             latest = own.clone().min().unwrap_or(latest);
             let end = &mut reach[latest as usize];
             *end = own.fold(*end, |end, round| end.max(round as usize + 1));
@@ -51,15 +39,7 @@ impl Timeline {
         let lone_errors =
             by_round(count, (2 * n..problem.num_errors()).map(|error| begin(&[error])));
         (1..count).for_each(|round| reach[round] = reach[round].max(reach[round - 1]));
-        Self {
-            is_in_order: rounds.is_sorted(),
-            rounds,
-            positions,
-            checks,
-            qubits,
-            lone_errors,
-            reach,
-        }
+        Self { rounds, qubits, lone_errors, reach }
     }
 
     /// The same rounds for other errors on the same checks.
@@ -68,22 +48,22 @@ impl Timeline {
     }
 
     pub fn num_rounds(&self) -> usize {
-        self.checks.num_rows()
+        self.rounds.count()
     }
 
-    /// The position of a round's first check. After the last round, the number of checks.
+    /// A round's first check. After the last round, the number of checks.
     pub fn start(&self, round: usize) -> usize {
-        self.checks.offsets()[round] as usize
+        self.rounds.starts[round] as usize
     }
 
-    /// The check at each position.
-    pub fn order(&self) -> &[u32] {
-        self.checks.entries()
+    /// The first round that starts at `check` or after it.
+    pub fn round_from(&self, check: usize) -> usize {
+        self.rounds.starts.partition_point(|&start| (start as usize) < check)
     }
 
-    /// The position of each check.
-    pub fn positions(&self) -> &[u32] {
-        &self.positions
+    /// Whether no error links a round, or any later one, to those before it.
+    pub fn is_cut(&self, round: usize) -> bool {
+        self.reach(round) == round
     }
 
     /// The first round that the errors which begin before `round` leave alone.

@@ -176,6 +176,36 @@ fn stream_answers_each_line_with_the_flips_so_far() {
 }
 
 #[test]
+fn stream_reads_all_the_text_that_predict_does() {
+    let (folder, text) = (Folder::with(&[("memory.dem", MEMORY)]), "1000000\r0100001\r\n");
+    let utf16 = Vec::from_iter(format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes));
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(&utf16).unwrap();
+    for bytes in [text.into(), utf16[2..].to_vec(), utf16, gzip.finish().unwrap()] {
+        std::fs::write(folder.0.path().join("shots"), bytes).unwrap();
+        for command in ["stream", "predict --in_format 01"] {
+            assert_eq!(
+                folder.ok(&format!("{command} --dem memory.dem --in shots"), "").0,
+                "1\n0\n"
+            );
+        }
+    }
+}
+
+#[test]
+fn rounds_prints_what_a_stream_expects() {
+    let folder = Folder::with(&[("memory.dem", MEMORY), ("blind.dem", "error(0.1) D0")]);
+    let text = folder.ok("rounds --dem memory.dem", "").0;
+    assert!(text.contains("1x7") && text.contains("the order of the detectors"), "{text}");
+    let found: Value =
+        serde_json::from_str(&folder.ok("rounds --dem memory.dem --round-sizes 2x,1 --json", "").0)
+            .unwrap();
+    assert!(found["rounds"] == 4 && found["round_sizes"] == "2x3,1", "{found}");
+    folder.refuses("stream --dem memory.dem --round-sizes 2x,1", "1\n", "see qgbp rounds");
+    folder.refuses("stream --dem blind.dem", "1\n", "no observables");
+}
+
+#[test]
 fn bench_reports_windows_and_streams_a_model_that_is_too_long_to_unroll() {
     let endless =
         "repeat 20000 {\nerror(0.01) D0 L0\nerror(0.01) D0 D1000\nshift_detectors 1000\n}\n";

@@ -87,7 +87,9 @@ fn gauge_errors_of_a_subsystem_code_are_no_failures() {
 #[test]
 fn every_command_has_an_example_and_every_flag_both_spellings() {
     let folder = Folder::with(&[]);
-    for command in ["bench", "decode", "predict", "count_mistakes", "stream", "sweep", "trace"] {
+    for command in
+        ["bench", "decode", "predict", "count_mistakes", "stream", "rounds", "sweep", "trace"]
+    {
         let [short, long] =
             ["-h", "--help"].map(|flag| folder.ok(&format!("{command} {flag}"), "").0);
         assert!(

@@ -2,6 +2,7 @@
 
 mod commands;
 mod inputs;
+mod outputs;
 mod sweep;
 
 use std::fs;

@@ -43,6 +43,20 @@ fn every_matrix_format_gives_the_same_matrix() {
         "11|00\n01|00\n",
         "\t1\t1\t0\t0\n\t0\t1\t0\t0\n",
         "%%MatrixMarket matrix coordinate integer general\n% Field: GF(2)\n2 4 3\n2 2 -1\n1 1 1\n1 2 1\n",
+        "%%MatrixMarket matrix coordinate pattern general\n% field: gf2\n2 4 3\n2 2\n1 1\n1 2\n",
+        "#NOTE! rows\n1 1 0 0 #WHY?\n#N/A is no entry\n0 1 0 0\n",
+        ",0,1,2,3\n0,1,1,0,0\n1,0,1,0,0\n",
+        "\t0\t1\t2\t3\n7\t1\t1\t0\t0\n9\t0\t1\t0\t0\n",
+        "0,1,2,3\n1,1,0,0\n0,1,0,0\n",
+        "   0  1  2  3\n0  1  1  0  0\n1  0  1  0  0\n",
+        "\"\",\"V1\",\"V2\",\"V3\",\"V4\"\n\"1\",1,1,0,0\n\"2\",0,1,0,0\n",
+        "check,q0,q1,q2,q3\ns0,1,1,0,0\ns1,0,1,0,0\n",
+        "q0,q1,q2,q3\n1,1,0,0\n0,1,0,0\n",
+        "Checks of 2025,,,\n,,,\n1,1,0,0\n0,1,0,0\n",
+        "Hx\n1100\n0100\n",
+        "My code\n2 4\n2 2\n2 1\n1 2 0 0\n1 2\n2\n1\n1 2\n",
+        "sep=;\n;0;1;2;3\n0;1;1;0;0\n1;0;1;0;0\n",
+        "sep=|\n1|1|0|0\n0|1|0|0\n",
         "%%MatrixMarket matrix coordinate complex general\n2 2 3\n2 2 -1 0\n1 1 1 0\n1 2 1 0\n",
         "%%MatrixMarket matrix coordinate pattern general\n% note\n2 4 3\n2 2\n1 1\n1 2\n",
         "%%MatrixMarket matrix array real general\n2 4\n1\n0\n1.0\n1\n0\n0\n0\n0\n",
@@ -72,6 +86,12 @@ fn broken_matrices_say_where_and_why() {
         (&b""[..], "expected a matrix"),
         (b"1 0 1\n1 0\n", "line 2: expected 3 entries as above, found 2"),
         (b"1 0 1\n1 2 0\n", "line 2: expected 0 or 1, found '2'"),
+        (b"l,0,1\n1,0,0\n", "line 1: expected 0 or 1, found 'l'"),
+        (b"about 1,0,1\n1,0,0\n", "line 1: expected 0 or 1, found 'about'"),
+        (b"O110\n1001\n", "line 1: expected 0 or 1, found 'O110'"),
+        (b",0,1\n1,1,0\n0,1,1\n", "line 1: expected a number in every cell"),
+        (b"Title\n1 0 1\n2 1 0\n", "line 3: expected 0 or 1, found '2'"),
+        (b"1,1\n#VALEUR!,1\n", "found '#VALEUR!'"),
         (b"1,1,#N/A\n", "found '#N/A'"),
         (b"1,1,0\n#N/A,1,1\n", "line 2: expected 0 or 1, found '#N/A' in cell 1"),
         (b"1\t1\n1\t#DIV/0!\n", "found '#DIV/0!' in cell 2"),
@@ -113,7 +133,8 @@ fn paulis_and_priors() {
             Matrix::from_rows(6, [vec![0, 5], vec![0, 2, 3]]).unwrap()
         );
     }
-    for bytes in spellings("0.1\n1e-3\n") {
+    let lists = ["0.1\n1e-3\n", "1e-1,1e-3", "prior\n0.1\n1e-3\n", ",0\n0,0.1\n1,0.001\n"];
+    for bytes in lists.into_iter().flat_map(spellings) {
         assert_eq!(parse_priors(&bytes).unwrap(), [0.1, 0.001]);
     }
     for text in ["0.1\nnan\n", "0.1\n-0.1\n", "0.1\n1.5\n", "0.1\n0,1\n"] {
@@ -141,6 +162,10 @@ fn pauli_strings_are_read_as_meant_or_refused() {
     for text in ["XZZXI IXZZX", "XZZXI, IXZZX\nXIXZZ, ZXIXZ"] {
         assert!(read(text).unwrap_err().to_string().contains("several Pauli strings"), "{text}");
     }
+    for text in ["iZZ\nZZi", "iIZZ\n-iZZI", "+i_ZZ\nZZ_", "iZZ, ZZi", "iZZ\niZZI"] {
+        assert_eq!(read(text).unwrap(), read("IZZ\nZZI").unwrap(), "{text}");
+    }
+    assert!(read("iZZ\niXX").unwrap_err().to_string().contains("a phase or a qubit"));
     let complex =
         "%%MatrixMarket matrix coordinate complex general\n1 3 3\n1 1 1 0\n1 2 0 -1\n1 3 1 1\n";
     let file = parse_matrix(complex.as_bytes()).unwrap();
@@ -161,6 +186,8 @@ fn broken_priors_are_blamed_themselves() {
         assert!(message.contains(fragment), "{text}: {message}");
     }
     assert_eq!(parse_priors(b"0,1e-3,1").unwrap(), [0.0, 0.001, 1.0]);
+    assert_eq!(parse_priors(b"1e-1, 1e-2,1e-3").unwrap(), [0.1, 0.01, 0.001]);
+    assert_eq!(parse_priors(b"0, 1,1e-3").unwrap(), [0.0, 1.0, 0.001]);
 }
 
 #[test]

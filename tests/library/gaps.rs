@@ -267,3 +267,30 @@ fn postselection_discards_the_failures_first() {
     );
     assert!(Simulation::new(decoder.workspace(), 1).postselect(f64::NAN).is_err());
 }
+
+#[test]
+#[cfg(feature = "formats")]
+fn lines_with_one_effect_weigh_as_one_error() {
+    // Exactly one of two lines at 0.1 fires with probability 0.18.
+    let joint = (0.82f64 / 0.18).ln();
+    for (model, syndrome, weight, gap) in [
+        ("error(0.1) D0 L0\nerror(0.1) D0 L0\nerror(0.1) D0", 1, joint, 9f64.ln() - joint),
+        (
+            "error(0.1) D0 L0\nerror(0.1) D1 ^ D0 D1 L0\nerror(0.1) L0\nerror(0.1) L0",
+            1,
+            joint,
+            joint,
+        ),
+        ("error(0.9) D0 L0\nerror(0.9) D0 L0", 0, 0.0, f64::INFINITY),
+    ] {
+        let problem = Problem::from_dem(model).unwrap();
+        for own_priors in [false, true] {
+            let (mut weights, mut gaps, row) = ([0.0], [0.0], [syndrome]);
+            let batch = Batch::new(1, &row).weights(&mut weights).gaps(&mut gaps);
+            let batch = if own_priors { batch.priors(problem.priors()) } else { batch };
+            decoder(&problem, "").workspace().decode_batch(batch).unwrap();
+            assert!((weights[0] - weight).abs() < 1e-9, "{model}: {weights:?}");
+            assert!(gaps[0] == gap || (gaps[0] - gap).abs() < 1e-5, "{model}: {gaps:?}");
+        }
+    }
+}

@@ -14,6 +14,8 @@ mod gauge;
 mod light;
 mod marginals;
 mod parts;
+#[cfg(feature = "formats")]
+mod rounds;
 mod streams;
 mod support;
 mod windows;

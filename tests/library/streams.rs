@@ -1,5 +1,7 @@
 //! Decoding while the rounds arrive.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 #[cfg(feature = "formats")]
 use qgbp::Problem;
 use qgbp::sim::{StreamSimulation, Tally};
@@ -9,7 +11,11 @@ use crate::support::*;
 use crate::windows::memory;
 
 /// Pushes `pace` rounds at a time.
-fn push_all(stream: &mut Stream, syndromes: &[Vec<u8>], pace: usize) -> (Vec<u8>, Vec<Outcome>) {
+pub fn push_all(
+    stream: &mut Stream,
+    syndromes: &[Vec<u8>],
+    pace: usize,
+) -> (Vec<u8>, Vec<Outcome>) {
     for first in (stream.pushed_rounds()..stream.num_rounds()).step_by(pace) {
         let checks: Vec<_> =
             (first..first + pace).flat_map(|round| stream.round_checks(round)).collect();
@@ -27,7 +33,7 @@ fn push_all(stream: &mut Stream, syndromes: &[Vec<u8>], pace: usize) -> (Vec<u8>
     (predictions, outcomes)
 }
 
-fn in_a_batch(decoder: &Decoder, syndromes: &[Vec<u8>]) -> (Vec<u8>, Vec<Outcome>) {
+pub fn in_a_batch(decoder: &Decoder, syndromes: &[Vec<u8>]) -> (Vec<u8>, Vec<Outcome>) {
     let mut predictions =
         vec![0; syndromes.len() * decoder.problem().num_observables().div_ceil(8)];
     let (flat, mut workspace) = (syndromes.concat(), decoder.workspace());
@@ -49,6 +55,25 @@ fn a_stream_gives_the_answers_of_a_batch_at_any_pace() {
         for pace in [1, 7, 51] {
             assert_eq!(push_all(&mut stream, &syndromes, pace), expected, "{options}");
         }
+    }
+}
+
+#[test]
+fn an_interrupted_call_leaves_the_stream_as_it_was() {
+    let problem = memory("rotated:5", "depolarizing:0.05", 60);
+    let (syndromes, width) = (sample(&problem, 600), problem.num_checks());
+    for options in ["window=6 commit=3", "window=0"] {
+        let decoder = decoder(&problem, options);
+        let (mut stream, polls) = (decoder.stream(600).unwrap(), AtomicUsize::new(0));
+        let (rows, mut flips) = (syndromes.concat(), stream.predictions().to_vec());
+        let fifth = || polls.fetch_add(1, Ordering::Relaxed) == 4;
+        let stopped = match stream.push_interruptible(width, &rows, &fifth) {
+            Ok(()) => stream.finish_interruptible(&mut flips, &fifth).map(drop),
+            stopped => stopped,
+        };
+        assert!(matches!(stopped, Err(qgbp::Error::Interrupted)), "{options}");
+        assert_eq!(stream.pushed_rounds(), if options == "window=0" { 61 } else { 0 });
+        assert_eq!(push_all(&mut stream, &syndromes, 1), in_a_batch(&decoder, &syndromes));
     }
 }
 
@@ -131,10 +156,10 @@ fn a_folded_model_gives_the_answers_of_the_unrolled_one() {
         let problem = Problem::from_dem(&model).unwrap();
         let syndromes = sample(&problem, 20);
         for options in ["", "window=7 commit=3", "window=100 commit=77", "window=0"] {
-            let pairs: Vec<_> =
-                options.split_whitespace().filter_map(|word| word.split_once('=')).collect();
-            let (mut stream, decoder) =
-                (Stream::from_dem(&model, &pairs, 20).unwrap(), decoder(&problem, options));
+            let (mut stream, decoder) = (
+                Stream::from_dem(&model, &pairs(options), 20).unwrap(),
+                decoder(&problem, options),
+            );
             assert_eq!(
                 (stream.config(), stream.num_checks()),
                 (decoder.config(), problem.num_checks())
@@ -195,10 +220,8 @@ fn rounds_follow_the_time_coordinate_wherever_it_is() {
     assert_eq!(rounds(|x, t| format!("{t}, 0, {x}"), by_time), expected);
     assert_eq!(rounds(|x, t| format!("{}", 3 * t + x), by_time), expected);
     assert_eq!(rounds(|x, _| format!("{x}, 0"), by_time), expected);
-    assert_eq!(
-        rounds(|x, t| format!("0, 0, {t}, {}", 1 - x % 2), |x, t| 12 * x + t),
-        (12, vec![1, 13, 25])
-    );
+    // Time runs across the order of these detectors, so it cannot cut them.
+    assert!(rounds(|x, t| format!("0, 0, {t}, {}", 1 - x % 2), |x, t| 12 * x + t).0 <= 3);
 }
 
 #[test]

@@ -12,10 +12,12 @@ pub fn classical(rows: &[&[u32]], priors: &[f64]) -> Problem {
 }
 
 /// `options` is words such as "preset=bp iterations=5".
+pub fn pairs(options: &str) -> Vec<(&str, &str)> {
+    options.split_whitespace().map(|word| word.split_once('=').unwrap()).collect()
+}
+
 pub fn try_decoder(problem: &Problem, options: &str) -> qgbp::Result<Decoder> {
-    let pairs: Vec<_> =
-        options.split_whitespace().map(|word| word.split_once('=').unwrap()).collect();
-    Decoder::new(problem, &Config::from_options(problem, &pairs)?)
+    Decoder::new(problem, &Config::from_options(problem, &pairs(options))?)
 }
 
 pub fn decoder(problem: &Problem, options: &str) -> Decoder {

@@ -63,6 +63,15 @@ def test_sycamore_has_two_sectors_and_is_decoded_with_both(preset, most):
     assert mistakes <= most
 
 
+def test_a_stream_takes_the_honeycomb_code_in_the_order_of_its_model():
+    circuit = stim.Circuit.from_file(DATA / "circuits/honeycomb.stim")
+    shots = circuit.compile_detector_sampler(seed=1).sample(200)
+    stream = qgbp.Stream.from_detector_error_model(circuit, shots=200)
+    stream.push(shots)
+    assert stream.num_rounds > 100
+    assert np.array_equal(stream.finish(), qgbp.Decoder(circuit).decode_batch(shots))
+
+
 def test_small_format_cases(run):
     stem = DATA / "models/three_errors"
     for name in ("b8", "dets"):

@@ -56,7 +56,8 @@ def to_operators(operators: Any, name: str) -> Csr | str:
     if isinstance(operators, str):
         return operators
     if not hasattr(operators, "tocoo"):
-        operators = list(operators)
+        # The rows of an `np.matrix` are matrices themselves.
+        operators = list(np.asarray(operators) if isinstance(operators, np.ndarray) else operators)
         if all(isinstance(row, str) or type(row).__name__ == "PauliString" for row in operators):
             return "\n".join(map(str, operators))
     return to_csr(operators, name)

@@ -6,15 +6,10 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._arrays import Csr, to_csr, to_numbers
 from ._options import whole_number
-
-Numbers = NDArray[np.float64]
-
-# Larger weights would be taken for errors that hardly ever happen, and be compressed.
-_LARGEST_WEIGHT = 20.0
+from ._weights import Numbers, excess, probabilities, weight_unit
 
 
 def _take(keywords: dict[str, Any], *names: str) -> Any:
@@ -31,11 +26,6 @@ def _check_are_no_weights(priors: Numbers) -> None:
         raise ValueError(f"priors: expected probabilities, found {priors.max():g}; {advice}")
     if priors.size and np.all(priors == 1):
         warnings.warn(f"every prior is 1, so every error is certain; {advice}", stacklevel=5)
-
-
-def _probabilities(weights: Numbers) -> Numbers:
-    probabilities: Numbers = 1 / (1 + np.exp(weights))
-    return probabilities
 
 
 def _repeated(checks: Csr, flips: Csr, repetitions: int) -> tuple[Csr, Csr]:
@@ -66,10 +56,8 @@ def _repeated(checks: Csr, flips: Csr, repetitions: int) -> tuple[Csr, Csr]:
     ), matrix(len(flips[1]) - 1, [faults + 0 * shifts], [flips[2] + shifts * errors])
 
 
-def _priors(
-    keywords: dict[str, Any], errors: int, checks: int, repetitions: int
-) -> tuple[Numbers, float]:
-    """Takes the priors out of `keywords`, with the weight that stands for one nat."""
+def _priors(keywords: dict[str, Any], errors: int, checks: int, repetitions: int) -> Numbers:
+    """Takes the priors out of `keywords`, and adds what turns nats into the user's weights."""
     weights = _take(keywords, "weights", "spacelike_weights")
     # PyMatching takes these beside its weights, and only to sample.
     chances = keywords.pop("error_probabilities", None)
@@ -91,31 +79,34 @@ def _priors(
         kinds.append((timelike, misread, checks))
 
     given = [to_numbers(own, (count,), "weights") for own, _, count in kinds if own is not None]
-    largest = max((np.abs(own[np.isfinite(own)]).max(initial=0) for own in given), default=0)
-    unit = max(1.0, float(largest) / _LARGEST_WEIGHT)
-    parts = [
-        to_numbers(chances, (count,), "priors")
-        if own is None and chances is not None
-        else _probabilities(to_numbers(1 if own is None else own, (count,), "weights") / unit)
-        for own, chances, count in kinds
-    ]
-    return np.concatenate(parts[:1] * repetitions + parts[1:] * (repetitions - 1)), unit
+    unit = weight_unit(np.concatenate([np.zeros(0), *given]))
+    parts = []
+    for own, chances, count in kinds:
+        if own is None and chances is not None:
+            parts.append(np.stack([to_numbers(chances, (count,), "priors"), np.zeros(count)]))
+        else:
+            own = to_numbers(1 if own is None else own, (count,), "weights")
+            parts.append(np.stack([probabilities(own, unit), excess(own, unit)]))
+    both = np.concatenate(parts[:1] * repetitions + parts[1:] * (repetitions - 1), axis=1)
+    lost = {int(error): float(both[1, error]) for error in np.flatnonzero(both[1])}
+    keywords.update(_weight_unit=unit, _weight_excess=lost)
+    return np.array(both[0])
 
 
 def matrix_source(keywords: dict[str, Any]) -> tuple[Any, ...]:
     """Takes the problem out of `keywords`, and adds what `Decoder` needs to know of it."""
-    matrix = _take(keywords, "H", "check_matrix", "pcm")
+    matrix = _take(keywords, "H", "check_matrix", "pcm", "graph")
     if matrix is None:
         raise TypeError("expected a check matrix H")
     checks, observables = to_csr(matrix, "H"), _take(keywords, "observables", "faults_matrix")
     flips = None if observables is None else to_csr(observables, "observables")
     errors = checks[0]
     repetitions = whole_number("repetitions", keywords.pop("repetitions", 1) or 1)
-    priors, unit = _priors(keywords, errors, len(checks[1]) - 1, repetitions)
+    priors = _priors(keywords, errors, len(checks[1]) - 1, repetitions)
     if repetitions > 1:
         if flips is not None and flips[0] != errors:
             raise ValueError(f"observables: expected {errors} columns, found {flips[0]}")
         numbers = np.arange(errors + 1, dtype=np.uint32)
         checks, flips = _repeated(checks, flips or (errors, numbers, numbers[:-1]), repetitions)
-    keywords.update(_weight_unit=unit, _repetitions=repetitions)
+    keywords.update(_repetitions=repetitions)
     return "from_matrix", checks, priors, flips

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import to_csr, to_operators
+from ._arrays import Csr, to_csr, to_operators
 from ._check_matrix import matrix_source
 from ._options import circuit_model, model_text, option_pairs, whole_number
 
@@ -23,6 +23,12 @@ def _recipe_options(preset: str | None, options: dict[str, Any]) -> dict[str, An
     return {"preset": preset, **options, "edition": _native.EDITION if edition is None else edition}
 
 
+def _gauge_generators(gauge: Any) -> Csr | str | None:
+    """None for a code that has none."""
+    generators = "" if gauge is None else to_operators(gauge, "gauge")
+    return None if generators == "" else generators
+
+
 class Constructors:
     """The base of `Decoder`."""
 
@@ -30,6 +36,7 @@ class Constructors:
         if isinstance(source, tuple) and source and isinstance(source[0], str):
             self._compile(source, *arguments, **keywords)
             return
+        source = keywords.pop("graph", None) if source is None else source
         is_model = isinstance(source, str | bytes | os.PathLike) or hasattr(source, "num_detectors")
         base: Any = Constructors
         build = base.from_detector_error_model if is_model else base.from_check_matrix
@@ -44,6 +51,8 @@ class Constructors:
         threads = whole_number("threads", options.get("threads") or 0)
         #: The user's weight of one nat.
         self._weight_unit: float = options.pop("_weight_unit", 1.0)
+        #: The errors whose weights no prior can hold, and what their priors leave out.
+        self._weight_excess: dict[int, float] = options.pop("_weight_excess", {})
         self._repetitions: int = options.pop("_repetitions", 1)
         self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
         self._compiled = _native.Decoder(self._problem, option_pairs(options), threads)
@@ -59,7 +68,7 @@ class Constructors:
     def from_detector_error_model(
         cls, dem: Any = None, preset: str | None = None, **options: Any
     ) -> Self:
-        """From a `stim.DetectorErrorModel`, its text, or a `pathlib.Path` to it."""
+        """From a `stim.DetectorErrorModel`, its text, or its path."""
         dem = options.pop("model", None) if dem is None else dem
         if dem is None:
             raise TypeError("expected a detector error model")
@@ -122,7 +131,7 @@ class Constructors:
         n Z bits. The observables are the code's 2k logical operators: see `observables_matrix`.
         A subsystem code's `gauge` generators are given as in `from_stabilizers`.
         """
-        generators = None if gauge is None else to_operators(gauge, "gauge")
+        generators = _gauge_generators(gauge)
         source = ("from_css", to_csr(hx, "hx"), to_csr(hz, "hz"), noise, generators)
         return cls(source, _recipe_options(preset, options))
 
@@ -137,7 +146,7 @@ class Constructors:
         **options: Any,
     ) -> Self:
         """As `from_css`, from Pauli strings such as "XZZXI", or from rows [X|Z]."""
-        generators = None if gauge is None else to_operators(gauge, "gauge")
+        generators = _gauge_generators(gauge)
         source = ("from_stabilizers", to_operators(stabilizers, "stabilizers"), noise, generators)
         return cls(source, _recipe_options(preset, options))
 

@@ -111,8 +111,9 @@ class Decoder(Constructors):
     @overload
     def decode(
         self,
-        syndrome: ArrayLike,
+        syndrome: ArrayLike | None = ...,
         *,
+        z: ArrayLike | None = ...,
         priors: ArrayLike | None = ...,
         return_weight: Literal[False] = ...,
         enable_correlations: bool = ...,
@@ -120,25 +121,31 @@ class Decoder(Constructors):
     @overload
     def decode(
         self,
-        syndrome: ArrayLike,
+        syndrome: ArrayLike | None = ...,
         *,
+        z: ArrayLike | None = ...,
         priors: ArrayLike | None = ...,
         return_weight: Literal[True],
         enable_correlations: bool = ...,
     ) -> tuple[Bits, float]: ...
     def decode(
         self,
-        syndrome: ArrayLike,
+        syndrome: ArrayLike | None = None,
         *,
+        z: ArrayLike | None = None,
         priors: ArrayLike | None = None,
         return_weight: bool = False,
         enable_correlations: bool = False,
     ) -> Bits | tuple[Bits, float]:
         """One shot's observable flips, or its correction if the problem has no observables.
 
-        With `return_weight`, also the weight of its correction. `enable_correlations` is
-        PyMatching's, and changes nothing: the preset decides.
+        With `return_weight`, also the weight of its correction. `z` is PyMatching's name for the
+        syndrome. Its `enable_correlations` changes nothing: the preset decides.
         """
+        if syndrome is None:
+            syndrome, z = z, None
+        if syndrome is None or z is not None:
+            raise TypeError("decode: expected one syndrome")
         if priors is None and not return_weight and type(syndrome) is np.ndarray:
             bits = syndrome.view(np.uint8) if syndrome.dtype.kind == "b" else syndrome
             if (quick := self._compiled.decode_bytes(bits)) is not None:
@@ -187,12 +194,16 @@ class Decoder(Constructors):
         bits = self.num_fault_ids
         answers = zero_rows(len(syndromes), bits)
         weights = np.zeros(len(syndromes)) if return_weights else None
-        if self._observables:
-            self._compiled.decode(syndromes, own_priors, predictions=answers, weights=weights)
-        else:
-            self._compiled.decode(syndromes, own_priors, corrections=answers, weights=weights)
+        predictions, corrections = (answers, None) if self._observables else (None, answers)
+        if return_weights and self._weight_excess and corrections is None:
+            corrections = zero_rows(len(syndromes), self._errors)
+        self._compiled.decode(
+            syndromes, own_priors, predictions=predictions, corrections=corrections, weights=weights
+        )
+        if weights is not None and own_priors is None:
+            self._to_user_weights(weights, corrections)
         answers = answers if bit_packed_predictions else unpack(answers, bits)
-        return answers if weights is None else (answers, weights * self._weight_unit)
+        return answers if weights is None else (answers, weights)
 
     def decode_detailed(
         self,
@@ -245,11 +256,12 @@ class Decoder(Constructors):
             gaps=nats,
             outcomes=outcomes,
         )
+        if own_priors is None:
+            self._to_user_weights(weights, corrections)
+            nats = None if nats is None else nats * self._weight_unit
         if not bit_packed_predictions:
             predictions = unpack(predictions, self._observables)
             corrections = unpack(corrections, self._errors)
-        for numbers in (weights, *([] if nats is None else [nats])):
-            numbers *= self._weight_unit
         converged, iterations, splits, restarts = outcomes.T
         return Details(
             predictions,
@@ -266,6 +278,13 @@ class Decoder(Constructors):
     def stream(self, shots: int | None = None) -> Stream:
         """Decodes one shot, or `shots` in step, while the rounds arrive."""
         return Stream(self._compiled.stream(shot_count(shots)), is_batch=shots is not None)
+
+    def _to_user_weights(self, nats: NDArray[np.float64], corrections: Bits | None) -> None:
+        """Puts weights on the scale of those that the decoder was built from, in place."""
+        nats *= self._weight_unit
+        if corrections is not None:
+            for error, excess in self._weight_excess.items():
+                nats += excess * (corrections[:, error // 8] >> error % 8 & 1)
 
     def _predict_packed(
         self, shots: Bits, gaps: NDArray[np.float64] | None = None

@@ -41,6 +41,8 @@ def _option_text(name: str, value: Any) -> str:
         return str(value).lower()
     if name == "regions" and not isinstance(value, str):
         return "groups:" + ";".join(",".join(map(str, group)) for group in value)
+    if name == "round_sizes" and not isinstance(value, str):
+        return ",".join(str(whole_number(name, size)) for size in np.ravel(value))
     return str(value)
 
 
@@ -60,12 +62,10 @@ def circuit_model(circuit: Any) -> Any:
 
 
 def model_text(dem: Any) -> bytes:
-    """Takes a `stim.DetectorErrorModel`, its text, a `pathlib.Path` to it, or a `stim.Circuit`."""
-    if isinstance(dem, os.PathLike):
+    """Takes a `stim.DetectorErrorModel`, its text, its path, or a `stim.Circuit`."""
+    is_path = isinstance(dem, str) and "\n" not in dem and os.path.isfile(dem)
+    if is_path or isinstance(dem, os.PathLike):
         return Path(dem).read_bytes()
-    if isinstance(dem, str) and len(dem) < 4096 and os.path.isfile(dem):
-        advice = "use from_detector_error_model_file, or a pathlib.Path"
-        raise ValueError(f"expected a model's text, found the path {dem!r}: {advice}")
     if hasattr(dem, "detector_error_model"):
         dem = circuit_model(dem)
     return dem if isinstance(dem, bytes) else str(dem).encode()

@@ -26,6 +26,11 @@ class Stream:
     def __init__(self, native: _native.Stream, *, is_batch: bool) -> None:
         self._native, self._is_batch = native, is_batch
         self._shots, self._checks, self._observables, self._rounds = native.sizes()
+        if not self._observables:
+            raise ValueError(
+                "a stream answers with observable flips, and the problem has no observables: "
+                "give it some, such as observables=numpy.eye(n), or use decode_batch"
+            )
         #: Whether each of the shots that were last finished has a correction with its syndrome.
         self.converged: NDArray[np.bool_] | None = None
 
@@ -75,14 +80,16 @@ class Stream:
         return self._flips(rows.reshape(self._shots, (self._observables + 7) // 8))
 
     def round_detectors(self, index: int) -> list[int]:
-        """The detectors of a round, in the order in which they are pushed."""
+        """The detectors of a round. They follow those of the round before."""
         if not 0 <= index < self._rounds:
             raise IndexError(f"expected a round below {self._rounds}, found {index}")
         return self._native.round_checks(index)
 
     def push(self, detectors: ArrayLike, *, bit_packed_width: int | None = None) -> None:
-        """Takes the next one or more whole rounds. After an error the stream is as it was.
+        """Takes the next one or more whole rounds, with their detectors in the model's order.
 
+        After an error the stream is as it was. After Ctrl-C it holds all of the push or none, as
+        `pushed_rounds` and the exception say.
         The rows are bit-packed if `bit_packed_width` says how many detectors each holds.
         """
         array = np.asarray(detectors)
@@ -92,18 +99,35 @@ class Stream:
             raise ValueError(f"push: expected shape {shape}, found {array.shape}")
         width = array.shape[-1] if bit_packed_width is None else bit_packed_width
         rows = array if self._is_batch else array[np.newaxis]
-        self._native.push(width, pack_shots(rows, width, bit_packed_width is not None))
+        try:
+            self._native.push(width, pack_shots(rows, width, bit_packed_width is not None))
+        except KeyboardInterrupt as error:
+            self._add_state(error)
+            raise
 
     def finish(self) -> Bits:
-        """The final flips, once all rounds are in. The stream is then ready for new shots."""
+        """The final flips, once all rounds are in. The stream is then ready for new shots.
+
+        If Ctrl-C stops it, the stream keeps its rounds and can be finished again.
+        """
         rows = zero_rows(self._shots, self._observables)
-        converged = np.array(self._native.finish(rows), dtype=np.bool_)
+        try:
+            converged = np.array(self._native.finish(rows), dtype=np.bool_)
+        except KeyboardInterrupt as error:
+            self._add_state(error)
+            raise
         self.converged = converged if self._is_batch else converged[0]
         return self._flips(rows)
 
     def reset(self) -> None:
         """Drops the shots under way, and starts new ones."""
         self._native.reset()
+
+    def _add_state(self, error: KeyboardInterrupt) -> None:
+        pushed, rounds = self.pushed_rounds, self._rounds
+        advice = "finish it again" if pushed == rounds else f"push from round {pushed} on"
+        state = f"the stream holds {pushed} of {rounds} rounds: {advice}, or reset it"
+        error.args = error.args or (state,)
 
     def _flips(self, rows: Bits) -> Bits:
         flips = unpack(rows, self._observables)

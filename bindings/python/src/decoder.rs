@@ -1,6 +1,6 @@
 //! Decoding batches.
 
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use numpy::{
     PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2,
@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use qgbp::{Batch, Config, Outcome, Workspace};
 
 use crate::problem::Problem;
+use crate::signals::until_signal;
 use crate::stream::Stream;
 use crate::value_error;
 
@@ -44,27 +45,10 @@ impl Decoder {
         batch: Batch<'_>,
         report: impl FnOnce(&[Outcome]) + Send,
     ) -> PyResult<()> {
-        // Only the calling thread can see a signal; the others see what it found.
-        let (caller, signal) = (std::thread::current().id(), OnceLock::new());
-        let last_poll = Mutex::new(std::time::Instant::now());
-        let interrupt = || {
-            if std::thread::current().id() == caller {
-                let mut last_poll = last_poll.lock().unwrap_or_else(PoisonError::into_inner);
-                // Taking the GIL can cost a switch interval, so it is done sparingly.
-                if last_poll.elapsed().as_millis() >= 100 {
-                    if let Err(error) = Python::attach(|py| py.check_signals()) {
-                        let _ = signal.set(error);
-                    }
-                    *last_poll = std::time::Instant::now();
-                }
-            }
-            signal.get().is_some()
-        };
-
-        let batch = batch.interrupt(&interrupt);
-        let decode = |workspace: &mut Workspace| workspace.decode_batch(batch).map(report);
-        let result = py.detach(|| self.with_workspace(decode));
-        signal.into_inner().map_or(result.map_err(value_error), Err)
+        until_signal(py, |interrupt| {
+            let batch = batch.interrupt(interrupt);
+            self.with_workspace(|workspace| workspace.decode_batch(batch).map(report))
+        })
     }
 }
 

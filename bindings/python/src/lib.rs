@@ -4,6 +4,7 @@
 
 mod decoder;
 mod problem;
+mod signals;
 mod stream;
 
 use pyo3::exceptions::PyValueError;

@@ -6,6 +6,7 @@ use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
+use crate::signals::until_signal;
 use crate::value_error;
 
 #[pyclass(frozen, module = "qgbp._native")]
@@ -59,7 +60,7 @@ impl Stream {
 
     fn push(&self, py: Python<'_>, width: usize, rows: PyReadonlyArray2<'_, u8>) -> PyResult<()> {
         let (stream, rows) = (&mut *self.lock(py), rows.as_slice()?);
-        py.detach(|| stream.push(width, rows)).map_err(value_error)
+        until_signal(py, |interrupt| stream.push_interruptible(width, rows, interrupt))
     }
 
     fn predictions(&self, py: Python<'_>) -> Vec<u8> {
@@ -73,7 +74,7 @@ impl Stream {
         mut predictions: PyReadwriteArray2<'_, u8>,
     ) -> PyResult<Vec<bool>> {
         let (stream, rows) = (&mut *self.lock(py), predictions.as_slice_mut()?);
-        let outcomes = py.detach(|| stream.finish(rows)).map_err(value_error)?;
+        let outcomes = until_signal(py, |interrupt| stream.finish_interruptible(rows, interrupt))?;
         Ok(outcomes.iter().map(|outcome| outcome.converged).collect())
     }
 

@@ -22,6 +22,7 @@ CIRCUIT = stim.Circuit.generated(
         {},
         dict(weights=[1, 7.5, 2, 1.2, 3]),
         dict(weights=np.array([100, 750, 200, 120, 300]), error_probabilities=0.1),
+        dict(weights=[1, 7.5, -50, 1.2, 3]),
         dict(faults_matrix=scipy.sparse.csc_matrix([[1, 0, 0, 0, 0], [0, 0, 1, 1, 0]])),
     ],
 )
@@ -34,6 +35,22 @@ def test_a_check_matrix_decodes_as_in_pymatching(keywords):
         assert np.array_equal(found[0], expected[0]) and np.allclose(found[1], expected[1])
         assert ours.num_fault_ids == theirs.num_fault_ids
         assert np.array_equal(ours.decode(SYNDROMES[5][:, None]), expected[0][5])
+
+
+@pytest.mark.parametrize("scale", [1, 100])
+@pytest.mark.parametrize("forbidden", [[2], [0, 2, 4]])
+def test_a_huge_weight_forbids_its_error_and_leaves_the_others_alone(scale, forbidden):
+    weights = np.full(5, 2.197 * scale)
+    weights[forbidden] = 1e6
+    decoder = Decoder(graph=H, weights=weights, faults_matrix=np.eye(5))
+    assert 2e-3 < decoder.priors[1] < 0.11 or scale > 1
+    assert 1e-9 < decoder.priors[1] < 0.11 and decoder.priors[2] < 1e-100
+    flips, found = decoder.decode_batch(SYNDROMES, return_weights=True)
+    assert np.allclose(found, flips @ weights)
+    assert np.allclose(decoder.decode_batch_detailed(SYNDROMES).weights, found)
+    assert np.array_equal(decoder.decode(z=H[:, 1]), np.eye(5)[1])
+    own = decoder.decode(H[:, 2], priors=np.full(5, 0.1), return_weight=True)[1]
+    assert np.isclose(own, np.log(9))
 
 
 def test_repetitions_decode_as_in_pymatching():
@@ -53,6 +70,8 @@ def test_every_way_to_name_a_circuit(tmp_path):
     expected = pymatching.Matching(model).decode_batch(shots)
     for decoder in (
         Decoder(model),
+        Decoder(graph=model),
+        Decoder(str(tmp_path / "m.dem")),
         Decoder(CIRCUIT, enable_correlations=True),
         Decoder(tmp_path / "m.dem", "fast", threads=None),
         Decoder.from_stim_circuit(CIRCUIT, max_work=1e4, threads=1.0),
@@ -61,8 +80,6 @@ def test_every_way_to_name_a_circuit(tmp_path):
         Decoder.from_detector_error_model_file(str(tmp_path / "m.dem")),
     ):
         assert np.array_equal(decoder.decode_batch(shots), expected)
-    with pytest.raises(ValueError, match="from_detector_error_model_file"):
-        Decoder(str(tmp_path / "m.dem"))
 
 
 def test_probabilities_under_any_name():
@@ -106,6 +123,7 @@ def test_codes_by_name_and_by_their_stabilizers():
         ", ".join(strings),
         map(stim.PauliString, strings),
         np.array(rows),
+        scipy.sparse.csr_matrix(np.array(rows)).todense(),
     ):
         decoder = pickle.loads(pickle.dumps(Decoder.from_stabilizers(stabilizers, "xz:0.1")))
         assert np.array_equal(decoder.check_matrix(), np.roll(rows, 5, axis=1))
@@ -116,3 +134,8 @@ def test_codes_by_name_and_by_their_stabilizers():
 def test_sparse_vectors():
     decoder = Decoder(scipy.sparse.dia_array(H), 0.1, scipy.sparse.coo_array(np.eye(5)[0]))
     assert decoder.decode(scipy.sparse.coo_array([1, 0, 0, 0])).tolist() == [1]
+
+
+def test_no_gauge_generators_are_none():
+    for gauge in ([], (), np.zeros((0, 4))):
+        assert Decoder.from_stabilizers(["ZZ"], "xz:0.1", gauge=gauge).num_observables == 2

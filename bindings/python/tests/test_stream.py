@@ -1,5 +1,10 @@
 """Windows and streams on Stim's circuits."""
 
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 import qgbp
@@ -48,6 +53,61 @@ def test_rounds_are_found_without_coordinates():
     with_times, without = (qgbp.Stream.from_detector_error_model(each) for each in (model, bare))
     assert with_times.config == without.config and without.num_rounds == 61
     assert all(with_times.round_detectors(t) == without.round_detectors(t) for t in range(61))
+
+
+@pytest.mark.parametrize("form", ["folded", "flat", "bare"])
+def test_rounds_without_measurement_noise(form):
+    circuit = stim.Circuit.generated(
+        "surface_code:rotated_memory_z",
+        distance=5,
+        rounds=100,
+        before_round_data_depolarization=0.05,
+    )
+    model, options = circuit.detector_error_model(), {}
+    if form != "folded":
+        model = model.flattened()
+    if form == "bare":
+        model = "\n".join(str(line) for line in model if line.type == "error") + "\ndetector D2399"
+        options["round_sizes"] = [12] + [24] * 99 + [12]
+    shots = circuit.compile_detector_sampler(seed=5).sample(50)
+    stream = qgbp.Stream.from_detector_error_model(model, shots=50, **options)
+    assert stream.num_rounds == 101 and stream.round_detectors(1) == list(range(12, 36))
+    stream.push(shots)
+    assert np.array_equal(stream.finish(), qgbp.Decoder(model, **options).decode_batch(shots))
+
+
+def test_a_stream_needs_observables():
+    with pytest.raises(ValueError, match="no observables"):
+        qgbp.Decoder([[1, 1]], 0.1).stream()
+
+
+INTERRUPTED = """
+import numpy as np, qgbp
+from test_stream import memory
+options = dict(window={window}, iterations=10**9, stop_early=False)
+stream = qgbp.Stream.from_detector_error_model(memory(9), "bp", **options)
+print(flush=True)
+try:
+    stream.push(np.ones(stream.num_detectors, dtype=bool))
+    stream.finish()
+except KeyboardInterrupt as error:
+    print(error)
+"""
+
+
+@pytest.mark.parametrize(("window", "state"), [(4, "0 of 10 rounds"), (0, "finish it again")])
+def test_ctrl_c_stops_a_stream_and_says_where(window, state):
+    command = [sys.executable, "-c", INTERRUPTED.format(window=window)]
+    folder = Path(__file__).parent
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=folder) as child:
+        child.stdout.readline()
+        with pytest.raises(subprocess.TimeoutExpired):
+            child.wait(0.5)
+        child.send_signal(signal.SIGINT)
+        try:
+            assert state in child.communicate(timeout=60)[0]
+        finally:
+            child.kill()
 
 
 def test_windows_keep_the_sectors_and_the_accuracy():

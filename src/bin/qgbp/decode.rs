@@ -8,11 +8,11 @@ use qgbp::formats::{ShotFormat, ShotReader, ShotWriter};
 use qgbp::{Batch, Problem, Workspace};
 
 use crate::decoder_flags::DecoderFlags;
-use crate::files::{self, Output};
-use crate::note;
 use crate::numbers_out::{NumberFiles, NumberFlags};
+use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
 use crate::shot_stream::{ExpectsBinary, ShotStream, Shots};
+use crate::{files, note};
 
 #[derive(clap::Args)]
 struct Common {
@@ -126,9 +126,9 @@ impl Common {
         )?;
         let mut inputs = self.problem.inputs();
         inputs.extend(self.input.as_deref().into_iter().chain(other_input));
+        output::ensure_apart(self.numbers.paths().map(Some).chain([self.out.as_deref()]))?;
         let output = Output::create(self.out.as_deref(), &inputs)?;
-        let numbers =
-            self.numbers.create(problem.num_observables(), &inputs, self.out.as_deref())?;
+        let numbers = self.numbers.create(problem.num_observables(), &inputs)?;
         Ok((
             Pipeline { workspace, stream, numbers, answer, answer_bits, shots: 0, unconverged: 0 },
             output,
@@ -155,8 +155,9 @@ fn explain(error: anyhow::Error, problem: &Problem) -> anyhow::Error {
 }
 
 impl Pipeline {
-    /// Passes each batch and its bit-packed answers to `consume`.
-    fn run(&mut self, mut consume: impl FnMut(&Shots, &[u8]) -> Result<()>) -> Result<()> {
+    /// Passes each batch and its bit-packed answers to `consume`, which says whether anybody still
+    /// reads them. Returns false if it stopped early, since no output had a reader left.
+    fn run(&mut self, mut consume: impl FnMut(&Shots, &[u8]) -> Result<bool>) -> Result<bool> {
         let mut answers = Vec::new();
         let problem = self.workspace.decoder().problem().clone();
         while let Some(shots) =
@@ -171,30 +172,36 @@ impl Pipeline {
             self.shots += shots.count;
             self.unconverged += outcomes.iter().filter(|outcome| !outcome.converged).count();
             self.numbers.write(shots.count)?;
-            consume(shots, &answers)?;
+            if !consume(shots, &answers)? && self.numbers.are_closed() {
+                return Ok(false);
+            }
         }
-        self.numbers.commit()
+        Ok(true)
     }
 
     fn write_answers(mut self, mut output: Output, format: ShotFormat) -> Result<()> {
         let (bits, width) = (self.answer_bits, self.answer_bits.div_ceil(8));
         let observables = if self.answer == Answer::Prediction { bits } else { 0 };
         let mut writer = ShotWriter::new(&mut output.sink, format, bits - observables, observables);
-        self.run(|shots, answers| {
+        let is_whole = self.run(|shots, answers| {
             let written = (0..shots.count)
                 .try_for_each(|shot| writer.write(&answers[shot * width..][..width]));
-            written.and_then(|()| writer.flush()).context(output.name.clone())
+            written.and_then(|()| writer.flush()).context(output.name.clone())?;
+            Ok(!writer.get_ref().is_closed)
         })?;
+        if !is_whole {
+            return Ok(());
+        }
         writer.finish().context(output.name.clone())?;
-        output.commit()?;
-        self.report_unconverged();
-        Ok(())
+        self.commit(output)
     }
 
-    fn report_unconverged(&self) {
+    fn commit(self, answers: Output) -> Result<()> {
+        output::commit([answers].into_iter().chain(self.numbers.into_outputs()))?;
         if self.unconverged > 0 {
             note(format_args!("{} of {} shots unconverged", self.unconverged, self.shots));
         }
+        Ok(())
     }
 }
 
@@ -232,14 +239,14 @@ pub fn count_mistakes(flags: &CountFlags) -> Result<()> {
             }
             mistakes += usize::from(actual != predictions[row]);
         }
-        Ok(())
+        Ok(true)
     })?;
     let microseconds = start.elapsed().as_micros();
     if let Some((reader, name)) = &mut separate {
         let has_more = reader.read(&mut actual).with_context(|| name.clone())?;
         ensure!(!has_more, "{name}: expected {seen} shots as in the input, found more");
     }
-    output.put(&format!("{mistakes} / {seen}\n"))?;
+    pipeline.commit(output.with(&format!("{mistakes} / {seen}\n"))?)?;
     if flags.time {
         note(format_args!("Total decoding time: {microseconds}us"));
         note(format_args!(
@@ -247,6 +254,5 @@ pub fn count_mistakes(flags: &CountFlags) -> Result<()> {
             microseconds as f64 / seen.max(1) as f64
         ));
     }
-    pipeline.report_unconverged();
     Ok(())
 }

@@ -4,12 +4,13 @@ use std::str::FromStr;
 
 use clap::{Arg, Command};
 
-const EXAMPLES: [(&str, &str); 7] = [
+const EXAMPLES: [(&str, &str); 8] = [
     ("bench", "qgbp bench --code rotated:7 --noise depolarizing:0.02 --rounds 7 --shots 1e5"),
     ("decode", "echo 100000 | qgbp decode --code steane --noise xz:0.05"),
     ("predict", "qgbp predict --dem model.dem --in shots.b8 --out flips.01"),
     ("count_mistakes", "qgbp count_mistakes --dem model.dem --in shots.01 --obs_in flips.01"),
     ("stream", "qgbp stream --dem model.dem --in rounds.01"),
+    ("rounds", "qgbp rounds --dem model.dem --time-coordinate 2"),
     (
         "sweep",
         "qgbp sweep --code surface --sizes 5,9,13 --noise xz --rates 0.17:0.22:6 --out runs.csv",

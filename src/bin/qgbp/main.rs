@@ -5,17 +5,21 @@ mod decode;
 mod decoder_flags;
 mod files;
 mod help;
+mod interrupt;
 mod matrices;
 mod numbers_out;
+mod output;
 mod plot;
 mod problem_flags;
 mod progress;
+mod rounds;
 mod shot_stream;
 mod stream;
 mod sweep;
+mod table;
 mod trace;
 
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -36,6 +40,8 @@ enum Command {
     CountMistakes(decode::CountFlags),
     /// Turn detection events into observable flips while their rounds arrive
     Stream(stream::Flags),
+    /// Print the rounds that a stream expects, and its windows
+    Rounds(rounds::Flags),
     /// Run a grid of sizes and error rates into sinter's CSV, and estimate the threshold
     Sweep(sweep::Flags),
     /// Write the free energy and the weights of each iteration of one shot
@@ -50,6 +56,7 @@ impl Command {
             Self::Predict(flags) => decode::predict(&flags),
             Self::CountMistakes(flags) => decode::count_mistakes(&flags),
             Self::Stream(flags) => stream::run(&flags),
+            Self::Rounds(flags) => rounds::run(&flags),
             Self::Sweep(flags) => sweep::run(&flags),
             Self::Trace(flags) => trace::run(&flags),
         }
@@ -59,15 +66,6 @@ impl Command {
 /// Writes a line to standard error. Unlike `eprintln!`, it survives a closed stream.
 fn note(message: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.chain().any(|cause| {
-        match (cause.downcast_ref(), cause.downcast_ref::<std::io::Error>()) {
-            (Some(qgbp::Error::Io(io)), _) | (_, Some(io)) => io.kind() == ErrorKind::BrokenPipe,
-            _ => false,
-        }
-    })
 }
 
 fn main() -> ExitCode {
@@ -83,10 +81,10 @@ fn main() -> ExitCode {
         Err(help) => help.exit(),
     };
     match command.run() {
-        Err(error) if !is_closed_pipe(&error) => {
+        Err(error) => {
             note(format_args!("error: {error:#}"));
             ExitCode::FAILURE
         }
-        _ => ExitCode::SUCCESS,
+        Ok(()) => ExitCode::SUCCESS,
     }
 }

@@ -3,10 +3,10 @@
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use qgbp::Batch;
 
-use crate::files::Output;
+use crate::output::Output;
 
 #[derive(clap::Args)]
 pub struct NumberFlags {
@@ -29,27 +29,13 @@ struct NumberFile {
 pub struct NumberFiles([Option<NumberFile>; 2]);
 
 impl NumberFlags {
-    /// `answers` is where the run's answers go.
-    pub fn create(
-        &self,
-        observables: usize,
-        inputs: &[&Path],
-        answers: Option<&Path>,
-    ) -> Result<NumberFiles> {
-        let named = [self.gaps.as_deref(), self.weights.as_deref()].into_iter().flatten();
-        let mut taken = Vec::new();
-        for path in named.chain([answers.unwrap_or(Path::new("-"))]) {
-            let place = std::path::absolute(path)?;
-            ensure!(
-                !taken.contains(&place) || place == Path::new("/dev/null"),
-                "{}: two outputs would go there",
-                path.display()
-            );
-            taken.push(place);
-        }
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.gaps, &self.weights].into_iter().filter_map(Option::as_deref)
+    }
+
+    pub fn create(&self, observables: usize, inputs: &[&Path]) -> Result<NumberFiles> {
         let create = |path: &Option<PathBuf>, width: usize| {
-            let output =
-                path.as_deref().map(|path| Output::create(Some(path), inputs)).transpose()?;
+            let output = Output::if_named(path.as_deref(), inputs)?;
             anyhow::Ok(output.map(|output| NumberFile { output, width, values: Vec::new() }))
         };
         Ok(NumberFiles([create(&self.gaps, observables)?, create(&self.weights, 1)?]))
@@ -82,7 +68,12 @@ impl NumberFiles {
         Ok(())
     }
 
-    pub fn commit(&mut self) -> Result<()> {
-        self.0.iter_mut().filter_map(Option::take).try_for_each(|file| file.output.commit())
+    /// Whether nobody reads any of them.
+    pub fn are_closed(&self) -> bool {
+        self.0.iter().flatten().all(|file| file.output.sink.is_closed)
+    }
+
+    pub fn into_outputs(self) -> impl Iterator<Item = Output> {
+        self.0.into_iter().flatten().map(|file| file.output)
     }
 }

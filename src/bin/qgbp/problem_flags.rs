@@ -125,6 +125,11 @@ impl ProblemFlags {
         self.dem.is_none() && self.pcm.is_none() && self.rounds.is_none()
     }
 
+    /// Whether the problem is built round by round.
+    pub fn has_layers(&self) -> bool {
+        self.rounds.is_some() || self.is_one_round_of_qubits()
+    }
+
     /// Every file that [`Self::load`] reads.
     pub fn inputs(&self) -> Vec<&Path> {
         let single = [

@@ -7,7 +7,7 @@ use qgbp::formats::{ShotFormat, ShotReader, parse_paulis};
 use qgbp::{Problem, Sampler, Start, TraceStep};
 
 use crate::decoder_flags::DecoderFlags;
-use crate::files::Output;
+use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
 use crate::{note, plot};
 
@@ -129,11 +129,11 @@ pub fn run(flags: &Flags) -> Result<()> {
     let mut workspace = flags.decoder.workspace(&problem)?;
     let (outcome, steps) = workspace.trace(&syndrome)?;
     let inputs = flags.problem.inputs();
-    let output = Output::create(flags.out.as_deref(), &inputs)?;
-    if let Some(path) = &flags.plot {
-        Output::create(Some(path), &inputs)?.put(&plot::trace(&steps)?)?;
-    }
-    output.put(&csv(&steps))?;
+    let (out, plot) = (flags.out.as_deref(), flags.plot.as_deref());
+    output::ensure_apart([out].into_iter().chain(plot.map(Some)))?;
+    let (table, figure) = (Output::create(out, &inputs)?, Output::if_named(plot, &inputs)?);
+    let figure = figure.map(|figure| figure.with(&plot::trace(&steps)?)).transpose()?;
+    output::commit([table.with(&csv(&steps))?].into_iter().chain(figure))?;
     let verdict = if outcome.converged { "converged" } else { "unconverged" };
     note(format_args!(
         "{verdict}: {} iterations, {} splits, {} restarts",

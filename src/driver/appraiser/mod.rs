@@ -30,6 +30,8 @@ pub struct Appraiser {
     entries: Vec<Entry>,
     /// Scratch for one correction.
     correction: Vec<u8>,
+    /// Scratch for one shot's own priors.
+    pooled: Vec<f64>,
 }
 
 fn rules<'a>(plan: &'a GapPlan, arena: &'a Arena) -> Rules<'a> {
@@ -97,7 +99,10 @@ impl Appraiser {
     ) {
         let (problem, shots) = (&compiled.whole.problem, batch.shots);
         let widths = Widths::of(problem);
-        let priors = batch.own_priors(shot, widths);
+        let priors = batch.own_priors(shot, widths).map(|own| {
+            compiled.weights().pool(own, &mut self.pooled);
+            &self.pooled[..]
+        });
         for (index, site) in plan.layout.sites[..plan.observables.len()].iter().enumerate() {
             let entry = &mut self.entries[index * shots + shot];
             entry.is_open = is_open;
@@ -196,9 +201,9 @@ impl Appraiser {
             gaps[observable as usize] = gap.min(gaps[observable as usize])
         };
         for &error in &plan.unseen {
-            let prior = priors[error as usize];
+            let weight = error_weight(compiled.weights().joint_rate(error as usize, priors));
             let flips = problem.error_observables().row(error as usize).iter();
-            flips.for_each(|&observable| lower(observable, error_weight(prior.min(1.0 - prior))));
+            flips.for_each(|&observable| lower(observable, weight));
         }
         for (index, observables) in plan.observables.iter().enumerate() {
             let Entry { contest, class, .. } = &self.entries[index * shots + shot];

@@ -10,7 +10,7 @@ use super::{Buffers, Counters};
 use crate::bits;
 use crate::error::Result;
 use crate::plan::Compiled;
-use crate::plan::windows::Windows;
+use crate::plan::windows::{Step, Windows};
 use crate::search::Outcome;
 
 /// The state of the shots. It holds no more than one window of each.
@@ -27,7 +27,40 @@ pub struct Slider {
     repairs: Repairs,
 }
 
+/// Where a slider stood before a call that may be interrupted.
+#[derive(Default)]
+pub struct Checkpoint {
+    round: usize,
+    received: usize,
+    pending: Vec<u8>,
+    debts: usize,
+}
+
 impl Slider {
+    pub fn save(&self, checkpoint: &mut Checkpoint) {
+        (checkpoint.round, checkpoint.received) = (self.round, self.received);
+        checkpoint.pending.clone_from(&self.pending);
+        checkpoint.debts = self.repairs.debts.len();
+    }
+
+    pub fn restore(&mut self, checkpoint: &Checkpoint) {
+        (self.round, self.received) = (checkpoint.round, checkpoint.received);
+        self.pending.clone_from(&checkpoint.pending);
+        self.repairs.debts.truncate(checkpoint.debts);
+    }
+
+    /// Whether so many more checks would complete a window.
+    pub fn would_decode(&self, compiled: &Compiled, checks: usize) -> bool {
+        self.next_step(compiled).is_some_and(|(windows, step)| {
+            self.received + checks >= windows.windows[step.window].unit.problem.num_checks()
+        })
+    }
+
+    fn next_step<'a>(&self, compiled: &'a Compiled) -> Option<(&'a Windows, &'a Step)> {
+        let windows = compiled.windows.as_ref()?;
+        Some((windows, windows.step_at(compiled.loops.locate(self.round).0)?))
+    }
+
     pub fn counters(&self) -> Counters {
         Counters::sum([self.stepper.counters(), self.repairs.counters()])
     }
@@ -56,8 +89,8 @@ impl Slider {
         outcomes: &mut [Outcome],
         mut trace: Trace<'_>,
     ) -> Result<()> {
-        let (Some(windows), mut taken) = (&compiled.windows, 0) else { return Ok(()) };
-        while let Some(step) = windows.step_at(compiled.loops.locate(self.round).0) {
+        let mut taken = 0;
+        while let Some((windows, step)) = self.next_step(compiled) {
             let window = &windows.windows[step.window];
             let needed = window.unit.problem.num_checks();
             let count = needed.saturating_sub(self.received).min(checks - taken);
@@ -69,6 +102,7 @@ impl Slider {
             if self.received < needed {
                 break;
             }
+            batch.poll()?;
             let rows = (&mut self.pending[..], self.width);
             self.stepper.decode(
                 compiled,

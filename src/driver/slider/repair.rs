@@ -12,7 +12,7 @@ use crate::search::Outcome;
 
 #[derive(Default)]
 pub struct Repairs {
-    /// Each a shot, and the position of a committed check that it has left unmet.
+    /// Each a shot, and a committed check that it has left unmet.
     pub debts: Vec<(usize, usize)>,
     solver: Solver,
 }
@@ -31,17 +31,16 @@ impl Repairs {
     ) -> Result<()> {
         self.debts.sort_unstable();
         for debts in self.debts.chunk_by(|a, b| a.0 == b.0) {
+            batch.poll()?;
             let shot = debts[0].0;
             let Some(unit) = compiled.unfolded() else {
                 outcomes[shot].converged = false;
                 continue;
             };
-            let (widths, order) = (Widths::of(&unit.problem), unit.problem.timeline().order());
+            let widths = Widths::of(&unit.problem);
             let [mut syndrome, mut correction, mut prediction] =
                 [widths.syndrome, widths.correction, widths.prediction].map(|width| vec![0; width]);
-            debts
-                .iter()
-                .for_each(|&(_, position)| bits::flip(&mut syndrome, order[position] as usize));
+            debts.iter().for_each(|&(_, check)| bits::flip(&mut syndrome, check));
             // The shot has its likely errors already, and the repair is a change from those.
             let priors = batch.own_priors(shot, widths).unwrap_or(unit.problem.priors());
             let priors: Vec<_> = priors.iter().map(|&prior| prior.min(1.0 - prior)).collect();

@@ -8,7 +8,7 @@ use crate::formats::{gzip, text};
 
 type Source<'a> = Box<dyn Read + Send + 'a>;
 
-/// Goes by the first byte alone, and reads it only when asked for data: a program that writes one
+/// Goes by what the first read brings, and makes it only when asked for data: a program that writes one
 /// short shot must not be kept waiting for more.
 pub struct TextInput<'a> {
     source: Source<'a>,
@@ -35,8 +35,9 @@ impl Read for TextInput<'_> {
                 (first, source) = first_byte(Box::new(MultiGzDecoder::new(source)))?;
             }
             // Only a byte-order mark starts with anything but ASCII.
-            self.source = match first {
-                Some(0x80..) => Box::new(text::utf8_reader(source)),
+            let mark = text::missing_mark(source.buffer());
+            self.source = match (first, mark) {
+                (Some(0x80..), _) | (_, [_, ..]) => Box::new(text::utf8_reader(mark.chain(source))),
                 _ => Box::new(source),
             };
         }

@@ -1,13 +1,16 @@
 //! Stim's six shot formats, streamed.
 
 mod input;
+mod lines;
 mod reader;
+mod rounds;
 mod writer;
 
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 pub use reader::ShotReader;
+pub use rounds::RoundReader;
 pub use writer::ShotWriter;
 
 use crate::config::choices::choice;

@@ -2,6 +2,7 @@ use std::io::{BufRead, BufReader, Read};
 
 use super::ShotFormat;
 use super::input::TextInput;
+use super::lines::{Lines, pack_digits};
 use crate::bits;
 use crate::error::{Error, Result, ensure};
 use crate::formats::text::{self, number, unexpected};
@@ -13,11 +14,10 @@ pub struct ShotReader<'a> {
     detectors: usize,
     /// Detectors and observables together.
     width: usize,
-    /// The current line, or the current 64 shots of `ptb64`.
+    /// The current shot of `b8`, or 64 of `ptb64`.
     buffer: Vec<u8>,
     shots: u64,
-    /// Whether the last line ended in a `\r`, which a `\n` may follow.
-    is_after_return: bool,
+    lines: Lines,
 }
 
 impl<'a> ShotReader<'a> {
@@ -41,7 +41,7 @@ impl<'a> ShotReader<'a> {
             width,
             buffer: Vec::new(),
             shots: 0,
-            is_after_return: false,
+            lines: Lines::default(),
         }
     }
 
@@ -120,98 +120,66 @@ impl<'a> ShotReader<'a> {
         Ok(())
     }
 
-    /// Reads up to any kind of line end. Returns false if the input had ended.
-    fn next_line(&mut self) -> Result<bool> {
-        let longest = self.width.saturating_mul(32).saturating_add(1 << 16);
-        self.buffer.clear();
-        if self.is_after_return && self.input.fill_buf()?.starts_with(b"\n") {
-            self.input.consume(1);
-        }
-        loop {
-            let available = self.input.fill_buf()?;
-            let end = available.iter().position(|&byte| byte == b'\n' || byte == b'\r');
-            let (taken, ends_in_return) =
-                (end.unwrap_or(available.len()), end.is_some_and(|e| available[e] == b'\r'));
-            self.buffer.extend_from_slice(&available[..taken]);
-            self.input.consume(taken + usize::from(end.is_some()));
-            self.is_after_return = ends_in_return;
-            if end.is_some() || taken == 0 {
-                return Ok(end.is_some() || !self.buffer.is_empty());
-            }
-            ensure!(
-                self.buffer.len() <= longest,
-                Format,
-                "expected {} bits, found a far longer line",
-                self.width
-            );
-        }
-    }
-
     fn read_line(&mut self, row: &mut [u8]) -> Result<bool> {
         let blank_is_a_shot = self.format == ShotFormat::Hits
             || (self.format == ShotFormat::ZeroOne && self.width == 0);
-        while self.next_line()? {
-            let line = self.buffer.trim_ascii();
-            match self.format {
+        let (format, detectors, width) = (self.format, self.detectors, self.width);
+        while let Some(line) = self.lines.next(&mut self.input, width)? {
+            match format {
                 _ if line.is_empty() && !blank_is_a_shot => continue,
-                ShotFormat::ZeroOne => self.parse_bits(line, row)?,
-                _ => self.parse_indices(&String::from_utf8_lossy(line), row)?,
+                ShotFormat::ZeroOne => {
+                    pack_digits(line, row)?;
+                    let found = line.len();
+                    ensure!(found == width, Format, "expected {width} bits, found {found}");
+                }
+                _ => parse_indices(&String::from_utf8_lossy(line), format, detectors, width, row)?,
             }
             return Ok(true);
         }
         Ok(false)
     }
+}
 
-    fn parse_bits(&self, line: &[u8], row: &mut [u8]) -> Result<()> {
-        if let Some(position) = line.iter().position(|&byte| byte | 1 != b'1') {
-            return Err(unexpected("only 0 and 1", &String::from_utf8_lossy(&line[position..])));
-        }
-        let (expected, found) = (self.width, line.len());
-        ensure!(found == expected, Format, "expected {expected} bits, found {found}");
-        for (byte, digits) in row.iter_mut().zip(line.chunks(8)) {
-            // The product gathers the low bit of each digit into the top byte.
-            *byte = ((bits::word(digits) & 0x0101_0101_0101_0101)
-                .wrapping_mul(0x0102_0408_1020_4080)
-                >> 56) as u8;
-        }
-        Ok(())
+fn parse_indices(
+    line: &str,
+    format: ShotFormat,
+    detectors: usize,
+    width: usize,
+    row: &mut [u8],
+) -> Result<()> {
+    let mut fields = text::fields(line);
+    let letter = format.letter();
+    let is_dets = letter.is_some();
+    if is_dets && !fields.next().is_some_and(|word| word.eq_ignore_ascii_case("shot")) {
+        return Err(unexpected("a line that starts with 'shot'", line));
     }
-
-    fn parse_indices(&self, line: &str, row: &mut [u8]) -> Result<()> {
-        let mut fields = text::fields(line);
-        let letter = self.format.letter();
-        let is_dets = letter.is_some();
-        if is_dets && !fields.next().is_some_and(|word| word.eq_ignore_ascii_case("shot")) {
-            return Err(unexpected("a line that starts with 'shot'", line));
-        }
-        for field in fields {
-            let (range, digits) = match field.split_at_checked(1) {
-                _ if !is_dets => (0..self.width, field),
-                Some((own, digits))
-                    if own.chars().next().map(|own| own.to_ascii_uppercase()) == letter =>
-                {
-                    (0..self.detectors, digits)
-                }
-                Some(("L" | "l", _)) if self.width == self.detectors => {
-                    return Err(unexpected("no observables", field));
-                }
-                Some(("L" | "l", digits)) => (self.detectors..self.width, digits),
-                _ => {
-                    return Err(unexpected(
-                        format!("a target such as {}0 or L0", letter.unwrap_or_default()),
-                        field,
-                    ));
-                }
-            };
-            let index: usize = number(digits, "an index")?;
-            if index >= range.len() {
-                return Err(unexpected(format!("an index below {}", range.len()), field));
+    for field in fields {
+        let (range, digits) = match field.split_at_checked(1) {
+            _ if !is_dets => (0..width, field),
+            Some((own, digits))
+                if own.chars().next().map(|own| own.to_ascii_uppercase()) == letter =>
+            {
+                (0..detectors, digits)
             }
-            if bits::get(row, range.start + index) {
-                return Err(unexpected("each index once", line));
+            Some(("L" | "l", _)) if width == detectors => {
+                return Err(unexpected("no observables", field));
             }
-            bits::flip(row, range.start + index);
+            Some(("L" | "l", digits)) => (detectors..width, digits),
+            _ => {
+                return Err(unexpected(
+                    format!("a target such as {}0 or L0", letter.unwrap_or_default()),
+                    field,
+                ));
+            }
+        };
+        let index: usize = number(digits, "an index")?;
+        if index >= range.len() {
+            return Err(unexpected(format!("an index below {}", range.len()), field));
         }
-        Ok(())
+        if bits::get(row, range.start + index) {
+            return Err(unexpected("each index once", line));
+        }
+        bits::flip(row, range.start + index);
     }
+    Ok(())
 }

@@ -78,6 +78,11 @@ impl<W: Write> ShotWriter<W> {
         Ok(())
     }
 
+    /// Where the shots go.
+    pub fn get_ref(&self) -> &W {
+        self.output.get_ref()
+    }
+
     /// Passes on the shots written so far.
     pub fn flush(&mut self) -> Result<()> {
         Ok(self.output.flush()?)

@@ -10,6 +10,8 @@ use crate::problem::slice::{Slice, Zones};
 
 /// The least *buffer*: the rounds of a window beyond those that it commits.
 const MIN_BUFFER: usize = 4;
+/// Where time falls into independent stretches, a window holds enough of them to fill the lanes.
+const STRETCHES: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Extent {
@@ -47,12 +49,20 @@ pub fn allows_own_choice(config: &Config) -> bool {
 }
 
 fn own_choice(problem: &Problem) -> Option<Extent> {
-    let with_buffer = |buffer: usize| Extent { window: 3 * buffer, commit: 2 * buffer };
     let timeline = problem.timeline();
     let (mut longest, mut start) = (0, 0);
-    for cut in (1..=timeline.num_rounds()).filter(|&round| timeline.reach(round) == round) {
+    for cut in (1..=timeline.num_rounds()).filter(|&round| timeline.is_cut(round)) {
         longest = longest.max(cut - std::mem::replace(&mut start, cut));
     }
+    // Windows that end where no error crosses lose nothing, and bound a stream's memory.
+    let between_cuts = Extent { window: STRETCHES * longest, commit: STRETCHES * longest };
+    let is_long = timeline.rounds.times() > 2 * between_cuts.window;
+    overlapping(problem, longest).or(is_long.then_some(between_cuts))
+}
+
+/// `longest` is the most rounds that errors link.
+fn overlapping(problem: &Problem, longest: usize) -> Option<Extent> {
+    let with_buffer = |buffer: usize| Extent { window: 3 * buffer, commit: 2 * buffer };
     let gains = |extent: &Extent| longest > 2 * extent.window;
     gains(&with_buffer(MIN_BUFFER)).then_some(())?;
     let extent = Some(with_buffer(buffer(problem))).filter(gains)?;

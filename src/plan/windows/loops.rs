@@ -3,17 +3,10 @@
 
 use std::ops::Range;
 
-use super::{Windows, extent};
-use crate::config::{Config, Span};
-use crate::error::{Result, ensure};
-use crate::problem::Problem;
-use crate::problem::model::{Fold, Model};
+use super::Windows;
+use crate::problem::model::Fold;
+use crate::problem::rounds::RoundSizes;
 use crate::problem::timeline::Timeline;
-
-/// The passes of a `repeat` block that are kept at first.
-const FEW_PASSES: usize = 64;
-/// No shortened model has more errors.
-const MAX_SHORTENED_ERRORS: usize = 1 << 24;
 
 /// Rounds of the shortened problem that the full one has `extra` more times.
 #[derive(Debug)]
@@ -28,6 +21,30 @@ struct Loop {
 pub struct Loops(Vec<Loop>);
 
 impl Loops {
+    /// `None` unless the steps repeat in every fold.
+    pub fn find(folds: &[Fold], windows: &Windows, timeline: &Timeline) -> Option<Self> {
+        folds
+            .iter()
+            .map(|fold| Loop::find(fold, windows, timeline))
+            .collect::<Option<_>>()
+            .map(Self)
+    }
+
+    /// Those of the full problem, from the shortened one's.
+    pub fn round_sizes(&self, timeline: &Timeline) -> RoundSizes {
+        let sizes = |rounds: Range<usize>| {
+            Vec::from_iter(rounds.map(|round| timeline.start(round + 1) - timeline.start(round)))
+        };
+        let (mut all, mut done) = (RoundSizes::default(), 0);
+        for Loop { rounds, extra, .. } in &self.0 {
+            all.append(&sizes(done..rounds.start));
+            all.repeat(&sizes(rounds.clone()), *extra);
+            done = rounds.start;
+        }
+        all.append(&sizes(done..timeline.num_rounds()));
+        all
+    }
+
     pub fn extra_rounds(&self) -> usize {
         self.0.iter().map(|each| each.extra * each.rounds.len()).sum()
     }
@@ -55,58 +72,11 @@ impl Loop {
             windows.steps.iter().skip_while(|step| start(step) < fold.interior.start).skip(1);
         let first = steps.next()?;
         let again = steps.find(|step| start(step) == start(first) + fold.period)?;
-        let used = start(first)..timeline.start(timeline.reach(again.rounds.end));
-        let is_in_place = |(position, &check): (usize, &u32)| {
-            let (check, Range { start, end }) = (check as usize, &fold.interior);
-            (position < used.start || check >= *start) && (position >= used.end || check < *end)
-        };
-        let repeats = (first.window, &first.observables) == (again.window, &again.observables)
-            && timeline.order().iter().enumerate().all(is_in_place);
         let rounds = first.rounds.start..again.rounds.start;
+        let repeats = (first.window, &first.observables) == (again.window, &again.observables)
+            && timeline.start(timeline.reach(again.rounds.end)) <= fold.interior.end
+            // The choice of windows has looked at one for each commit, wherever the steps are.
+            && rounds.len().is_multiple_of(windows.extent.commit);
         repeats.then_some(Self { rounds, checks: fold.period, extra: fold.extra })
     }
-}
-
-/// A shortened problem, and all that is needed to decode the full one with it.
-pub struct Folded {
-    pub problem: Problem,
-    pub config: Config,
-    pub windows: Windows,
-    pub loops: Loops,
-}
-
-/// `None` if the model has no long block, or if no windows go round it.
-pub fn fold(
-    model: &Model,
-    config_for: impl Fn(&Problem) -> Result<Config>,
-) -> Result<Option<Folded>> {
-    ensure!(
-        model.block.sizes.shift.max(model.block.sizes.detectors) < usize::MAX / 2,
-        Limit,
-        "too many detectors to count"
-    );
-    let unrolled = |passes: usize, stride: usize| {
-        let (short, folds) = model.shortened(passes, stride);
-        let is_useful = !folds.is_empty() && short.num_errors() <= MAX_SHORTENED_ERRORS;
-        is_useful.then(|| short.unroll().map(|problem| (problem, folds))).transpose()
-    };
-    for passes in std::iter::successors(Some(FEW_PASSES), |passes| passes.checked_mul(2)) {
-        // The passes that go must be a multiple of the commit, which a first look gives.
-        let Some((problem, _)) = unrolled(passes, 1)? else { break };
-        let config = config_for(&problem)?;
-        let may_choose = config.window == Span::Auto && extent::allows_own_choice(&config);
-        if !may_choose && !config.names_windows() {
-            break;
-        }
-        let Some(extent) = extent::choose(&problem, &config) else { continue };
-        let Some((problem, folds)) = unrolled(passes + extent.commit, extent.commit)? else {
-            break;
-        };
-        let windows = Windows::new(&problem, &config, extent)?;
-        let loops = folds.iter().map(|fold| Loop::find(fold, &windows, problem.timeline()));
-        if let Some(loops) = loops.collect() {
-            return Ok(Some(Folded { problem, config, windows, loops: Loops(loops) }));
-        }
-    }
-    Ok(None)
 }

@@ -2,6 +2,7 @@
 //! each.
 
 mod extent;
+mod folding;
 mod local_logicals;
 mod loops;
 mod observed;
@@ -11,7 +12,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 pub use self::extent::{Extent, choose};
-pub use self::loops::{Loops, fold};
+pub use self::folding::fold;
+pub use self::loops::Loops;
 pub use self::window::Window;
 use self::window::{Contents, Draft};
 use super::unit::check_workspace;
@@ -51,7 +53,7 @@ fn schedule(timeline: &Timeline, extent: Extent) -> impl Iterator<Item = (Range<
     std::iter::from_fn(move || {
         let (first, end) = (next, timeline.num_rounds().min(next + extent.window));
         (first < end).then_some(())?;
-        let cut = (first + 1..=end).rev().find(|&round| timeline.reach(round) == round);
+        let cut = (first + 1..=end).rev().find(|&round| timeline.is_cut(round));
         next = cut.unwrap_or(first + extent.commit);
         Some((first..cut.unwrap_or(end), next - first))
     })

@@ -39,13 +39,14 @@ pub fn mark(drafts: &mut [Draft], steps: &[Step], timeline: &Timeline) {
             sites.map(move |(site, influence)| (step.window, site, influence, start))
         })
     };
-    let mut groups = Groups::new(timeline.order().len());
+    let checks = timeline.start(timeline.num_rounds());
+    let mut groups = Groups::new(checks);
     uses().for_each(|(.., influence, start)| {
         groups.join(influence.checks.iter().map(|check| start + check))
     });
     let group =
         |influence: &Influence, start: u32| groups.root(start + influence.checks[0]) as usize;
-    let mut is_observed = vec![false; timeline.order().len()];
+    let mut is_observed = vec![false; checks];
     for (.., influence, start) in uses() {
         is_observed[group(influence, start)] |= influence.flips_observables;
     }

@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::problem::slice::Zones;
 use crate::problem::timeline::Timeline;
 
-/// Checks count from the window's first, by position.
+/// Checks count from the window's first.
 #[derive(Debug)]
 pub struct Window {
     /// The errors that begin in the window, with their checks beyond it too.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::MAX_AXES;
 use crate::bits;
 use crate::error::Result;
 use crate::limits::{self, MAX_CHECKS, MAX_EDGES, MAX_ERRORS};
+use crate::problem::rounds::coordinates::Stall;
 
 /// Instructions that one unrolling may visit.
 const MAX_VISITS: usize = 1 << 30;
@@ -63,13 +63,14 @@ pub struct Sizes {
     /// The instructions that are visited for the errors, and for the coordinates.
     error_visits: usize,
     coordinate_visits: usize,
-    coordinate_shift: [f64; MAX_AXES],
 }
 
 #[derive(Debug, Default)]
 pub struct Block {
     pub items: Vec<Item>,
     pub sizes: Sizes,
+    /// What one pass adds to each coordinate.
+    coordinate_shift: Vec<f64>,
 }
 
 impl Item {
@@ -85,13 +86,19 @@ impl Item {
             Self::Detector { index, coordinates } => {
                 (sizes.detectors, sizes.axes) = (index.saturating_add(1), coordinates.len());
             }
-            Self::Shift { detectors, coordinates } => {
-                sizes.shift = *detectors;
-                sizes.coordinate_shift.iter_mut().zip(coordinates).for_each(|(own, by)| *own = *by);
-            }
+            Self::Shift { detectors, .. } => sizes.shift = *detectors,
             Self::Repeat { count, body } => return (body.sizes, *count),
         }
         (sizes, 1)
+    }
+
+    /// Of one pass.
+    fn coordinate_shift(&self) -> &[f64] {
+        match self {
+            Self::Error { .. } | Self::Detector { .. } => &[],
+            Self::Shift { coordinates, .. } => coordinates,
+            Self::Repeat { body, .. } => &body.coordinate_shift,
+        }
     }
 }
 
@@ -116,7 +123,9 @@ impl Block {
         total.error_visits = total.error_visits.saturating_add(1);
         total.coordinate_visits = total.coordinate_visits.saturating_add(1);
         total.axes = total.axes.max(pass.axes);
-        for (sum, each) in total.coordinate_shift.iter_mut().zip(pass.coordinate_shift) {
+        let shift = item.coordinate_shift();
+        self.coordinate_shift.resize(self.coordinate_shift.len().max(shift.len()), 0.0);
+        for (sum, each) in self.coordinate_shift.iter_mut().zip(shift) {
             *sum += each * count as f64;
         }
         self.items.push(item);
@@ -152,17 +161,46 @@ impl Block {
         }
     }
 
-    /// Whether the block advances a coordinate.
-    pub fn shifts(&self, axis: usize) -> bool {
-        self.sizes.coordinate_shift[axis] != 0.0
+    /// All that its coordinates depend on. It keeps its sizes.
+    pub fn without_errors(&self) -> Self {
+        let items = self.items.iter().filter_map(|item| match item {
+            Item::Error { .. } => None,
+            Item::Repeat { count, body } => {
+                Some(Item::Repeat { count: *count, body: body.without_errors().into() })
+            }
+            other => Some(other.clone()),
+        });
+        let coordinate_shift = self.coordinate_shift.clone();
+        Self { items: items.collect(), sizes: self.sizes, coordinate_shift }
     }
 
-    /// One coordinate of each detector, if all have it.
-    pub fn coordinates(&self, axis: usize) -> Option<Vec<f64>> {
-        (self.sizes.coordinate_visits <= MAX_VISITS).then_some(())?;
+    /// Whether the block advances a coordinate.
+    pub fn shifts(&self, axis: usize) -> bool {
+        self.coordinate_shift.get(axis).is_some_and(|&shift| shift != 0.0)
+    }
+
+    /// Its outermost `repeat` blocks that advance the detectors and no coordinate.
+    pub fn stalls(&self) -> Vec<Stall> {
+        let (mut stalls, mut start) = (Vec::new(), 0usize);
+        for item in &self.items {
+            let (pass, passes) = item.sizes();
+            let end = start.saturating_add(pass.shift.saturating_mul(passes));
+            let stands_still = item.coordinate_shift().iter().all(|&shift| shift == 0.0);
+            if passes > 1 && end > start && pass.axes > 0 && stands_still {
+                stalls.push(Stall { checks: start..end, passes });
+            }
+            start = end;
+        }
+        stalls
+    }
+
+    /// One coordinate of each detector, or NaN.
+    pub fn coordinates(&self, axis: usize) -> Vec<f64> {
         let mut values = vec![f64::NAN; self.sizes.detectors];
-        self.write_coordinates(axis, (0, 0.0), &mut values);
-        values.iter().all(|value| value.is_finite()).then_some(values)
+        if self.sizes.coordinate_visits <= MAX_VISITS {
+            self.write_coordinates(axis, (0, 0.0), &mut values);
+        }
+        values
     }
 
     fn write_coordinates(&self, axis: usize, mut at: (usize, f64), values: &mut [f64]) {
@@ -178,8 +216,9 @@ impl Block {
                 Item::Shift { .. } | Item::Repeat { .. } => {}
             }
             let (pass, count) = item.sizes();
+            let step = item.coordinate_shift().get(axis).copied().unwrap_or(0.0);
             let after = |passes: usize| {
-                let time = at.1 + passes as f64 * pass.coordinate_shift[axis];
+                let time = at.1 + passes as f64 * step;
                 (at.0.saturating_add(passes.saturating_mul(pass.shift)), time)
             };
             if let Item::Repeat { body, .. } = item

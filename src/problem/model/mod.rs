@@ -5,13 +5,14 @@ mod shorten;
 
 pub use self::block::{Block, Effect, Item};
 pub use self::shorten::Fold;
-use super::rounds::{self, Axis};
+use super::rounds::coordinates::{self, Axis};
+use super::rounds::{Links, Rounds, Source, Timing};
 use super::{Columns, Problem};
 use crate::code::Matrix;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::MAX_EDGES;
 
-/// Coordinates beyond these are never the time.
+/// Coordinates beyond these are the time only if the user says so.
 const MAX_AXES: usize = 6;
 
 #[derive(Debug)]
@@ -26,7 +27,12 @@ impl Model {
         self.block.sizes.errors
     }
 
-    pub fn unroll(&self) -> Result<Problem> {
+    pub fn unroll(&self, timing: &Timing) -> Result<Problem> {
+        self.unroll_as(timing, timing)
+    }
+
+    /// With the rounds of `own`, which stands for the user's `timing` in a shortened model.
+    fn unroll_as(&self, timing: &Timing, own: &Timing) -> Result<Problem> {
         self.block.check_limits()?;
         // The pieces are only a hint, and no reason to refuse a model.
         let has_pieces = (1..=MAX_EDGES).contains(&self.block.sizes.piece_edges);
@@ -35,7 +41,9 @@ impl Model {
         Problem::validated(Columns {
             pieces,
             is_model: true,
-            rounds: self.rounds(&columns.checks),
+            rounds: rounds(Some(&self.block), own, &columns.checks)?,
+            timing: timing.clone(),
+            coordinates: Some(self.block.without_errors().into()),
             ..columns
         })
     }
@@ -54,16 +62,39 @@ impl Model {
         });
         Columns::new(checks, flips, priors)
     }
+}
 
-    /// By a coordinate that every detector has. Stim's own circuits shift the time, which comes
-    /// after one or two coordinates of space.
-    fn rounds(&self, error_checks: &Matrix) -> Option<Vec<u32>> {
-        let count = self.block.sizes.axes.min(MAX_AXES);
-        let shifted = (0..count).rev().find(|&axis| self.block.shifts(axis));
-        let axes = (0..count).filter_map(|axis| {
-            let is_likely = axis == shifted.unwrap_or(2.min(count - 1));
-            Some(Axis { values: self.block.coordinates(axis)?, is_likely })
-        });
-        rounds::by_coordinates(axes, count < 3 && shifted.is_none(), error_checks)
+/// `None` if neither the user nor a model's coordinates say what they are.
+pub fn rounds(
+    model: Option<&Block>,
+    timing: &Timing,
+    error_checks: &Matrix,
+) -> Result<Option<Rounds>> {
+    let checks = error_checks.num_columns();
+    match (timing, model) {
+        (Timing::Unsaid, _) => Ok(model.and_then(|block| by_likeliest_axis(block, error_checks))),
+        (Timing::Sizes(sizes), _) => {
+            Ok(Some(Rounds::new(checks, sizes.fitted(checks)?.ends(), Source::Sizes)))
+        }
+        (&Timing::Coordinate(number), Some(block)) => {
+            coordinates::by_named(&axis(block, number, true), &Links::new(error_checks)).map(Some)
+        }
+        (Timing::Coordinate(_), None) => Err(Error::Config(
+            "time_coordinate: only a detector error model has coordinates; use round_sizes".into(),
+        )),
     }
+}
+
+fn axis(block: &Block, number: usize, is_likely: bool) -> Axis {
+    Axis { number, values: block.coordinates(number), is_shifted: block.shifts(number), is_likely }
+}
+
+/// Stim's own circuits shift the time, which comes after one or two coordinates of space.
+fn by_likeliest_axis(block: &Block, error_checks: &Matrix) -> Option<Rounds> {
+    let count = block.sizes.axes.min(MAX_AXES);
+    let shifted = (0..count).rev().find(|&number| block.shifts(number));
+    let likely = shifted.or(count.checked_sub(1).map(|last| last.min(2)))?;
+    let axes = (0..count).map(|number| axis(block, number, number == likely));
+    let needs_order = count < 3 && shifted.is_none();
+    coordinates::by_likeliest(axes, needs_order, &block.stalls(), &Links::new(error_checks))
 }

@@ -4,6 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Block, Item, Model};
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::problem::rounds::Timing;
 
 /// Where a shortened model lacks passes.
 pub struct Fold {
@@ -41,5 +44,23 @@ impl Model {
             }
         }
         (Self { block, observables: self.observables }, folds)
+    }
+
+    /// Unrolls a model that lacks `folds` of the `checks` that `timing` speaks of. `None` if the
+    /// user's rounds do not repeat with the folds.
+    pub fn unroll_shortened(
+        &self,
+        folds: &mut [Fold],
+        checks: usize,
+        timing: &Timing,
+    ) -> Result<Option<Problem>> {
+        let Timing::Sizes(sizes) = timing else { return self.unroll(timing).map(Some) };
+        let mut sizes = sizes.fitted(checks)?;
+        for Fold { interior, period, extra } in folds {
+            let middle = interior.start + (interior.len() + *period * *extra) / 2;
+            let Some(even) = sizes.shorten(middle, *period, *extra) else { return Ok(None) };
+            *interior = interior.start.max(even.start)..interior.end.min(even.end);
+        }
+        self.unroll_as(timing, &Timing::Sizes(sizes)).map(Some)
     }
 }

@@ -11,7 +11,7 @@ use qgbp::{Problem, Stream};
 
 use self::report::Report;
 use crate::decoder_flags::DecoderFlags;
-use crate::files::{self, Output};
+use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
 use crate::{help, plot, progress};
 
@@ -53,11 +53,7 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let figure = flags
-        .plot
-        .as_deref()
-        .map(|path| Output::create(Some(path), &flags.problem.inputs()))
-        .transpose()?;
+    let figure = Output::if_named(flags.plot.as_deref(), &flags.problem.inputs())?;
     let is_too_long =
         |error: &anyhow::Error| matches!(error.downcast_ref(), Some(qgbp::Error::Limit(_)));
     let stream = || flags.decoder.stream(&flags.problem, flags.shots.get().min(SHOTS_IN_STEP));
@@ -68,10 +64,8 @@ pub fn run(flags: &Flags) -> Result<()> {
         }
         Some(problem) => flags.in_batches(&problem?)?,
     };
-    if let Some(figure) = figure {
-        figure.put(&plot::postselection(&report.postselections)?)?;
-    }
-    files::print(&if flags.json { report.json() } else { report.text() })
+    let figure = figure.map(|figure| figure.with(&plot::postselection(&report.postselections)?));
+    output::report(&if flags.json { report.json() } else { report.text() }, figure.transpose()?)
 }
 
 impl Flags {

@@ -4,6 +4,8 @@ use qgbp::sim::{Postselection, Tally, wilson_interval};
 use qgbp::{Config, Counters, Structure};
 use serde_json::json;
 
+use crate::{rounds, table};
+
 /// The shares of the shots that the rows of a curve discard at most.
 const SHARES: [f64; 8] = [0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5];
 
@@ -77,16 +79,6 @@ impl Report {
         }
     }
 
-    fn windows(&self) -> String {
-        let (Config { window, commit, .. }, rounds) = (&self.config, self.structure.rounds);
-        match self.structure.distinct_windows {
-            0 => format!("{rounds}, decoded whole"),
-            distinct => format!(
-                "{rounds}, in windows of {window} that commit {commit} ({distinct} distinct)"
-            ),
-        }
-    }
-
     fn mean(&self, total: u64) -> f64 {
         total as f64 / self.tally.shots as f64
     }
@@ -155,7 +147,10 @@ impl Report {
                     config.rule, config.field, config.backend, self.threads
                 ),
             ),
-            ("rounds", if has_rounds { self.windows() } else { String::new() }),
+            (
+                "rounds",
+                if has_rounds { rounds::describe(config, structure) } else { String::new() },
+            ),
             ("sectors", structure.to_string()),
             ("parts", format!("{} ({} distinct)", structure.parts, structure.distinct_parts)),
             ("failure rate", format!("{rate:.3e}, 95% interval {low:.3e} to {high:.3e}")),
@@ -220,10 +215,6 @@ impl Report {
                 ),
             ),
         ];
-        let shown = rows.into_iter().filter(|row| !row.1.is_empty());
-        shown
-            .map(|(name, value)| format!("{name:<16}{value}\n"))
-            .chain([self.curve_table()])
-            .collect()
+        table::fields(rows) + &self.curve_table()
     }
 }

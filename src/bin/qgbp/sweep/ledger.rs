@@ -1,13 +1,12 @@
 //! The sweep's results as sinter's CSV, which is also all the state that resuming needs.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs::File;
-use std::io::{Read, Seek, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use csv::{ByteRecord, ReaderBuilder, Trim};
 
+use super::log::Log;
 use crate::note;
 
 const HEADER: &str =
@@ -47,7 +46,7 @@ pub struct Identity {
 
 #[derive(Default)]
 pub struct Ledger {
-    file: Option<(File, String)>,
+    file: Option<(Log, String)>,
     totals: Totals,
 }
 
@@ -113,21 +112,13 @@ fn records(bytes: &[u8]) -> impl Iterator<Item = csv::Result<ByteRecord>> {
 impl Ledger {
     pub fn open(path: &Path) -> Result<Self> {
         let name = path.display().to_string();
-        let file = File::options().read(true).append(true).create(true).open(path);
-        let mut file = file.context(name.clone())?;
-        let totals = Self::recover(&mut file, &name).context(name.clone())?;
+        let (mut file, text) = Log::open(path).context(name.clone())?;
+        let totals = Self::recover(&mut file, &text, &name).context(name.clone())?;
         Ok(Self { file: Some((file, name)), totals })
     }
 
     /// Adds up the rows, and drops a last line that was cut short.
-    fn recover(file: &mut File, name: &str) -> Result<Totals> {
-        let mut bytes = Vec::new();
-        // Shards may share a file. Not every file system has locks, and one writer needs none.
-        let _ = file.lock();
-        if file.metadata()?.is_file() {
-            file.rewind()?;
-            file.read_to_end(&mut bytes)?;
-        }
+    fn recover(file: &mut Log, bytes: &[u8], name: &str) -> Result<Totals> {
         let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
         let tail = bytes[whole..].trim_ascii_end();
         let tail_is_whole = is_whole(tail);
@@ -135,7 +126,7 @@ impl Ledger {
 
         let starts_well = match whole {
             0 if !tail_is_whole => HEADER.as_bytes().starts_with(tail),
-            _ => records(&bytes).flatten().next().is_none_or(|row| is_header(&row)),
+            _ => records(bytes).flatten().next().is_none_or(|row| is_header(&row)),
         };
         ensure!(starts_well, "line 1: expected the header of sinter's CSV, found something else");
         let mut totals = Totals::default();
@@ -151,19 +142,17 @@ impl Ledger {
                 totals.add(id, &counts);
             }
         }
-        if kept < bytes.len() {
-            if !tail.is_empty() {
-                let start: String = String::from_utf8_lossy(tail).chars().take(60).collect();
-                note(format_args!("{name}: dropped a last line that was cut short: {start:?}"));
-            }
-            file.set_len(kept as u64)?;
+        if !tail_is_whole && !tail.is_empty() {
+            let start: String = String::from_utf8_lossy(tail).chars().take(60).collect();
+            note(format_args!("{name}: dropped a last line that was cut short: {start:?}"));
         }
+        file.keep(bytes, kept)?;
         if !has_header {
-            file.write_all(HEADER.as_bytes())?;
+            file.write(HEADER.as_bytes())?;
         } else if tail_is_whole {
-            file.write_all(b"\n")?;
+            file.write(b"\n")?;
         }
-        let _ = file.unlock();
+        file.unlock();
         Ok(totals)
     }
 
@@ -193,10 +182,6 @@ impl Ledger {
             metadata,
             custom,
         ))?;
-        let row = row.into_inner()?;
-        let _ = file.lock();
-        let written = file.write_all(&row);
-        let _ = file.unlock();
-        written.context(name.clone())
+        file.append(&row.into_inner()?).context(name.clone())
     }
 }

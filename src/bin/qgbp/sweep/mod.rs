@@ -2,6 +2,7 @@
 
 mod grid;
 mod ledger;
+mod log;
 mod task;
 
 use std::fmt::Write;
@@ -17,7 +18,7 @@ use self::grid::{Rates, Rounds, Shard};
 use self::ledger::{Counts, Ledger};
 use self::task::Task;
 use crate::decoder_flags::DecoderFlags;
-use crate::files::{self, Output};
+use crate::output::{self, Output};
 use crate::{help, note, plot, progress};
 
 #[derive(clap::Args)]
@@ -183,6 +184,7 @@ impl Flags {
 pub fn run(flags: &Flags) -> Result<()> {
     let mut tasks = flags.tasks()?;
     let mut ledger = flags.out.as_deref().map(Ledger::open).transpose()?.unwrap_or_default();
+    let figure = Output::if_named(flags.plot.as_deref(), flags.out.as_deref().as_slice())?;
     task::follow_earlier_rows(&mut tasks, &flags.decoder, &ledger)?;
     flags.collect(&tasks, &mut ledger)?;
 
@@ -217,11 +219,8 @@ pub fn run(flags: &Flags) -> Result<()> {
             fit.rate, fit.interval.0, fit.interval.1, fit.exponent, fit.reduced_chi_squared
         )?,
     }
-    if let Some(path) = &flags.plot {
-        let decoder = tasks.first().map_or("", |task| &task.identity.decoder);
-        let title = format!("{} code, {} noise, {decoder}", flags.code, flags.noise);
-        Output::create(Some(path), flags.out.as_deref().as_slice())?
-            .put(&plot::sweep(&title, &points, threshold)?)?;
-    }
-    files::print(&report)
+    let decoder = tasks.first().map_or("", |task| &task.identity.decoder);
+    let title = format!("{} code, {} noise, {decoder}", flags.code, flags.noise);
+    let figure = figure.map(|figure| figure.with(&plot::sweep(&title, &points, threshold)?));
+    output::report(&report, figure.transpose()?)
 }

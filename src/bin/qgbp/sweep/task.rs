@@ -19,12 +19,14 @@ pub struct Task {
 }
 
 /// Options that are younger than the id. They count only when they are on, so that old ids hold.
-const OFF: [(&str, &str); 5] = [
+const OFF: [(&str, &str); 7] = [
     ("narrow", "false"),
     ("finisher", "false"),
     ("agreement", "0"),
     ("window", "0"),
     ("commit", "auto"),
+    ("time_coordinate", "auto"),
+    ("round_sizes", "auto"),
 ];
 
 /// The config that `flags` give, and the id of its rows.
