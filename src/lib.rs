@@ -40,6 +40,7 @@ mod bits;
 mod code;
 mod config;
 mod decoder;
+mod distance;
 mod driver;
 mod error;
 #[cfg(feature = "formats")]
@@ -54,12 +55,14 @@ mod random;
 mod search;
 pub mod sim;
 mod simd;
+mod study;
 
 pub use code::{Code, Matrix};
 pub use config::{
     Backend, Config, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
 };
 pub use decoder::{Batch, Decoder, Stream, Structure, Workspace};
+pub use distance::{Distance, LeastErrors, LogicalError, ShortestErrors};
 pub use driver::{Counters, Start, TraceStep};
 pub use error::{Error, Result};
 pub use noise::Noise;
@@ -67,3 +70,4 @@ pub use problem::Problem;
 pub use problem::rounds::RoundSizes;
 pub use search::Outcome;
 pub use sim::sampler::Sampler;
+pub use study::Study;

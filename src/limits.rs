@@ -24,6 +24,8 @@ pub const MAX_REGIONS: usize = 1 << 18;
 pub const MAX_REGION_STATES: usize = 1 << 16;
 /// Entries in all the index tables of a region graph.
 pub const MAX_TABLE_ENTRIES: usize = 1 << 26;
+/// Threads that share a batch or a search.
+pub const MAX_THREADS: usize = 4096;
 /// Bytes in one thread's workspace.
 pub const MAX_WORKSPACE_BYTES: u64 = 16 << 30;
 

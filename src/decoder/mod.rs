@@ -54,6 +54,11 @@ impl Decoder {
         Structure::of(&self.0)
     }
 
+    /// Of a bit-packed set of errors.
+    pub(crate) fn weight(&self, errors: &[u8]) -> f64 {
+        self.0.weight(errors, None)
+    }
+
     /// The state for decoding on the calling thread.
     pub fn workspace(&self) -> Workspace {
         Workspace::new(self.clone())

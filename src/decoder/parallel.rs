@@ -7,17 +7,15 @@ use std::time::Duration;
 use super::{Decoder, Workspace};
 use crate::driver::{Buffers, Widths, Worker};
 use crate::error::{Error, Result};
+use crate::study::thread_count;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
-const MAX_THREADS: usize = 4096;
 /// Each piece ends with idle lanes, so pieces stay this large if the batch allows.
 const SMALL_PIECE: usize = 2048;
 
 impl Workspace {
     pub(super) fn with_threads(decoder: Decoder, threads: usize) -> Result<Self> {
-        crate::limits::check("threads", threads, MAX_THREADS)?;
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if threads == 0 { cores() } else { threads };
+        let threads = thread_count(threads)?;
         let mut workspace = Self::new(decoder);
         if threads > 1 {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build();

@@ -11,6 +11,8 @@ pub struct Workspace {
     /// One for each thread. The first belongs to the caller's.
     pub(super) workers: Vec<Worker>,
     pub(super) outcomes: Vec<Outcome>,
+    /// The work that [`Workspace::counters`] leaves out.
+    uncounted: Counters,
     #[cfg(feature = "threads")]
     pub(super) pool: Option<rayon::ThreadPool>,
 }
@@ -21,6 +23,7 @@ impl Workspace {
             decoder,
             workers: vec![Worker::default()],
             outcomes: Vec::new(),
+            uncounted: Counters::default(),
             #[cfg(feature = "threads")]
             pool: None,
         }
@@ -59,7 +62,12 @@ impl Workspace {
 
     /// The totals since the workspace was made.
     pub fn counters(&self) -> Counters {
-        Counters::sum(self.workers.iter().map(Worker::counters))
+        Counters::sum(self.workers.iter().map(Worker::counters)).minus(self.uncounted)
+    }
+
+    /// Leaves the work since the counters were `earlier` out of them.
+    pub(crate) fn rewind_counters(&mut self, earlier: Counters) {
+        self.uncounted = Counters::sum([self.uncounted, self.counters().minus(earlier)]);
     }
 
     fn prepare(&mut self, batch: &Buffers<'_>) -> Result<()> {

@@ -18,6 +18,13 @@ impl Counters {
         })
     }
 
+    pub(crate) fn minus(self, part: Self) -> Self {
+        Self {
+            edge_updates: self.edge_updates - part.edge_updates,
+            lane_edge_updates: self.lane_edge_updates - part.lane_edge_updates,
+        }
+    }
+
     /// The share of the vector work that was useful.
     pub fn lane_occupancy(&self) -> f64 {
         self.edge_updates as f64 / self.lane_edge_updates.max(1) as f64

@@ -1,5 +1,7 @@
 //! Failures by the gaps of their shots.
 
+use crate::error::{Result, ensure};
+
 /// Bins in a nat.
 const RESOLUTION: f64 = 16.0;
 /// The last bin takes all gaps from here on.
@@ -17,6 +19,11 @@ pub struct Postselection {
     pub kept: u64,
     /// The logical errors among those, and all unconverged shots, which are never discarded.
     pub failures: u64,
+}
+
+pub fn check_min_gap(min_gap: f64) -> Result<()> {
+    ensure!(min_gap >= 0.0, Config, "min_gap: expected 0 or more nats, found {min_gap}");
+    Ok(())
 }
 
 /// Shots and failures in each bin.

@@ -1,20 +1,27 @@
 //! Monte Carlo runs, their statistics, and thresholds.
 
+mod autopsy;
 mod gaps;
+mod rare;
 pub(crate) mod sampler;
+mod scaled;
 mod streamed;
 mod threshold;
+mod trials;
 
 use std::time::Instant;
 
+pub use autopsy::Failure;
 pub use gaps::Postselection;
+pub use rare::{Fate, RareFailures, ScaledRate};
 pub use streamed::StreamSimulation;
 pub use threshold::{Point, Threshold, threshold};
 
-use self::gaps::Histogram;
+use self::gaps::{Histogram, check_min_gap};
 use self::sampler::Sampler;
 use crate::decoder::{Batch, Workspace};
 use crate::error::{Result, ensure};
+use crate::problem::Problem;
 use crate::search::Outcome;
 
 /// Bounds the buffers of one batch.
@@ -103,6 +110,9 @@ pub struct Simulation {
     /// Present if gaps are wanted: the least that is kept, and all that have been seen.
     postselection: Option<(f64, Histogram)>,
     gaps: Vec<f64>,
+    /// The numbers of the shots in a batch, and of those that failed in the last run.
+    numbers: Vec<usize>,
+    failed: Vec<usize>,
 }
 
 impl Simulation {
@@ -118,13 +128,42 @@ impl Simulation {
             predicted: Vec::new(),
             postselection: None,
             gaps: Vec::new(),
+            numbers: Vec::new(),
+            failed: Vec::new(),
         }
+    }
+
+    /// From now on, takes its shots from another sampler of the same problem.
+    pub fn sample_from(&mut self, sampler: Sampler) -> Result<()> {
+        let sizes = |own: &Problem| [own.num_checks(), own.num_errors(), own.num_observables()];
+        let (expected, found) = (sizes(self.sampler.problem()), sizes(sampler.problem()));
+        ensure!(
+            found == expected,
+            Shape,
+            "expected a sampler of {expected:?} checks, errors and observables, found {found:?}"
+        );
+        self.sampler = sampler;
+        Ok(())
+    }
+
+    /// The shots that failed in the last [run](Simulation::run), and why. This decodes them again,
+    /// with the callback of [`Batch::interrupt`], and leaves the workspace's counters as they are.
+    pub fn examine_failures(
+        &mut self,
+        interrupt: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Vec<Failure>> {
+        let Self { workspace, sampler, seed, failed, postselection, .. } = self;
+        let counters = workspace.counters();
+        let found =
+            autopsy::examine(workspace, sampler, *seed, failed, postselection.is_some(), interrupt);
+        workspace.rewind_counters(counters);
+        found
     }
 
     /// From now on, finds each shot's [gaps](Batch::gaps), and discards it if it converged and any
     /// is below `min_gap`. So 0 discards none.
     pub fn postselect(&mut self, min_gap: f64) -> Result<()> {
-        ensure!(min_gap >= 0.0, Config, "min_gap: expected 0 or more nats, found {min_gap}");
+        check_min_gap(min_gap)?;
         self.postselection = Some((min_gap, Histogram::new()));
         Ok(())
     }
@@ -143,9 +182,21 @@ impl Simulation {
     /// Runs the shots with the given numbers and adds them to `tally`.
     pub fn run(
         &mut self,
-        mut shots: impl ExactSizeIterator<Item = usize>,
+        shots: impl ExactSizeIterator<Item = usize>,
         tally: &mut Tally,
     ) -> Result<()> {
+        self.run_interruptible(shots, tally, &|| false)
+    }
+
+    /// As [`Simulation::run`], with the callback of [`Batch::interrupt`]. If that stops it, `tally`
+    /// has some of the first shots.
+    pub fn run_interruptible(
+        &mut self,
+        mut shots: impl ExactSizeIterator<Item = usize>,
+        tally: &mut Tally,
+        interrupt: &(dyn Fn() -> bool + Sync),
+    ) -> Result<()> {
+        self.failed.clear();
         let problem = self.workspace.decoder().problem();
         let [syndrome, width] =
             [problem.num_checks(), problem.num_observables()].map(|bits| bits.div_ceil(8));
@@ -157,9 +208,11 @@ impl Simulation {
             self.syndromes.resize(count * syndrome, 0);
             self.actual.resize(count * width, 0);
             self.predicted.resize(count * width, 0);
+            self.numbers.clear();
+            self.numbers.extend(shots.by_ref().take(count));
             self.sampler.sample(
                 self.seed,
-                shots.by_ref().take(count),
+                self.numbers.iter().copied(),
                 &mut self.syndromes,
                 &mut self.actual,
             )?;
@@ -168,16 +221,21 @@ impl Simulation {
             let batch = Batch::new(count, &self.syndromes).predictions(&mut self.predicted);
             self.gaps.resize(count * gaps, 0.0);
             let batch = if gaps > 0 { batch.gaps(&mut self.gaps) } else { batch };
-            let outcomes = self.workspace.decode_batch(batch)?;
+            let outcomes = self.workspace.decode_batch(batch.interrupt(interrupt))?;
             let decode_seconds = decode_start.elapsed().as_secs_f64();
 
             tally.score(outcomes, &self.actual, &self.predicted, |shot, has_failed| {
-                let Some((min_gap, histogram)) = &mut self.postselection else { return false };
-                let own =
-                    self.gaps[shot * gaps..][..gaps].iter().filter(|_| outcomes[shot].converged);
-                let gap = own.copied().fold(f64::INFINITY, f64::min);
-                histogram.add(gap, has_failed);
-                gap < *min_gap
+                let is_discarded =
+                    self.postselection.as_mut().is_some_and(|(min_gap, histogram)| {
+                        let own = self.gaps[shot * gaps..][..gaps]
+                            .iter()
+                            .filter(|_| outcomes[shot].converged);
+                        let gap = own.copied().fold(f64::INFINITY, f64::min);
+                        histogram.add(gap, has_failed);
+                        gap < *min_gap
+                    });
+                self.failed.extend((has_failed && !is_discarded).then_some(self.numbers[shot]));
+                is_discarded
             });
             tally.decode_seconds += decode_seconds;
             tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds;

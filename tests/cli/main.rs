@@ -2,6 +2,7 @@
 
 mod commands;
 mod inputs;
+mod low_noise;
 mod outputs;
 mod sweep;
 

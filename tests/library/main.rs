@@ -6,6 +6,7 @@ mod codes;
 #[cfg(feature = "formats")]
 mod coupled;
 mod decoding;
+mod distance;
 mod finisher;
 #[cfg(feature = "formats")]
 mod formats;
@@ -14,6 +15,7 @@ mod gauge;
 mod light;
 mod marginals;
 mod parts;
+mod rare;
 #[cfg(feature = "formats")]
 mod rounds;
 mod streams;

@@ -72,6 +72,15 @@ def test_a_stream_takes_the_honeycomb_code_in_the_order_of_its_model():
     assert np.array_equal(stream.finish(), qgbp.Decoder(circuit).decode_batch(shots))
 
 
+@pytest.mark.parametrize(
+    ("name", "distance"),
+    [("gross_0.003", 10), ("si1000_colour9_0.002", 9), ("si1000_bb72_0.001", 6)],
+)
+def test_distances_of_circuits(name, distance):
+    circuit = stim.Circuit.from_file(DATA / f"circuits/{name}.stim")
+    assert qgbp.distance(circuit, effort=0.5).distance == distance
+
+
 def test_small_format_cases(run):
     stem = DATA / "models/three_errors"
     for name in ("b8", "dets"):

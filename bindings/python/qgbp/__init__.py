@@ -8,7 +8,10 @@ from typing import TYPE_CHECKING, Any
 from ._collect import PRESETS as _PRESETS
 from ._collect import collect
 from ._decoder import Decoder, Details
+from ._distance import Distance, LogicalError, distance
 from ._native import __version__
+from ._rare import RareFailures, rare_failures
+from ._simulate import Simulation, simulate
 from ._stream import Stream
 
 if TYPE_CHECKING:
@@ -20,9 +23,16 @@ if TYPE_CHECKING:
 __all__ = [
     "Decoder",
     "Details",
+    "Distance",
+    "LogicalError",
+    "RareFailures",
+    "Simulation",
     "Stream",
     "__version__",
     "collect",
+    "distance",
+    "rare_failures",
+    "simulate",
     "sinter_decoders",
     "sinter_samplers",
 ]

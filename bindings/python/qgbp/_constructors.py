@@ -61,6 +61,9 @@ class Constructors:
         self._errors: int = sizes[1]
         self._observables: int = sizes[2]
 
+    def _with_preset(self, preset: str) -> Self:
+        return type(self)(self._recipe[0], {**self._recipe[1], "preset": preset})
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._recipe
 

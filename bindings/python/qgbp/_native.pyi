@@ -1,7 +1,11 @@
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Csr
+from ._arrays import Bits, Csr
+from ._study import Settings
 
 __version__: str
 EDITION: int
@@ -55,3 +59,16 @@ class Stream:
     def predictions(self) -> bytes: ...
     def finish(self, predictions: NDArray[np.uint8]) -> list[bool]: ...
     def reset(self) -> None: ...
+
+def distance(problem: Problem, settings: Settings) -> list[list[Any] | None]: ...
+def simulate(
+    decoder: Decoder,
+    shots: int,
+    faults: int | None,
+    halves: bool,
+    min_gap: float | None,
+    settings: Settings,
+) -> tuple[int, int, list[tuple[list[int], bytes, bytes, bool]]]: ...
+def rare_failures(
+    problem: Problem, judge: Callable[[int, Bits, Bits], Bits], settings: Settings
+) -> dict[str, Any]: ...

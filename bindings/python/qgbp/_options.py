@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,7 @@ def whole_number(name: str, value: Any) -> int:
     """Takes 0 or more, also as a float such as 1e4."""
     if not (isinstance(value, Real) and float(value) >= 0 and float(value).is_integer()):
         raise ValueError(f"{name}: expected a whole number, 0 or more, found {value!r}")
-    return int(float(value))
+    return int(value) if isinstance(value, Integral) else int(float(value))
 
 
 def _option_text(name: str, value: Any) -> str:

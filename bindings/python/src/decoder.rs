@@ -24,6 +24,10 @@ pub struct Decoder {
 }
 
 impl Decoder {
+    pub fn workspace(&self) -> qgbp::Result<Workspace> {
+        self.decoder.parallel_workspace(self.threads)
+    }
+
     fn with_workspace<T>(
         &self,
         work: impl FnOnce(&mut Workspace) -> qgbp::Result<T>,
@@ -31,8 +35,7 @@ impl Decoder {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let process = if self.threads == 1 { 0 } else { std::process::id() };
         let reused = idle().pop_if(|entry| entry.0 == process).map(|entry| entry.1);
-        let mut workspace =
-            reused.map_or_else(|| self.decoder.parallel_workspace(self.threads), Ok)?;
+        let mut workspace = reused.map_or_else(|| self.workspace(), Ok)?;
         let result = work(&mut workspace);
         idle().push((process, workspace));
         result

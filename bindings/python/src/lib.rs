@@ -6,6 +6,7 @@ mod decoder;
 mod problem;
 mod signals;
 mod stream;
+mod study;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -18,6 +19,9 @@ fn value_error(error: qgbp::Error) -> PyErr {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("EDITION", qgbp::Config::EDITION)?;
+    module.add_function(wrap_pyfunction!(study::distance, module)?)?;
+    module.add_function(wrap_pyfunction!(study::simulate, module)?)?;
+    module.add_function(wrap_pyfunction!(study::rare_failures, module)?)?;
     module.add_class::<problem::Problem>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<decoder::Decoder>()

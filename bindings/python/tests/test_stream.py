@@ -82,7 +82,8 @@ def test_a_stream_needs_observables():
 
 
 INTERRUPTED = """
-import numpy as np, qgbp
+import signal, numpy as np, qgbp
+signal.signal(signal.SIGINT, signal.default_int_handler)
 from test_stream import memory
 options = dict(window={window}, iterations=10**9, stop_early=False)
 stream = qgbp.Stream.from_detector_error_model(memory(9), "bp", **options)

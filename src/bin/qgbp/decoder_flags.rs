@@ -13,7 +13,7 @@ use crate::problem_flags::ProblemFlags;
 #[derive(Clone)]
 pub struct DecoderFlags {
     options: Vec<(&'static str, String)>,
-    threads: usize,
+    pub threads: usize,
 }
 
 /// The options that choose a config's starting values.

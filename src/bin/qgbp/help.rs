@@ -4,8 +4,9 @@ use std::str::FromStr;
 
 use clap::{Arg, Command};
 
-const EXAMPLES: [(&str, &str); 8] = [
+const EXAMPLES: [(&str, &str); 9] = [
     ("bench", "qgbp bench --code rotated:7 --noise depolarizing:0.02 --rounds 7 --shots 1e5"),
+    ("distance", "qgbp distance --code bb:144"),
     ("decode", "echo 100000 | qgbp decode --code steane --noise xz:0.05"),
     ("predict", "qgbp predict --dem model.dem --in shots.b8 --out flips.01"),
     ("count_mistakes", "qgbp count_mistakes --dem model.dem --in shots.01 --obs_in flips.01"),

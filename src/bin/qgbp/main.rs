@@ -3,6 +3,7 @@
 mod bench;
 mod decode;
 mod decoder_flags;
+mod distance;
 mod files;
 mod help;
 mod interrupt;
@@ -31,6 +32,8 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 enum Command {
     /// Sample and decode shots, and report the failure rate, throughput and latency
     Bench(bench::Flags),
+    /// Find the fewest errors, and the lightest, that flip an observable unseen
+    Distance(distance::Flags),
     /// Turn syndromes into corrections
     Decode(decode::DecodeFlags),
     /// Turn detection events into observable flips, with PyMatching's flags
@@ -52,6 +55,7 @@ impl Command {
     fn run(self) -> Result<()> {
         match self {
             Self::Bench(flags) => bench::run(&flags),
+            Self::Distance(flags) => distance::run(&flags),
             Self::Decode(flags) => decode::decode(&flags),
             Self::Predict(flags) => decode::predict(&flags),
             Self::CountMistakes(flags) => decode::count_mistakes(&flags),
@@ -81,6 +85,10 @@ fn main() -> ExitCode {
         Err(help) => help.exit(),
     };
     match command.run() {
+        result if interrupt::is_requested() => {
+            note(result.map_or("interrupted", |()| "interrupted: the results are those so far"));
+            ExitCode::from(interrupt::EXIT_CODE)
+        }
         Err(error) => {
             note(format_args!("error: {error:#}"));
             ExitCode::FAILURE

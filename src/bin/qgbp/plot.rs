@@ -5,8 +5,10 @@ use std::ops::Range;
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::coord::combinators::WithKeyPoints;
+use plotters::coord::ranged1d::ValueFormatter;
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
-use qgbp::sim::{Point, Postselection, Threshold, wilson_interval};
+use qgbp::sim::{Point, Postselection, ScaledRate, Threshold, wilson_interval};
 use qgbp::{Start, TraceStep};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
@@ -187,27 +189,54 @@ pub fn postselection(points: &[Postselection]) -> Result<String> {
         100.0 * point.discards as f64 / (point.discards + point.kept) as f64
     };
     let interval = |point: &Postselection| wilson_interval(point.failures, point.kept);
-    let ends = points.iter().flat_map(|point| <[f64; 2]>::from(interval(point)));
+    let x = 0.0..points.last().map_or(0.0, percent).max(0.1);
+    let rate = |point: &Postselection| point.failures as f64 / point.kept as f64;
+    let band =
+        Vec::from_iter(points.iter().map(|point| (percent(point), rate(point), interval(point))));
+    banded(RangedCoordf64::from(x), ["shots discarded, %", "failure rate of the others"], &band)
+}
+
+/// Failure rate against the scale of the noise, in a band of its 95% interval.
+pub fn scales(points: &[ScaledRate]) -> Result<String> {
+    let band = Vec::from_iter(points.iter().map(|point| (point.scale, point.rate, point.interval)));
+    let x = log_axis(&padded(extent(points.iter().map(|point| point.scale)), 1.03));
+    banded(x, ["scale of the noise", "failure rate"], &band)
+}
+
+/// Rates on a log axis. Each point has its place on `x`, its rate and its interval.
+fn banded<X>(x: X, names: [&str; 2], points: &[(f64, f64, (f64, f64))]) -> Result<String>
+where
+    X: Ranged<ValueType = f64> + ValueFormatter<f64>,
+{
+    let ends = points.iter().flat_map(|point| <[f64; 2]>::from(point.2));
     let y = padded(extent(ends.filter(|&end| end > 0.0)), 1.15);
     svg(|area| {
         let mut chart = ChartBuilder::on(area)
             .margin(18)
             .x_label_area_size(48)
             .y_label_area_size(76)
-            .build_cartesian_2d(0.0..points.last().map_or(0.0, percent).max(0.1), log_axis(&y))?;
+            .build_cartesian_2d(x, log_axis(&y))?;
         let mut mesh = chart.configure_mesh();
-        mesh.label_style(FONT).y_label_formatter(&label).light_line_style(TRANSPARENT);
-        mesh.bold_line_style(BLACK.mix(0.1))
-            .x_desc("shots discarded, %")
-            .y_desc("failure rate of the others")
-            .draw()?;
-        let upper = points.iter().map(|point| (percent(point), interval(point).1));
-        let lower =
-            points.iter().rev().map(|point| (percent(point), interval(point).0.max(y.start)));
+        let plain = |value: &f64| (*value as f32).to_string();
+        mesh.label_style(FONT).x_label_formatter(&plain).y_label_formatter(&label);
+        mesh.light_line_style(TRANSPARENT).bold_line_style(BLACK.mix(0.1));
+        mesh.x_desc(names[0]).y_desc(names[1]).draw()?;
+        let upper = points.iter().map(|&(x, _, (_, high))| (x, high));
+        let lower = points.iter().rev().map(|&(x, _, (low, _))| (x, low.max(y.start)));
         chart
             .draw_series([Polygon::new(Vec::from_iter(upper.chain(lower)), COLOURS[0].mix(0.2))])?;
-        let seen = points.iter().filter(|point| point.failures > 0);
-        let line = seen.map(|point| (percent(point), point.failures as f64 / point.kept as f64));
-        Ok(chart.draw_series(LineSeries::new(line, COLOURS[0].stroke_width(2))).map(drop)?)
+        let seen = points.iter().filter(|point| point.1 > 0.0).map(|&(x, rate, _)| (x, rate));
+        if points.len() == 1 {
+            let (x, rate, (low, high)) = points[0];
+            chart.draw_series([ErrorBar::new_vertical(
+                x,
+                low.max(y.start),
+                rate.max(y.start),
+                high,
+                COLOURS[0].filled(),
+                6,
+            )])?;
+        }
+        Ok(chart.draw_series(LineSeries::new(seen, COLOURS[0].stroke_width(2))).map(drop)?)
     })
 }

@@ -101,13 +101,20 @@ fn paths(list: &str) -> Vec<&Path> {
 
 impl ProblemFlags {
     pub fn load(&self) -> Result<Problem> {
+        self.load_or_assume(None)
+    }
+
+    /// Noise that is not given has the `nominal` rate, if there is one.
+    pub fn load_or_assume(&self, nominal: Option<f64>) -> Result<Problem> {
         if let Some(path) = &self.dem {
             return files::load(path, |bytes| Problem::from_dem(bytes));
         }
+        let kind = if self.pcm.is_some() { Noise::bitflip } else { Noise::depolarizing };
+        let noise = self.noise.or(nominal.map(kind).transpose()?);
         let problem = match &self.pcm {
-            Some(path) => self.classical(path)?,
+            Some(path) => self.classical(path, noise)?,
             None => {
-                let noise = self.noise.context("a code needs --noise, such as --noise xz:0.1")?;
+                let noise = noise.context("a code needs --noise, such as --noise xz:0.1")?;
                 Problem::from_code(
                     &self.with_gauge(self.stabilizer_code().map_err(suggest_gauge)?)?,
                     noise,
@@ -115,7 +122,7 @@ impl ProblemFlags {
             }
         };
         let Some(rounds) = self.rounds else { return Ok(problem) };
-        let misreading = self.measurement_noise.or(self.noise.map(|noise| noise.rate()));
+        let misreading = self.measurement_noise.or(noise.map(|noise| noise.rate()));
         Ok(problem
             .with_rounds(rounds, misreading.context("--rounds needs --measurement-noise")?)?)
     }
@@ -200,14 +207,14 @@ impl ProblemFlags {
         })
     }
 
-    fn classical(&self, checks: &Path) -> Result<Problem> {
+    fn classical(&self, checks: &Path, noise: Option<Noise>) -> Result<Problem> {
         let priors = self
             .priors
             .as_deref()
             .map(|path| Source::new(path, PRIORS).load(pick_priors))
             .transpose()?;
-        let rate = self.noise.map(|noise| noise.rate());
-        match (self.noise, &priors) {
+        let rate = noise.map(|noise| noise.rate());
+        match (noise, &priors) {
             (None, None) => bail!("--pcm needs --noise bitflip:P or --priors"),
             (Some(noise), _) => {
                 ensure!(noise == Noise::bitflip(noise.rate())?, "--pcm takes only bitflip:P noise")

@@ -9,14 +9,14 @@ use qgbp::{Problem, Sampler, Start, TraceStep};
 use crate::decoder_flags::DecoderFlags;
 use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
-use crate::{note, plot};
+use crate::{files, note, plot};
 
 #[derive(clap::Args)]
 pub struct Flags {
     /// Seed of the sampled error, as in `qgbp bench`
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Which of that seed's shots to trace
+    /// Which shot to trace, of that seed or of --in, counting from 0
     #[arg(long, default_value_t = 0)]
     shot: usize,
     /// Trace this error: a 01 string as `decode` writes, a Pauli string, or terms such as Z12,Z31
@@ -25,6 +25,12 @@ pub struct Flags {
     /// Trace this syndrome: a 01 string, or terms such as D6,D9
     #[arg(long, conflicts_with = "shot")]
     syndrome: Option<String>,
+    /// Take the shot from a file, such as the failures of `qgbp bench --out`
+    #[arg(long = "in", value_name = "FILE", conflicts_with_all = ["syndrome", "error"])]
+    input: Option<PathBuf>,
+    /// The format of --in
+    #[arg(long, value_name = "FORMAT", default_value = "01")]
+    in_format: ShotFormat,
     /// Where to write the CSV [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -95,13 +101,27 @@ impl Flags {
 
     fn syndrome(&self, problem: &Problem) -> Result<Vec<u8>> {
         if let Some(text) = &self.syndrome {
-            return match text.starts_with(['D', 'd']) {
-                true => read_row(&format!("shot {text}"), ShotFormat::Dets, problem.num_checks()),
+            let terms = text.trim_start_matches("shot");
+            return match text.starts_with(['D', 'd', 's']) {
+                true => read_row(&format!("shot {terms}"), ShotFormat::Dets, problem.num_checks()),
                 false => read_row(text, ShotFormat::ZeroOne, problem.num_checks()),
             }
             .context("--syndrome");
         }
         let mut syndrome = vec![0; problem.num_checks().div_ceil(8)];
+        if self.input.is_some() {
+            let (input, name) = files::open(self.input.as_deref())?;
+            let mut reader = ShotReader::new(input, self.in_format, problem.num_checks(), 0);
+            for found in 0..=self.shot {
+                let was_there = reader.read(&mut syndrome).with_context(|| name.clone())?;
+                ensure!(
+                    was_there,
+                    "{name}: expected shot {}, counting from 0, found {found} shots",
+                    self.shot
+                );
+            }
+            return Ok(syndrome);
+        }
         let effects: Vec<_> = problem.error_checks().rows().collect();
         for &check in
             self.errors(problem).context("--error")?.into_iter().flat_map(|error| effects[error])
@@ -128,7 +148,8 @@ pub fn run(flags: &Flags) -> Result<()> {
     let syndrome = flags.syndrome(&problem)?;
     let mut workspace = flags.decoder.workspace(&problem)?;
     let (outcome, steps) = workspace.trace(&syndrome)?;
-    let inputs = flags.problem.inputs();
+    let mut inputs = flags.problem.inputs();
+    inputs.extend(flags.input.as_deref());
     let (out, plot) = (flags.out.as_deref(), flags.plot.as_deref());
     output::ensure_apart([out].into_iter().chain(plot.map(Some)))?;
     let (table, figure) = (Output::create(out, &inputs)?, Output::if_named(plot, &inputs)?);

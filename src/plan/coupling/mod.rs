@@ -4,7 +4,7 @@
 //! close short cycles in a joint graph. Here it has no edges, and only lowers the priors of its
 //! bits.
 
-mod labels;
+pub mod labels;
 pub mod pieces;
 pub mod stages;
 

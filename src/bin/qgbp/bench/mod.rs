@@ -1,5 +1,7 @@
 //! `qgbp bench`.
 
+mod failures;
+mod rare;
 mod report;
 
 use std::num::NonZeroUsize;
@@ -7,13 +9,14 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use qgbp::sim::{Simulation, StreamSimulation, Tally};
-use qgbp::{Problem, Stream};
+use qgbp::{Problem, Sampler, Stream, Study};
 
-use self::report::Report;
+use self::failures::{FailureFiles, FailureFlags};
+use self::report::{Report, describe_problem};
 use crate::decoder_flags::DecoderFlags;
 use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
-use crate::{help, plot, progress};
+use crate::{help, interrupt, plot, progress};
 
 /// Enough to keep the lanes of a stream full.
 const SHOTS_IN_STEP: usize = 1024;
@@ -40,7 +43,21 @@ pub struct Flags {
     /// Discard the shots with a gap below this many nats
     #[arg(long, value_name = "G", conflicts_with = "stream", allow_negative_numbers = true)]
     min_gap: Option<f64>,
-    /// Draw the curve of --gaps as SVG
+    /// Give each shot exactly this many errors, drawn by their priors
+    #[arg(long, value_name = "W", conflicts_with = "stream")]
+    faults: Option<usize>,
+    /// Make each shot just under half of a shortest logical error, or --faults of one
+    #[arg(long, conflicts_with = "stream", group = "search")]
+    halves: bool,
+    /// Estimate a failure rate that is too low to sample, by splitting
+    #[arg(long, group = "search", conflicts_with_all = ["stream", "gaps", "faults", "shots"])]
+    rare: bool,
+    /// A factor on the work of --rare, or of finding the logical errors for --halves [default: 1]
+    #[arg(long, value_name = "X", requires = "search", allow_negative_numbers = true)]
+    effort: Option<f64>,
+    #[command(flatten)]
+    failures: FailureFlags,
+    /// Draw the curve of --gaps, or that of --rare against the scale of the noise, as SVG
     #[arg(long, value_name = "FILE", conflicts_with = "stream")]
     plot: Option<PathBuf>,
     /// Print one JSON object
@@ -53,19 +70,28 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let figure = Output::if_named(flags.plot.as_deref(), &flags.problem.inputs())?;
+    let inputs = flags.problem.inputs();
+    output::ensure_apart(
+        flags.failures.paths().chain(flags.plot.as_deref()).map(Some).chain([None]),
+    )?;
+    let figure = Output::if_named(flags.plot.as_deref(), &inputs)?;
+    if flags.rare {
+        return rare::run(flags, figure);
+    }
+    let mut files = flags.failures.create(&inputs)?;
     let is_too_long =
         |error: &anyhow::Error| matches!(error.downcast_ref(), Some(qgbp::Error::Limit(_)));
     let stream = || flags.decoder.stream(&flags.problem, flags.shots.get().min(SHOTS_IN_STEP));
     let report = match (!flags.stream).then(|| flags.problem.load()) {
         None => flags.in_streams(stream()?)?,
-        Some(Err(error)) if is_too_long(&error) && flags.min_gap().is_none() => {
+        Some(Err(error)) if is_too_long(&error) && flags.may_stream() => {
             flags.in_streams(stream().map_err(|_| error)?)?
         }
-        Some(problem) => flags.in_batches(&problem?)?,
+        Some(problem) => flags.in_batches(&problem?, &mut files)?,
     };
     let figure = figure.map(|figure| figure.with(&plot::postselection(&report.postselections)?));
-    output::report(&if flags.json { report.json() } else { report.text() }, figure.transpose()?)
+    let outputs = figure.transpose()?.into_iter().chain(files.into_outputs());
+    output::report(&if flags.json { report.json() } else { report.text() }, outputs)
 }
 
 impl Flags {
@@ -78,21 +104,67 @@ impl Flags {
         self.min_gap.or(self.wants_curve().then_some(0.0))
     }
 
-    fn in_batches(&self, problem: &Problem) -> Result<Report> {
+    fn may_stream(&self) -> bool {
+        self.min_gap().is_none()
+            && self.faults.is_none()
+            && !self.halves
+            && self.failures.paths().next().is_none()
+    }
+
+    fn study(&self) -> Study<'static> {
+        Study::new()
+            .seed(self.seed)
+            .effort(self.effort.unwrap_or(1.0))
+            .threads(self.decoder.threads)
+    }
+
+    /// Where shots are not the problem's own noise: their sampler, their faults, and what they are.
+    fn chosen_shots(&self, problem: &Problem) -> Result<Option<(Sampler, usize, String)>> {
+        if !self.halves {
+            let Some(count) = self.faults else { return Ok(None) };
+            return Ok(Some((
+                Sampler::with_faults(problem, count)?,
+                count,
+                "drawn by their priors".into(),
+            )));
+        }
+        let shortest = progress::watch(self.study(), |study| study.shortest_errors(problem))?;
+        let count = self.faults.unwrap_or(shortest.half());
+        let source = format!(
+            "of the {} in a shortest logical error ({} found)",
+            shortest.distance(),
+            shortest.count()
+        );
+        Ok(Some((Sampler::of_halves(&shortest, count)?, count, source)))
+    }
+
+    fn in_batches(&self, problem: &Problem, files: &mut FailureFiles) -> Result<Report> {
         let workspace = self.decoder.workspace(problem)?;
         let (decoder, threads) = (workspace.decoder().clone(), workspace.threads());
-        let mut simulation = Simulation::new(workspace, self.seed);
+        let (mut simulation, mut faults, mut heavier) =
+            (Simulation::new(workspace, self.seed), None, 0);
+        if let Some((sampler, count, source)) = self.chosen_shots(problem)? {
+            simulation.sample_from(sampler)?;
+            faults = Some((count, source));
+        }
         if let Some(min_gap) = self.min_gap() {
             // The first shot compiles the forced graphs, which is no part of decoding.
             simulation.postselect(min_gap)?;
             simulation.run(0..1, &mut Tally::default())?;
             simulation.postselect(min_gap)?;
         }
+        interrupt::catch();
         let tally = self.with_progress(|tally| {
             // Steps of about two seconds move the bar, and are long enough to hide their tails.
             let done = tally.shots as usize;
             let step = (2.0 * done as f64 / (tally.decode_seconds + tally.sample_seconds)) as usize;
-            simulation.run(done..self.shots.get().min(done + step.max(2048 * threads)), tally)
+            let (shots, mut so_far) =
+                (done..self.shots.get().min(done + step.max(2048 * threads)), *tally);
+            simulation.run_interruptible(shots, &mut so_far, &interrupt::is_requested)?;
+            let failures = simulation.examine_failures(&interrupt::is_requested)?;
+            heavier += failures.iter().filter(|failure| failure.is_heavier).count();
+            *tally = so_far;
+            files.write(problem, &failures)
         })?;
         let (counters, structure) = (simulation.workspace().counters(), decoder.structure());
         let postselections =
@@ -105,12 +177,9 @@ impl Flags {
             _ => self.stream_latencies(decoder.stream(1)?)?.1,
         };
         Ok(Report {
-            problem: format!(
-                "{} checks, {} errors, {} observables",
-                problem.num_checks(),
-                problem.num_errors(),
-                problem.num_observables()
-            ),
+            problem: describe_problem(problem),
+            faults,
+            heavier: Some(heavier),
             config: decoder.config().clone(),
             structure,
             threads,
@@ -126,14 +195,14 @@ impl Flags {
         let mut simulation = StreamSimulation::new(stream, self.seed);
         let tally = self.with_progress(|tally| {
             let (done, in_step) = (tally.shots as usize, simulation.stream().num_shots());
-            match self.shots.get() - done {
+            Ok(match self.shots.get() - done {
                 left if left < in_step => {
                     StreamSimulation::new(simulation.stream().with_shots(left)?, self.seed)
                         .run(done, tally)
                 }
                 _ => simulation.run(done, tally),
             }
-            .map(drop)
+            .map(drop)?)
         })?;
         let stream = simulation.stream();
         let (latencies, last_round_latencies) = self.stream_latencies(stream.with_shots(1)?)?;
@@ -143,6 +212,8 @@ impl Flags {
                 stream.num_checks(),
                 stream.num_observables()
             ),
+            faults: None,
+            heavier: None,
             config: stream.config().clone(),
             structure: stream.structure(),
             threads: 1,
@@ -154,14 +225,19 @@ impl Flags {
         })
     }
 
-    /// Calls `advance` until the tally has all shots.
-    fn with_progress(
-        &self,
-        mut advance: impl FnMut(&mut Tally) -> qgbp::Result<()>,
-    ) -> Result<Tally> {
+    /// Calls `advance` until the tally has all shots, or has some and is interrupted.
+    fn with_progress(&self, mut advance: impl FnMut(&mut Tally) -> Result<()>) -> Result<Tally> {
         let (mut tally, bar) = (Tally::default(), progress::bar(self.shots.get()));
         while (tally.shots as usize) < self.shots.get() {
-            advance(&mut tally)?;
+            match advance(&mut tally) {
+                Err(error)
+                    if tally.shots > 0
+                        && matches!(error.downcast_ref(), Some(qgbp::Error::Interrupted)) =>
+                {
+                    break;
+                }
+                other => other?,
+            }
             bar.set_position(tally.shots);
             bar.set_message(format!("({} failures)", tally.failures()));
         }
@@ -175,6 +251,9 @@ impl Flags {
     ) -> Result<Vec<f64>> {
         let (mut latencies, mut spent) = (Vec::new(), 0.0);
         for shot in 0..self.shots.get().min(self.latency_shots.unwrap_or(1000)) {
+            if interrupt::is_requested() {
+                break;
+            }
             let mut alone = Tally::default();
             latencies.push(measure(shot, &mut alone)?);
             spent += alone.decode_seconds;

@@ -1,8 +1,8 @@
 //! What `qgbp bench` prints.
 
 use qgbp::sim::{Postselection, Tally, wilson_interval};
-use qgbp::{Config, Counters, Structure};
-use serde_json::json;
+use qgbp::{Config, Counters, Problem, Structure};
+use serde_json::{Value, json};
 
 use crate::{rounds, table};
 
@@ -12,6 +12,10 @@ const SHARES: [f64; 8] = [0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5];
 pub struct Report {
     /// Its sizes, in words.
     pub problem: String,
+    /// Those of each shot and where they come from, unless the shots are the problem's own noise.
+    pub faults: Option<(usize, String)>,
+    /// The failures whose answer is heavier than their errors. A stream has no weights.
+    pub heavier: Option<usize>,
     pub config: Config,
     pub structure: Structure,
     pub threads: usize,
@@ -25,7 +29,24 @@ pub struct Report {
     pub last_round_latencies: Vec<f64>,
 }
 
-fn duration(seconds: f64) -> String {
+pub fn describe_problem(problem: &Problem) -> String {
+    let (checks, errors) = (problem.num_checks(), problem.num_errors());
+    format!("{checks} checks, {errors} errors, {} observables", problem.num_observables())
+}
+
+pub fn describe_decoder(Config { rule, field, backend, .. }: &Config, threads: usize) -> String {
+    format!("{rule} in {field}, backend {backend}, threads {threads}")
+}
+
+pub fn describe_rate(rate: f64, (low, high): (f64, f64)) -> String {
+    format!("{rate:.3e}, 95% interval {low:.3e} to {high:.3e}")
+}
+
+pub fn config_json(config: &Config) -> Value {
+    config.options().into_iter().collect()
+}
+
+pub fn duration(seconds: f64) -> String {
     match seconds {
         ..1e-3 => format!("{:.2} µs", seconds * 1e6),
         ..1.0 => format!("{:.2} ms", seconds * 1e3),
@@ -89,7 +110,6 @@ impl Report {
 
     pub fn json(&self) -> String {
         let Self { tally, config, structure, .. } = self;
-        let options = config.options().into_iter().map(|(name, value)| (name.into(), value.into()));
         let curve = self.curve().into_iter().map(|Postselection { min_gap, discards, kept, failures, .. }| {
             json!({ "min_gap": min_gap, "discards": discards, "failures": failures, "failure_rate": failures as f64 / kept as f64 })
         });
@@ -99,6 +119,8 @@ impl Report {
             "postselection": Vec::from_iter(curve),
             "failures": tally.failures(),
             "logical_errors": tally.logical_errors,
+            "heavier": self.heavier,
+            "faults": self.faults.as_ref().map(|faults| faults.0),
             "unconverged": tally.unconverged,
             "failure_rate": self.failure_rate(),
             "failure_rate_interval": wilson_interval(tally.failures(), tally.kept()),
@@ -126,34 +148,33 @@ impl Report {
             "distinct_windows": structure.distinct_windows,
             "backend": config.backend.to_string(),
             "threads": self.threads,
-            "config": options.collect::<serde_json::Map<_, _>>(),
+            "config": config_json(config),
         });
         format!("{object}\n")
     }
 
     pub fn text(&self) -> String {
         let Self { tally, config, structure, .. } = self;
-        let (low, high) = wilson_interval(tally.failures(), tally.kept());
-        let rate = self.failure_rate();
+        let interval = wilson_interval(tally.failures(), tally.kept());
+        let heavier = self.heavier.filter(|_| tally.logical_errors > 0);
+        let faults = self.faults.as_ref();
         let [iterations, splits, restarts] =
             [tally.iterations, tally.splits, tally.restarts].map(|total| self.mean(total));
         let has_rounds = structure.rounds > 1;
         let rows = [
             ("problem", self.problem.clone()),
             (
-                "decoder",
-                format!(
-                    "{} in {}, backend {}, threads {}",
-                    config.rule, config.field, config.backend, self.threads
-                ),
+                "faults",
+                faults.map_or(String::new(), |(count, source)| format!("{count} a shot, {source}")),
             ),
+            ("decoder", describe_decoder(config, self.threads)),
             (
                 "rounds",
                 if has_rounds { rounds::describe(config, structure) } else { String::new() },
             ),
             ("sectors", structure.to_string()),
             ("parts", format!("{} ({} distinct)", structure.parts, structure.distinct_parts)),
-            ("failure rate", format!("{rate:.3e}, 95% interval {low:.3e} to {high:.3e}")),
+            ("failure rate", describe_rate(self.failure_rate(), interval)),
             (
                 "failures",
                 format!(
@@ -163,6 +184,14 @@ impl Report {
                     tally.logical_errors,
                     tally.unconverged
                 ),
+            ),
+            (
+                "heavier",
+                heavier.map_or(String::new(), |count| {
+                    format!(
+                        "{count} of the wrong answers weigh more than the errors that were sampled"
+                    )
+                }),
             ),
             (
                 "discards",

@@ -1,0 +1,83 @@
+"""Samples a decoder's own problem, and says why shots fail."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._arrays import Bits, unpack
+from ._decoder import Decoder
+from ._options import whole_number
+from ._study import Progress, settings
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The counts of `qgbp bench`, and a row for each failing shot."""
+
+    shots: int
+    discards: int
+    #: Logical errors and unconverged shots.
+    failures: int
+    unconverged: int
+    #: The failures whose answer is heavier than the errors that were sampled.
+    heavier: int
+    syndromes: Bits = field(repr=False)
+    #: The actual flips.
+    observables: Bits = field(repr=False)
+    #: The errors that were sampled.
+    errors: list[list[int]] = field(repr=False)
+    is_heavier: NDArray[np.bool_] = field(repr=False)
+
+    @property
+    def failure_rate(self) -> float:
+        """Among the shots that were kept."""
+        return self.failures / max(self.shots - self.discards, 1)
+
+
+def _rows(packed: list[bytes], bits: int) -> Bits:
+    rows = np.frombuffer(b"".join(packed), dtype=np.uint8)
+    return unpack(rows.reshape(len(packed), (bits + 7) // 8), bits)
+
+
+def simulate(
+    source: Any,
+    shots: int,
+    *,
+    faults: int | None = None,
+    halves: bool = False,
+    min_gap: float | None = None,
+    effort: float = 1.0,
+    seed: int = 0,
+    progress: Progress = None,
+) -> Simulation:
+    """Samples and decodes shots, with a `Decoder` or with the default for a circuit or a model.
+
+    Args:
+        faults: Each shot has exactly this many errors, drawn by their priors.
+        halves: Each is just under half of a shortest logical error, or `faults` of one.
+        min_gap: Converged shots with a gap below this many nats are discarded.
+        effort: Scales the search for the logical errors behind `halves`.
+    """
+    decoder = source if isinstance(source, Decoder) else Decoder(source)
+    shots, faults = whole_number("shots", shots), faults and whole_number("faults", faults)
+    with settings(seed, effort, decoder._recipe[1].get("threads"), progress) as own:
+        discards, unconverged, failed = _native.simulate(
+            decoder._compiled, shots, faults, bool(halves), min_gap, own
+        )
+    is_heavier = np.array([failure[3] for failure in failed], dtype=np.bool_)
+    return Simulation(
+        shots,
+        discards,
+        len(failed),
+        unconverged,
+        int(is_heavier.sum()),
+        _rows([failure[1] for failure in failed], decoder.num_detectors),
+        _rows([failure[2] for failure in failed], decoder.num_observables),
+        [failure[0] for failure in failed],
+        is_heavier,
+    )

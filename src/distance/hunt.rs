@@ -1,0 +1,241 @@
+//! Takes the observables through the three searches: cycles, probes, and the exhaustive one.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::records::{Logical, Records, TOLERANCE};
+use super::view::{Metric, Projection, View};
+use super::{cycles, exhaustive, probes};
+use crate::error::Result;
+use crate::groups::Groups;
+use crate::plan::coupling::labels;
+use crate::problem::Problem;
+use crate::problem::faults::Faults;
+use crate::random::{Stream, mix};
+use crate::study::Study;
+
+/// The observables whose tables are held at a time.
+const WAVE: usize = 32;
+/// At an effort of 1, observables beyond this many are searched only if nothing has flipped them yet.
+const MANY_OBSERVABLES: f64 = 256.0;
+/// At an effort of 1, for each metric: the edges of all probes, and the exhaustive steps.
+const PROBED_EDGES: f64 = 6e6;
+const EXHAUSTIVE_STEPS: f64 = 1e7;
+/// For each observable and stage.
+const MIN_PROBES: f64 = 16.0;
+const PROBES_FOR_A_FAULT: f64 = 4.0;
+const PROBES_IN_A_JOB: usize = 256;
+/// So many shortest errors from the whole problem need none from its slices, which favour those of
+/// few rounds.
+const ENOUGH_SHORTEST: usize = 64;
+/// The shares of a wave's progress at which its probes begin and end.
+const PROBING: Range<f64> = 0.05..0.9;
+
+pub struct Hunt<'a> {
+    study: &'a Study<'a>,
+    /// Whether to gather many shortest errors, and not to prove the least ones.
+    gathers: bool,
+    pub faults: Faults,
+    weights: Vec<f64>,
+    sectors: Groups,
+    pub records: Records,
+    /// The distinct errors of the least count so far: from the whole problem, and from anywhere.
+    shortest: [BTreeSet<Vec<u32>>; 2],
+    pub probes: u64,
+}
+
+/// One observable under one metric.
+struct Target {
+    observable: u32,
+    metric: Metric,
+    /// Holds a least logical error, if there is any.
+    view: View,
+    /// See [`probes::stages`].
+    stages: Vec<Vec<View>>,
+    floor: f64,
+    cycle: Vec<Logical>,
+}
+
+struct Job<'a> {
+    target: &'a Target,
+    view: &'a View,
+    is_whole: bool,
+    probes: usize,
+}
+
+impl<'a> Hunt<'a> {
+    pub fn new(problem: &Problem, study: &'a Study<'a>, gathers: bool) -> Self {
+        let (faults, checks) = (Faults::new(problem), problem.error_checks());
+        let is_split = problem.num_qubits() > 0 || checks.max_row_weight() <= 2;
+        Self {
+            study,
+            gathers,
+            weights: faults.weights(),
+            faults,
+            sectors: if is_split { Groups::of_rows(checks) } else { labels::sectors(problem) },
+            records: Records::new(problem.num_observables()),
+            shortest: Default::default(),
+            probes: 0,
+        }
+    }
+
+    pub fn shortest(&self) -> &BTreeSet<Vec<u32>> {
+        &self.shortest[usize::from(self.shortest[0].len() < ENOUGH_SHORTEST)]
+    }
+
+    /// After an error, the records hold what was found before it.
+    pub fn run(&mut self) -> Result<()> {
+        let count = self.records.observables.len();
+        for first in (0..count).step_by(WAVE) {
+            let end = count.min(first + WAVE);
+            let is_wanted = |&observable: &usize| {
+                (observable as f64) < MANY_OBSERVABLES * self.study.effort
+                    || self.records.observables[observable][0].best.is_none()
+            };
+            let wave = Vec::from_iter((first..end).filter(is_wanted).map(|own| own as u32));
+            let at = |share: f64| (first as f64 + share * (end - first) as f64) / count as f64;
+            let mut targets = Vec::new();
+            self.study.each(
+                &wave,
+                at(0.0)..at(PROBING.start),
+                |_, &own, stop| Ok(self.aim(own, stop)),
+                |_, own| targets.extend(own),
+            )?;
+            for target in &mut targets {
+                self.records.of(target.observable, target.metric).floor = target.floor;
+                self.enter(std::mem::take(&mut target.cycle), false);
+            }
+            self.probe(&targets, at(PROBING.start)..at(PROBING.end))?;
+            self.exhaust(&targets, at(PROBING.end)..at(1.0))?;
+        }
+        Ok(())
+    }
+
+    fn logicals(&self, view: &View, places: &[u32]) -> Vec<Logical> {
+        let faults = places.iter().map(|&place| view.faults[place as usize]).collect();
+        Logical::all_in(faults, &self.faults, &self.weights)
+    }
+
+    /// Bounds an observable's logical errors from both sides by cycles, and plans the rest.
+    fn aim(&self, observable: u32, stop: &dyn Fn() -> bool) -> Vec<Target> {
+        let projection = Projection::new(&self.faults, &self.weights, &self.sectors, observable);
+        let Projection { pieces, pure } = &projection;
+        let possible =
+            (0..self.faults.len() as u32).filter(|&own| self.weights[own as usize].is_finite());
+        let view = |is_pure: bool| {
+            let faults = if is_pure { pure.faults.clone() } else { possible.clone().collect() };
+            View::new(&self.faults, &self.weights, observable, faults)
+        };
+        let target = |&metric: &Metric| {
+            let found = cycles::least(pure, metric, stop);
+            let cycle = found.map_or(Vec::new(), |(_, places)| self.logicals(pure, &places));
+            let floor = match pieces.checks.max_row_weight() {
+                ..=2 => cycles::least(pieces, metric, stop).map_or(f64::INFINITY, |found| found.0),
+                _ => 0.0,
+            };
+            let is_open = floor.is_finite()
+                && (self.gathers || !cycle.iter().any(|own| own.cost(metric) <= floor + TOLERANCE));
+            // With equal weights the fewest errors are the lightest.
+            let is_repeat = metric == Metric::Weight
+                && projection.is_faithful(metric)
+                && pure.weights.windows(2).all(|pair| pair[0] == pair[1]);
+            let timeline = self.faults.problem.timeline();
+            let stages = (is_open && !is_repeat).then(|| {
+                probes::stages(&view(projection.is_faithful(metric)), timeline, self.gathers)
+            });
+            Target {
+                observable,
+                metric,
+                view: view(projection.is_lossless(metric)),
+                stages: stages.unwrap_or_default(),
+                floor,
+                cycle,
+            }
+        };
+        Metric::BOTH[..if self.gathers { 1 } else { 2 }].iter().map(target).collect()
+    }
+
+    fn enter(&mut self, logicals: Vec<Logical>, is_from_whole: bool) {
+        for logical in logicals.into_iter().map(Arc::new) {
+            let (count, least) =
+                (logical.cost(Metric::Count), self.records.any[0].cost(Metric::Count));
+            if count < least {
+                self.shortest = Default::default();
+            }
+            for set in self.shortest[usize::from(!is_from_whole)..]
+                .iter_mut()
+                .filter(|_| self.gathers && count <= least)
+            {
+                set.insert(logical.faults.clone());
+            }
+            self.records.offer(&logical);
+        }
+    }
+
+    /// Each stage of each observable gets the same time, as far as edges tell it.
+    fn jobs<'b>(&self, target: &'b Target) -> Vec<Job<'b>> {
+        let (effort, mut jobs) =
+            (self.study.effort * if self.gathers { 4.0 } else { 1.0 }, Vec::new());
+        let edges = PROBED_EDGES / (self.records.observables.len() * target.stages.len()) as f64;
+        for (stage, views) in target.stages.iter().enumerate() {
+            for view in views {
+                let affordable = (edges / (view.checks.num_entries() + 1) as f64).max(MIN_PROBES);
+                let useful = PROBES_FOR_A_FAULT * view.faults.len() as f64;
+                let count = (effort * useful.min(affordable / views.len() as f64)).ceil() as usize;
+                let sizes = (0..count)
+                    .step_by(PROBES_IN_A_JOB)
+                    .map(|done| (count - done).min(PROBES_IN_A_JOB));
+                jobs.extend(sizes.map(|probes| Job { target, view, is_whole: stage == 0, probes }));
+            }
+        }
+        jobs
+    }
+
+    fn probe(&mut self, targets: &[Target], progress: Range<f64>) -> Result<()> {
+        let (jobs, mut found) =
+            (Vec::from_iter(targets.iter().flat_map(|target| self.jobs(target))), Vec::new());
+        let work = |index: usize, job: &Job<'_>, stop: &(dyn Fn() -> bool + Sync)| {
+            let random =
+                Stream::new(mix(self.study.seed, job.target.observable.into()), index as u64);
+            let sets = probes::run(job.view, job.target.metric, job.probes, random, stop)?;
+            let logicals = |set| Logical::all_in(set, &self.faults, &self.weights);
+            Ok((sets.len(), Vec::from_iter(sets.into_iter().flat_map(logicals))))
+        };
+        let status = self.study.each(&jobs, progress, work, |job, own| found.push((job, own)));
+        for (Job { target, is_whole, .. }, (probes, logicals)) in found {
+            self.probes += probes as u64;
+            self.enter(logicals, *is_whole);
+            if *is_whole && probes == 0 {
+                Metric::BOTH
+                    .into_iter()
+                    .for_each(|own| self.records.of(target.observable, own).floor = f64::INFINITY);
+            }
+        }
+        status
+    }
+
+    fn exhaust(&mut self, targets: &[Target], progress: Range<f64>) -> Result<()> {
+        let record = |target: &Target| {
+            &self.records.observables[target.observable as usize][target.metric as usize]
+        };
+        let open =
+            Vec::from_iter(targets.iter().filter(|target| !record(target).is_exact(target.metric)));
+        let steps = EXHAUSTIVE_STEPS * self.study.effort / self.records.observables.len() as f64;
+        let work = |_, target: &&Target, stop: &(dyn Fn() -> bool + Sync)| {
+            let mut search =
+                exhaustive::Search::new(&self.faults, &target.view, target.metric, stop);
+            let is_complete = search.run(record(target).cost(target.metric), steps as u64);
+            Ok((is_complete, self.logicals(&target.view, &search.found.unwrap_or_default())))
+        };
+        let mut found = Vec::new();
+        let status =
+            self.study.each(&open, progress, work, |target, own| found.push((target, own)));
+        for (target, (is_complete, logicals)) in found {
+            self.enter(logicals, false);
+            let record = self.records.of(target.observable, target.metric);
+            record.floor = if is_complete { record.cost(target.metric) } else { record.floor };
+        }
+        status
+    }
+}
