@@ -56,6 +56,7 @@ mod search;
 pub mod sim;
 mod simd;
 mod study;
+mod trials;
 
 pub use code::{Code, Matrix};
 pub use config::{

@@ -1,5 +1,6 @@
 //! The settings of the searches behind a gap.
 
+use super::editions::second;
 use super::presets::FEW_ERRORS;
 use super::typical::TypicalError;
 use super::{Config, Preset, Sectors};
@@ -34,7 +35,7 @@ pub struct Effort {
 impl ForcedSearch {
     pub fn new(problem: &Problem, decoder: &Config) -> Self {
         let (balanced, typical) =
-            (Config::preset(Preset::Balanced, problem), TypicalError::of(problem));
+            (second::build(Preset::Balanced, problem, None), TypicalError::of(problem));
         let is_alike =
             decoder.finisher && decoder.agreement > 1 && decoder.sectors == Sectors::Coupled;
         let is_thorough = decoder.agreement > balanced.agreement;

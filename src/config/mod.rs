@@ -86,6 +86,11 @@ pub struct Config {
     pub agreement: u32,
     /// A first chain that succeeds within this many iterations ends the search by itself.
     pub accept_within: u32,
+    /// The largest share of the shots that are in doubt: those whose answer looks most like a wrong
+    /// one. They get exact searches and need more agreement, while an answer that is nearly sure to be
+    /// the lightest needs none. 0 asks the same of every shot. It needs the finisher and
+    /// [`Config::agreement`].
+    pub doubt: f64,
     /// Whether solutions combine piece by piece. Otherwise the lightest whole one wins.
     pub merge: bool,
     /// The rounds that are decoded at a time; 0 decodes the whole problem at once. `Auto` takes
@@ -120,6 +125,20 @@ fn timing(coordinate: Coordinate, sizes: &RoundSizes) -> Result<Timing> {
 impl Config {
     pub(crate) fn timing(&self) -> Result<Timing> {
         timing(self.time_coordinate, &self.round_sizes)
+    }
+
+    pub(crate) fn doubts(&self) -> bool {
+        self.doubt > 0.0 && self.finisher && self.agreement > 0
+    }
+
+    /// How many times the usual effort a shot in doubt gets.
+    pub(crate) fn zeal(&self) -> u32 {
+        self.agreement.saturating_sub(1).clamp(1, 3)
+    }
+
+    /// The most in a chain that does not split.
+    pub(crate) fn chain_iterations(&self) -> u32 {
+        self.leg_iterations.saturating_mul(self.legs - 1).saturating_add(self.iterations)
     }
 
     pub(crate) fn has_memory(&self) -> bool {
@@ -183,6 +202,12 @@ impl Config {
             !self.names_checks() || !self.names_windows(),
             Config,
             "regions given as groups of checks cannot be used with windows"
+        );
+        let doubt = self.doubt;
+        ensure!(
+            (0.0..=1.0).contains(&doubt),
+            Config,
+            "doubt: expected a share from 0 to 1, found {doubt}"
         );
         let limit = self.memory_limit;
         ensure!(

@@ -53,6 +53,7 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         finisher: false,
         agreement: 0,
         accept_within: 0,
+        doubt: 0.0,
         merge: true,
         window: Span::Rounds(0),
         commit: Span::Auto,
@@ -75,7 +76,9 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             restart_width: 0.1,
             ..bp
         },
-        Preset::Fast | Preset::Balanced | Preset::Accurate => finishing(preset, bp, problem),
+        Preset::Fast | Preset::Balanced | Preset::Accurate => {
+            finishing(preset, bp, &typical(problem))
+        }
     }
 }
 
@@ -88,14 +91,18 @@ pub fn suit_tables(config: &mut Config, is_finished: bool) {
     }
 }
 
-/// The three presets on the finisher. They differ in when they stop.
-fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
+/// What the presets on the finisher go by.
+pub fn typical(problem: &Problem) -> TypicalError {
     let timeline = problem.timeline();
     let sample = (timeline.num_rounds() > LONG_ROUNDS)
         .then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLED_ROUNDS)));
     let problem = sample.as_ref().map_or(problem, |sample| &sample.problem);
     let gauge = Gauge::eliminate(problem);
-    let typical = TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem));
+    TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem))
+}
+
+/// The three presets on the finisher. They differ in when they stop.
+pub fn finishing(preset: Preset, bp: Config, typical: &TypicalError) -> Config {
     let common = Config {
         rule: Rule::MinSum,
         narrow: true,
@@ -106,19 +113,19 @@ fn finishing(preset: Preset, bp: Config, problem: &Problem) -> Config {
         ..bp
     };
     if typical.is_graphlike() {
-        graphlike(preset, common, &typical)
+        graphlike(preset, common, typical)
     } else {
-        general(preset, common, &typical)
+        general(preset, common, typical)
     }
 }
 
 /// Ties keep a leg from converging, and the finisher settles them well. So chains are one short
 /// leg, and independent of each other. Negative memory keeps beliefs from hardening too early.
 fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
-    let (agreement, accept_within) = match preset {
-        Preset::Fast => (1, 0),
-        Preset::Accurate => (9, 3),
-        _ => (2, 4),
+    let (agreement, accept_within, doubt) = match preset {
+        Preset::Fast => (1, 0, 0.0),
+        Preset::Accurate => (9, 3, 0.06),
+        _ => (2, 6, 0.04),
     };
     // In GF(4), Y is a hyperedge: finishing costs more, and longer legs leave less of it.
     let (iterations, memory, memory_min, memory_max) = match common.field {
@@ -137,23 +144,17 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
         restarts: 250,
         agreement,
         accept_within,
+        doubt,
         ..common
     }
 }
 
 /// Finished candidates are poorer here, and it is long chains that converge.
 fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
-    let mut config = Config {
-        iterations: 12,
-        legs: 8,
-        leg_iterations: 10,
-        memory: 0.06,
+    let common = Config {
         memory_min: -0.24,
         memory_max: 0.66,
         memory_limit: typical.memory_limit(2.0),
-        restarts: 30,
-        agreement: 2,
-        accept_within: 32,
         ..common
     };
     if preset == Preset::Fast {
@@ -166,22 +167,24 @@ fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
             memory,
             restarts: 15,
             agreement: 1,
-            accept_within: 0,
-            ..config
+            ..common
         };
     }
-    // A shot of few errors converges soon, and where it is in doubt, soon to the wrong class.
-    // It needs less memory, and more independent opinions.
-    let is_accurate = preset == Preset::Accurate;
-    config.agreement += u32::from(is_accurate);
-    if typical.is_sparse {
-        (config.memory, config.accept_within) = (0.0, 12);
-    } else if typical.count < FEW_ERRORS {
-        (config.memory, config.memory_max, config.accept_within) = (0.0, 0.5, 6);
-        (config.legs, config.leg_iterations) = (4, 6);
-        // The few shots that never agree are near ties, which more chains do not settle.
-        (config.agreement, config.restarts) = if is_accurate { (5, 36) } else { (2, 10) };
+    let (agreement, accept_within, doubt) =
+        if preset == Preset::Accurate { (3, 2, 0.7) } else { (2, 32, 0.3) };
+    let config = Config { iterations: 12, restarts: 30, agreement, accept_within, doubt, ..common };
+    if typical.count < FEW_ERRORS && !typical.is_sparse {
+        // A shot of few errors converges soon, and where it is in doubt, soon to the wrong class.
+        // It needs less memory, and more independent opinions.
+        return Config { legs: 4, leg_iterations: 6, memory_max: 0.5, ..config };
     }
-    config.accept_within /= 1 + u32::from(is_accurate);
-    config
+    let memory = if typical.is_sparse { 0.0 } else { 0.06 };
+    Config {
+        legs: 8,
+        leg_iterations: 10,
+        memory,
+        accept_within: accept_within.max(16),
+        doubt: doubt / 20.0,
+        ..config
+    }
 }

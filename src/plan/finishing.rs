@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::columns::Columns;
 use super::coupling::Couplings;
+use super::doubt::DoubtTables;
 use super::graph::Graph;
 use super::part::Part;
 use crate::bits;
@@ -26,6 +27,8 @@ pub struct Finishing {
     /// Whether most errors that happen are among hardly more hyperedges than there are checks, as
     /// on a surface code under mostly Y noise.
     pub is_nearly_square: bool,
+    /// Present if the config doubts.
+    pub doubt: Option<DoubtTables>,
 }
 
 /// Each bit alone, and then each link.
@@ -51,7 +54,7 @@ impl WholeErrors {
 }
 
 impl Finishing {
-    pub fn new(part: &Part) -> Self {
+    pub fn new(part: &Part, doubts: bool) -> Self {
         let (graph, couplings, classes) = (&*part.graph, part.couplings.as_deref(), &part.classes);
         let column = |slot| graph.bit_checks.sum_rows(&Vec::from_iter(graph.slot_bits(slot)));
         let columns =
@@ -71,6 +74,7 @@ impl Finishing {
         Self {
             whole_errors: couplings.map(|couplings| WholeErrors::new(graph, couplings)),
             is_nearly_square: is_nearly_square(graph, &columns.checks),
+            doubt: doubts.then(|| DoubtTables::new(part, &columns)),
             columns,
             replacements,
             has_logical_triangles,

@@ -75,7 +75,7 @@ impl Arena {
         let build = || {
             let mut forced =
                 part.with_check(|bit| self.flips.row(bit).contains(&(observable as u32)));
-            forced.finishing = (!self.is_tiny).then(|| Finishing::new(&forced));
+            forced.finishing = (!self.is_tiny).then(|| Finishing::new(&forced, false));
             Arc::new(Forced { part: forced, lightest: OnceLock::new() })
         };
         self.forced.get(observable).map_or_else(build, |kept| Arc::clone(kept.get_or_init(build)))

@@ -2,6 +2,7 @@
 
 pub mod columns;
 pub mod coupling;
+pub mod doubt;
 pub mod edges;
 pub mod finishing;
 pub mod gaps;

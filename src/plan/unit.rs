@@ -71,7 +71,7 @@ impl Plan {
         }
         check_workspace(&layout.parts, config)?;
         for part in layout.parts.iter_mut().filter(|_| config.finisher) {
-            part.finishing = Some(Finishing::new(part));
+            part.finishing = Some(Finishing::new(part, config.doubts()));
         }
         Ok(Self { gauge, layout })
     }

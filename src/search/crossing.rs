@@ -37,6 +37,18 @@ pub struct Crossing {
 }
 
 impl Crossing {
+    /// With all the memory that a part of so many bits can need.
+    pub fn with_room(edges: &Edges, bits: usize) -> Self {
+        let nodes = edges.boundary() as usize + 1;
+        let steps = STEPS_FOR_A_NODE * nodes + bits + 1;
+        Self {
+            prices: Vec::with_capacity(bits),
+            least: Vec::with_capacity(nodes),
+            steps: Vec::with_capacity(steps),
+            queue: BinaryHeap::with_capacity(steps),
+        }
+    }
+
     /// Writes the bits of the path, in no order. `flipping` are those that flip the observable.
     pub fn find(
         &mut self,

@@ -3,6 +3,7 @@
 pub mod contest;
 mod context;
 mod crossing;
+mod doubt;
 mod draft;
 mod finisher;
 mod light;
@@ -13,7 +14,9 @@ mod tools;
 mod votes;
 
 pub use self::context::{Context, OwnPriors};
+use self::doubt::Doubt;
 pub use self::outcome::Outcome;
+use self::tools::Bench;
 pub use self::tools::Tools;
 use crate::config::Config;
 use crate::plan::graph::Graph;
@@ -39,6 +42,8 @@ pub struct Report {
     pub iterations: u32,
     pub splits: u32,
     pub ends_chain: bool,
+    /// Whether it came quickly enough to stand alone, but does not look right.
+    pub is_doubted: bool,
 }
 
 #[derive(Default)]
@@ -62,6 +67,7 @@ pub struct Search {
     solutions: u32,
     /// The lead in votes of the class of `best`.
     score: f32,
+    doubt: Doubt,
     /// The iterations and the splits of the chains before the current one.
     spent: (u32, u32),
     pub outcome: Outcome,
@@ -82,7 +88,7 @@ impl Search {
     pub fn open(&mut self, budget: u32, config: &Config, part: &Part, tools: &mut Tools) -> bool {
         (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
         (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
-        self.best_unmet = usize::MAX;
+        (self.best_unmet, self.doubt) = (usize::MAX, Doubt::default());
         let context = self.priors.context(config, part);
         let errors = part
             .finishing
@@ -127,6 +133,11 @@ impl Search {
         self.outcome.iterations = self.spent.0.saturating_add(report.iterations);
         self.outcome.splits = self.spent.1.saturating_add(report.splits);
         self.outcome.restarts = self.chain;
+        let history = &mut self.doubt.history;
+        history.iterations = self.outcome.iterations;
+        if let Verdict::Finished(checks) = report.verdict {
+            history.finished_checks = history.finished_checks.max(checks);
+        }
         let is_easy = report.verdict == Verdict::Converged
             && self.chain == 0
             && report.iterations <= config.accept_within;
@@ -141,18 +152,57 @@ impl Search {
                 return true;
             }
         }
-        let mut is_settled = is_easy
-            || (self.solutions >= config.solutions && self.score + 1e-3 >= config.agreement as f32);
+        let mut is_over = false;
         if report.ends_chain {
             self.spent = (self.outcome.iterations, self.outcome.splits);
             self.budget = self.budget.saturating_sub(report.iterations);
-            is_settled |= self.chain == config.restarts || self.budget == 0;
+            is_over = self.chain == config.restarts || self.budget == 0;
             self.chain = self.chain.saturating_add(1);
         }
+        // Further chains would only repeat an easy solution, so one that is doubted gets just its
+        // review, unless the config asks for more than the least agreement.
+        is_over |= is_easy && config.agreement <= 2 && report.iterations <= config.iterations;
+        let is_settled = is_easy && !report.is_doubted
+            || self.has_enough(is_over, config, part, tools)
+            || is_over;
         if is_settled {
             self.conclude(config, part, tools);
         }
         is_settled
+    }
+
+    /// That of the answer, if the config doubts.
+    pub fn suspicion(&self, config: &Config, part: &Part, tools: &mut Tools) -> f32 {
+        let context = self.priors.context(config, part);
+        tools
+            .critic
+            .as_mut()
+            .map_or(0.0, |critic| critic.suspicion(&self.best, &self.doubt.history, &context))
+    }
+
+    /// Whether the solutions so far settle the answer.
+    fn has_enough(
+        &mut self,
+        is_over: bool,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) -> bool {
+        if self.solutions < config.solutions {
+            return false;
+        }
+        let Tools { critic: Some(critic), merger, draft, .. } = tools else {
+            return self.score + 1e-3 >= config.agreement as f32;
+        };
+        let context = self.priors.context(config, part);
+        self.doubt.settles(
+            &mut self.best,
+            self.score,
+            is_over,
+            critic,
+            Bench { merger, draft },
+            &context,
+        )
     }
 
     /// Keeps a guess that is no solution if it is the closest so far.
@@ -186,6 +236,7 @@ impl Search {
         let context = self.priors.context(config, part);
         let merge =
             tools.merger.improve(&mut self.best, solution, yields_ties, &mut tools.draft, &context);
+        self.doubt.note_merge(&merge);
         // Without observables all candidates agree, until one lowers the cost.
         if merge.changes_class || (merge.has_gained && !part.has_observables) {
             self.score = 0.0;
@@ -214,10 +265,12 @@ impl Search {
     /// Gives a light syndrome a last, exhaustive look.
     #[inline]
     fn conclude(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
-        if self.outcome.converged && tools.is_light(&self.syndrome) {
+        let is_in_doubt = self.doubt.is_raised();
+        if self.outcome.converged && tools.is_light(&self.syndrome, is_in_doubt) {
             tools.look_for_lighter(
                 &mut self.best,
                 &self.syndrome,
+                is_in_doubt,
                 self.priors.context(config, part),
             );
         }

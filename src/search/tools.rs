@@ -1,6 +1,7 @@
 //! The scratch state that the shots of one part share, and how a guess becomes a candidate.
 
 use super::context::Evidence;
+use super::doubt::Critic;
 use super::draft::Draft;
 use super::finisher::Finisher;
 use super::light::LightSearch;
@@ -16,12 +17,23 @@ use crate::simd::prefetch;
 
 /// What each vote of agreement beyond the first buys of exhaustive search.
 const BRANCHES_FOR_A_VOTE: usize = 128;
+/// Where the config doubts, the shots in doubt get this many, and the others none.
+const BRANCHES_IN_DOUBT: usize = 512;
+
+/// What it takes to merge solutions.
+pub struct Bench<'a> {
+    pub merger: &'a mut Merger,
+    pub draft: &'a mut Draft,
+}
 
 pub struct Tools {
     pub(super) merger: Merger,
     pub(super) draft: Draft,
-    /// Present exactly if the part has the tables for them.
-    exact: Option<(Finisher, LightSearch)>,
+    /// Present exactly if the part has the tables for them. The light searches are for the shots that
+    /// are not in doubt, and for those that are.
+    exact: Option<(Finisher, [LightSearch; 2])>,
+    /// Present if the config doubts.
+    pub critic: Option<Critic>,
     pub votes: Votes,
     /// Scratch for a second solution.
     pub(super) spare: Vec<u32>,
@@ -50,12 +62,14 @@ fn join_pairs(
 
 impl Tools {
     pub fn new(part: &Part, config: &Config) -> Self {
-        let branches = BRANCHES_FOR_A_VOTE * config.agreement.saturating_sub(1).min(4) as usize;
+        let votes = if config.doubts() { 0 } else { config.agreement.saturating_sub(1).min(4) };
+        let branches = [BRANCHES_FOR_A_VOTE * votes as usize, BRANCHES_IN_DOUBT];
         let exact = |Finishing { columns, whole_errors, .. }: &Finishing| {
             let errors = whole_errors.as_ref().map_or(columns, |errors| &errors.columns);
-            (Finisher::new(columns), LightSearch::new(errors, branches))
+            (Finisher::new(columns), branches.map(|own| LightSearch::new(errors, own)))
         };
         Self {
+            critic: Critic::new(part),
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
             exact: part.finishing.as_ref().map(exact),
@@ -115,8 +129,10 @@ impl Tools {
 
     /// Whether [`Tools::look_for_lighter`] may change the answer to a syndrome.
     #[inline]
-    pub fn is_light(&self, syndrome: &[u32]) -> bool {
-        self.exact.as_ref().is_some_and(|(_, light)| light.reaches(syndrome))
+    pub fn is_light(&self, syndrome: &[u32], is_in_doubt: bool) -> bool {
+        self.exact
+            .as_ref()
+            .is_some_and(|(_, light)| light[usize::from(is_in_doubt)].reaches(syndrome))
     }
 
     /// Replaces `best` by a correction of fewer errors, if an exhaustive search finds a lighter
@@ -125,6 +141,7 @@ impl Tools {
         &mut self,
         best: &mut Vec<u32>,
         syndrome: &[u32],
+        is_in_doubt: bool,
         context: Context<'_>,
     ) {
         let Self { exact, merger, draft, spare, .. } = self;
@@ -135,7 +152,7 @@ impl Tools {
         let links = merger.take_links(spare, draft, part).iter();
         let errors =
             part.graph.slots(spare).chain(links.map(|&link| part.graph.num_bits() + link as usize));
-        let found = light.beat(errors, syndrome, columns, &context);
+        let found = light[usize::from(is_in_doubt)].beat(errors, syndrome, columns, &context);
         if !found.is_empty() {
             found
                 .iter()

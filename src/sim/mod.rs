@@ -7,7 +7,6 @@ pub(crate) mod sampler;
 mod scaled;
 mod streamed;
 mod threshold;
-mod trials;
 
 use std::time::Instant;
 

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::scaled::{Redraw, Spectrum, is_background};
-use super::trials::Trials;
 use crate::distance::ShortestErrors;
 use crate::error::{Result, ensure};
 use crate::problem::Problem;
 use crate::problem::faults::Faults;
 use crate::random::Stream;
+use crate::trials::Trials;
 
 /// Samples errors in time proportional to their weight. A shot depends only on the seed and
 /// its index.

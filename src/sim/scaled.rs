@@ -3,9 +3,9 @@
 //! Faults of a site that fails at least half the time, such as gauge errors, are the *background*.
 //! They keep their rates, and are not counted.
 
-use super::trials::Trials;
 use crate::problem::faults::Faults;
 use crate::random::Stream;
+use crate::trials::Trials;
 
 pub fn is_background(faults: &Faults, fault: usize) -> bool {
     faults.site_rate(fault) >= 0.5

@@ -35,12 +35,12 @@ impl Engine {
 
     /// Lists the checks that a lane's guess leaves to the finisher. A solution that will stand
     /// alone needs only those that somebody asks for, and that no later window decodes again.
-    fn list_unmet(&mut self, lane: usize, is_decided: bool, task: &Task<'_>) {
+    fn list_unmet(&mut self, lane: usize, may_stand: bool, task: &Task<'_>) {
         let chain = &self.chains[lane];
-        let stands_alone = is_decided
+        let stands_alone = may_stand
             && chain.leg_start() == Start::Part
             && self.clocks.age(lane) <= task.config.accept_within
-            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome);
+            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome, false);
         if stands_alone && task.wants_only_predictions {
             return;
         }
@@ -50,8 +50,19 @@ impl Engine {
         }
     }
 
+    /// Whether a lane's solution has come quickly enough to stand alone, but does not look right.
+    fn is_doubted(&mut self, lane: usize, task: &Task<'_>) -> bool {
+        let chain = &mut self.chains[lane];
+        let is_quick = chain.index == 0 && self.clocks.age(lane) <= task.config.accept_within;
+        let Some(critic) = self.tools.critic.as_mut().filter(|_| is_quick) else { return false };
+        chain.read_guess(lane, &self.masks);
+        let context = self.flights[chain.flight].search.priors.context(task.config, task.part);
+        !critic.accepts(&chain.guess, self.clocks.age(lane), &context)
+    }
+
     /// Reports a lane's candidate, and starts its chain's next leg if there is one.
     fn end_leg(&mut self, index: usize, is_satisfied: bool, is_decided: bool, task: &mut Task<'_>) {
+        let is_doubted = is_decided && self.is_doubted(index, task);
         let (config, graph, chain) = (task.config, &*task.part.graph, &self.chains[index]);
         let budget = self.flights[chain.flight].search.budget;
         let is_last = self.clocks.age(index) >= budget || !chain.can_advance(config);
@@ -59,11 +70,11 @@ impl Engine {
         let may_count = config.finisher || config.max_work > 0;
         self.unmet.clear();
         if !is_satisfied && (is_last || may_count) {
-            self.list_unmet(index, is_decided, task);
+            self.list_unmet(index, is_decided && !is_doubted, task);
         }
         let counts =
             is_decided || is_last || (may_count && self.unmet.len() <= self.tools.votes.most_unmet);
-        if !counts || self.report(index, is_last, task) {
+        if !counts || self.report(index, is_last, is_doubted, task) {
             let mut lane =
                 Lane { index, config, graph, controls: &mut self.controls, masks: &mut self.masks };
             self.chains[index].advance(&mut lane);
@@ -73,7 +84,13 @@ impl Engine {
 
     /// Makes a candidate of a lane's guess, which leaves `self.unmet`. Says whether its chain goes
     /// on.
-    fn report(&mut self, lane: usize, is_last: bool, task: &mut Task<'_>) -> bool {
+    fn report(
+        &mut self,
+        lane: usize,
+        is_last: bool,
+        is_doubted: bool,
+        task: &mut Task<'_>,
+    ) -> bool {
         let chain = &mut self.chains[lane];
         let search = &self.flights[chain.flight].search;
         chain.read_guess(lane, &self.masks);
@@ -87,8 +104,13 @@ impl Engine {
         let verdict =
             self.tools.complete(&mut chain.guess, &mut self.unmet, most_checks, beliefs, &context);
         let ends_chain = is_last || matches!(verdict, Verdict::Converged | Verdict::Impossible);
-        let report =
-            Report { verdict, iterations: self.clocks.age(lane), splits: chain.splits, ends_chain };
+        let report = Report {
+            verdict,
+            iterations: self.clocks.age(lane),
+            splits: chain.splits,
+            ends_chain,
+            is_doubted,
+        };
         chain.backlog.push(report, &chain.guess);
         if ends_chain {
             self.running ^= 1 << lane;

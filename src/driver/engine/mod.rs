@@ -1,5 +1,6 @@
 //! Keeps the lanes of one part's kernel full.
 
+mod calibration;
 mod legs;
 mod refill;
 
@@ -59,7 +60,7 @@ impl Engine {
         let extra = tables.map(Extra::Tables).or(part.couplings.as_ref().map(Extra::Couplings));
         let kernel = kernel::build(graph, extra.unwrap_or(Extra::None), config);
         let lanes = kernel.lanes();
-        Self {
+        let mut engine = Self {
             lone_lanes: kernel.lone_lanes() as u32,
             kernel,
             controls: Controls::default(),
@@ -78,7 +79,12 @@ impl Engine {
             edges,
             useful_sweeps: 0,
             lane_sweeps: 0,
+        };
+        if let Some(tables) = part.finishing.as_ref().and_then(|own| own.doubt.as_ref()) {
+            let tolerance = *tables.tolerance.get_or_init(|| engine.tolerance(part, config));
+            engine.tools.critic.iter_mut().for_each(|critic| critic.tolerance = tolerance);
         }
+        engine
     }
 
     pub fn counters(&self) -> Counters {

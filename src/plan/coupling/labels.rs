@@ -17,7 +17,11 @@ pub fn sectors(problem: &Problem) -> Groups {
     let ((mut groups, mut composites), mut source) = (by_atoms(problem), problem);
     if let Some(pieces) = problem.pieces() {
         let ((finer, unions), largest) = (by_atoms(pieces), groups.largest());
-        if finer.largest() < largest - largest / 8 {
+        // In a small code every error is a union, and its pieces show nothing that it does not.
+        let is_hollow = hollow_checks(&finer, pieces.error_checks());
+        let is_solid = 2 * is_hollow.iter().filter(|&&own| own).count() < is_hollow.len()
+            || finer.largest() > largest / 4;
+        if finer.largest() < largest - largest / 8 && is_solid {
             (groups, composites, source) = (finer, unions, pieces);
         }
     }
@@ -34,6 +38,17 @@ fn by_atoms(problem: &Problem) -> (Groups, Vec<u32>) {
     sectors::components(problem, &errors, errors.iter().map(is_atom))
 }
 
+/// For each check, whether all of its group have an error of their own.
+fn hollow_checks(groups: &Groups, error_checks: &Matrix) -> Vec<bool> {
+    let mut has_own_error = vec![false; error_checks.num_columns()];
+    let lone = error_checks.rows().filter(|checks| checks.len() == 1);
+    lone.for_each(|checks| has_own_error[checks[0] as usize] = true);
+    let roots = (0..has_own_error.len() as u32).map(|check| groups.root(check) as usize);
+    let mut is_hollow = vec![true; has_own_error.len()];
+    roots.clone().zip(has_own_error).for_each(|(root, has)| is_hollow[root] &= has);
+    roots.map(|root| is_hollow[root]).collect()
+}
+
 /// Where each check has an error of its own, as in a small code or under noisy measurements, every
 /// other error is a union, and says nothing of sectors. So such *hollow* groups join each other.
 /// Any that stay fragments then join the sector with which they share their likeliest error.
@@ -43,21 +58,12 @@ fn absorb_fragments<'a>(
     composites: &[u32],
     is_herald: &[bool],
 ) {
-    let mut has_own_error = vec![false; is_herald.len()];
-    error_checks
-        .rows()
-        .filter(|checks| checks.len() == 1)
-        .for_each(|checks| has_own_error[checks[0] as usize] = true);
-    let roots: Vec<_> =
-        (0..is_herald.len() as u32).map(|check| groups.root(check) as usize).collect();
-    let mut is_hollow = vec![true; roots.len()];
-    roots.iter().zip(has_own_error).for_each(|(&root, has)| is_hollow[root] &= has);
-
+    let is_hollow = hollow_checks(groups, error_checks);
     let errors = composites.iter().map(|&error| error_checks.row(error as usize));
     let others =
         |checks: &'a [u32]| checks.iter().copied().filter(|&check| !is_herald[check as usize]);
     for checks in errors.clone().map(others) {
-        if checks.clone().all(|check| is_hollow[roots[check as usize]]) {
+        if checks.clone().all(|check| is_hollow[check as usize]) {
             groups.join(checks);
         }
     }

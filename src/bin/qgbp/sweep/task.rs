@@ -19,10 +19,11 @@ pub struct Task {
 }
 
 /// Options that are younger than the id. They count only when they are on, so that old ids hold.
-const OFF: [(&str, &str); 7] = [
+const OFF: [(&str, &str); 8] = [
     ("narrow", "false"),
     ("finisher", "false"),
     ("agreement", "0"),
+    ("doubt", "0"),
     ("window", "0"),
     ("commit", "auto"),
     ("time_coordinate", "auto"),

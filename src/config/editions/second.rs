@@ -1,0 +1,22 @@
+//! Edition 2, as it differs from the present one. It asks the same agreement of every shot.
+
+use crate::config::presets::{self, FEW_ERRORS};
+use crate::config::{Config, Field, Preset};
+use crate::problem::Problem;
+
+/// `preset` is `Balanced` or `Accurate`.
+pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config {
+    let (is_accurate, typical) = (preset == Preset::Accurate, presets::typical(problem));
+    let config = presets::finishing(preset, presets::build(Preset::Bp, problem, field), &typical);
+    let pick = |balanced: u32, accurate: u32| if is_accurate { accurate } else { balanced };
+    let (agreement, accept_within, restarts) = if typical.is_graphlike() {
+        (pick(2, 9), pick(4, 3), 250)
+    } else if typical.is_sparse {
+        (pick(2, 3), pick(12, 6), 30)
+    } else if typical.count < FEW_ERRORS {
+        (pick(2, 5), pick(6, 3), pick(10, 36))
+    } else {
+        (pick(2, 3), pick(32, 16), 30)
+    };
+    Config { doubt: 0.0, agreement, accept_within, restarts, ..config }
+}

@@ -1,0 +1,115 @@
+//! Tells the solutions that look wrong from those that look right.
+
+use super::clusters::Clusters;
+use super::prices::Prices;
+use super::review::Reviewer;
+use crate::plan::columns::Columns;
+use crate::plan::doubt::DoubtTables;
+use crate::plan::part::Part;
+use crate::search::Context;
+
+/// An excess below this is rounding.
+const NO_EXCESS: f32 = 0.01;
+/// A solution whose errors all lie apart is beyond suspicion if it comes within so many iterations.
+const PLAIN_ITERATIONS: u32 = 2;
+/// A solution of so many errors in one sector should be the very lightest. Fewer can only be beaten
+/// by one, which the light search finds.
+const FEW_ERRORS: std::ops::RangeInclusive<usize> = 3..=5;
+/// What each sign adds to a suspicion: a nat in the heaviest cluster, the logarithm of the iterations,
+/// a check in the finisher's largest cluster, and a second class. They are rounded from a logistic
+/// fit to the failures that more effort mends, on surface, colour and bicycle circuits.
+const FOR_A_NAT: f32 = 0.25;
+const FOR_ITERATIONS: f32 = 2.0;
+const FOR_A_FINISHED_CHECK: f32 = 0.12;
+const FOR_A_CONFLICT: f32 = 3.0;
+
+/// How a search has gone.
+#[derive(Clone, Copy, Default)]
+pub struct History {
+    pub iterations: u32,
+    /// In the finisher's largest cluster.
+    pub finished_checks: u32,
+    /// Whether another class has come up.
+    pub has_conflict: bool,
+}
+
+pub struct Critic {
+    /// A solution of more suspicion is in doubt.
+    pub tolerance: f32,
+    pub(super) clusters: Clusters,
+    pub(super) prices: Prices,
+    pub(super) reviewer: Reviewer,
+}
+
+/// `None` where a cost is negative, since shares then bound nothing.
+pub(super) fn tables<'a>(context: &Context<'a>) -> Option<(&'a Columns, &'a DoubtTables)> {
+    let finishing = context.part.finishing.as_ref()?;
+    finishing
+        .doubt
+        .as_ref()
+        .filter(|_| context.least_cost >= 0.0)
+        .map(|own| (&finishing.columns, own))
+}
+
+impl Critic {
+    /// `None` unless the part has the tables for one.
+    pub fn new(part: &Part) -> Option<Self> {
+        let finishing = part.finishing.as_ref()?;
+        let (tables, columns) = (finishing.doubt.as_ref()?, &finishing.columns);
+        Some(Self {
+            tolerance: f32::INFINITY,
+            clusters: Clusters::new(columns),
+            prices: Prices::new(part),
+            reviewer: Reviewer::new(part, columns, tables),
+        })
+    }
+
+    /// Finds the clusters of a solution's decisive sectors, and returns the cost of the heaviest.
+    #[inline]
+    pub(super) fn gather(&mut self, solution: &[u32], context: &Context<'_>) -> Option<f32> {
+        let (columns, tables) = tables(context)?;
+        let decisive = context.part.graph.slots(solution).filter(|&slot| tables.is_decisive[slot]);
+        Some(self.clusters.gather(decisive, context.costs, columns))
+    }
+
+    /// How much a solution looks like a wrong one, by signs that cost next to nothing.
+    #[inline]
+    pub fn suspicion(&mut self, solution: &[u32], history: &History, context: &Context<'_>) -> f32 {
+        let Some(heaviest) = self.gather(solution, context) else { return 0.0 };
+        let is_quick = history.iterations <= PLAIN_ITERATIONS && history.finished_checks == 0;
+        if is_quick && !self.clusters.has_contact() {
+            return 0.0;
+        }
+        FOR_A_NAT * heaviest
+            + FOR_ITERATIONS * libm::logf(1.0 + history.iterations as f32)
+            + FOR_A_FINISHED_CHECK * history.finished_checks as f32
+            + FOR_A_CONFLICT * f32::from(history.has_conflict)
+    }
+
+    /// Whether a first solution that has come quickly may end the search by itself.
+    #[inline]
+    pub fn accepts(&mut self, solution: &[u32], iterations: u32, context: &Context<'_>) -> bool {
+        self.suspicion(solution, &History { iterations, ..History::default() }, context)
+            <= self.tolerance
+            && !self.lacks_proof(solution, context)
+    }
+
+    /// Whether the solution of the last [`Critic::suspicion`] has only a few errors, and may not be the
+    /// lightest.
+    #[inline]
+    pub(super) fn lacks_proof(&mut self, solution: &[u32], context: &Context<'_>) -> bool {
+        let errors = self.clusters.num_errors();
+        let is_small =
+            FEW_ERRORS.contains(&errors) && context.part.graph.slots(solution).count() == errors;
+        tables(context).filter(|_| is_small).is_some_and(|(columns, _)| {
+            self.clusters.weigh(self.prices.given(solution, context), columns, None) > NO_EXCESS
+        })
+    }
+
+    /// The largest of any cluster in the solution of the last [`Critic::suspicion`].
+    pub(super) fn excess(&mut self, context: &Context<'_>) -> f32 {
+        let Some((columns, tables)) = tables(context) else { return f32::INFINITY };
+        let sorted = std::ptr::eq(context.costs, &context.part.graph.costs[..]).then_some(tables);
+        self.clusters.weigh(context.costs, columns, sorted)
+    }
+}

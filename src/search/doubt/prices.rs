@@ -1,0 +1,37 @@
+//! What each slot costs, given the other sectors of a solution.
+
+use crate::plan::part::Part;
+use crate::search::Context;
+
+pub struct Prices {
+    /// Empty unless the part is coupled.
+    values: Vec<f32>,
+    /// The bits whose value is less than their cost alone.
+    discounted: Vec<u32>,
+}
+
+impl Prices {
+    pub fn new(part: &Part) -> Self {
+        let values = part.couplings.as_ref().map(|all| all.alone.clone()).unwrap_or_default();
+        Self { discounted: Vec::with_capacity(values.len()), values }
+    }
+
+    /// A link's saving goes to its last bit, where `solution` has the others.
+    pub fn given<'a>(&'a mut self, solution: &[u32], context: &Context<'a>) -> &'a [f32] {
+        let Some(couplings) = &context.part.couplings else { return context.costs };
+        for bit in self.discounted.drain(..) {
+            self.values[bit as usize] = couplings.alone[bit as usize];
+        }
+        for &[_, link] in solution.iter().flat_map(|&bit| couplings.partners(bit)) {
+            let [_, between @ .., last] = couplings.links.row(link as usize) else { continue };
+            let (value, alone) =
+                (&mut self.values[*last as usize], couplings.alone[*last as usize]);
+            let price = (alone - couplings.savings[link as usize]).max(0.0);
+            if price < *value && between.iter().all(|bit| solution.binary_search(bit).is_ok()) {
+                self.discounted.extend((*value == alone).then_some(*last));
+                *value = price;
+            }
+        }
+        &self.values
+    }
+}
