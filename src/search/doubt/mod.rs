@@ -83,6 +83,7 @@ impl Doubt {
             is_over || score + 1e-3 >= self.votes_needed(surplus, is_crossed, context.config);
         if is_settled && is_crossed {
             critic.cross(best, &mut bench, context);
+            critic.prove(best, &mut bench, context);
         } else if is_settled && !self.is_proven {
             critic.review(best, was_raised, &mut bench, context);
         }
