@@ -15,7 +15,7 @@ use crate::search::tools::Bench;
 /// The most fired checks that an exact search among all slots takes on.
 const MOST_FIRED: usize = 16;
 /// The entries of checks that it may read, at the usual zeal.
-const WORK: usize = 30_000;
+const WORK: usize = 100_000;
 
 pub struct Reviewer {
     exact: ExactSearch,
