@@ -170,21 +170,24 @@ fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
             ..common
         };
     }
-    let (agreement, accept_within, doubt) =
-        if preset == Preset::Accurate { (3, 2, 0.7) } else { (2, 32, 0.3) };
-    let config = Config { iterations: 12, restarts: 30, agreement, accept_within, doubt, ..common };
+    let is_accurate = preset == Preset::Accurate;
+    let agreement = if is_accurate { 3 } else { 2 };
+    let config = Config { iterations: 12, restarts: 30, agreement, ..common };
     if typical.count < FEW_ERRORS && !typical.is_sparse {
         // A shot of few errors converges soon, and where it is in doubt, soon to the wrong class.
         // It needs less memory, and more independent opinions.
-        return Config { legs: 4, leg_iterations: 6, memory_max: 0.5, ..config };
+        let (accept_within, doubt) = if is_accurate { (2, 0.7) } else { (32, 0.3) };
+        return Config {
+            legs: 4,
+            leg_iterations: 6,
+            memory_max: 0.5,
+            accept_within,
+            doubt,
+            ..config
+        };
     }
+    // Long chains are dear, and one that converges is seldom wrong.
+    let (accept_within, doubt) = if is_accurate { (16, 0.035) } else { (32, 0.005) };
     let memory = if typical.is_sparse { 0.0 } else { 0.06 };
-    Config {
-        legs: 8,
-        leg_iterations: 10,
-        memory,
-        accept_within: accept_within.max(16),
-        doubt: doubt / 20.0,
-        ..config
-    }
+    Config { legs: 8, leg_iterations: 10, memory, accept_within, doubt, ..config }
 }

@@ -7,6 +7,7 @@ mod codes;
 mod coupled;
 mod decoding;
 mod distance;
+mod doubt;
 mod finisher;
 #[cfg(feature = "formats")]
 mod formats;

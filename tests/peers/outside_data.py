@@ -81,6 +81,15 @@ def test_distances_of_circuits(name, distance):
     assert qgbp.distance(circuit, effort=0.5).distance == distance
 
 
+@pytest.mark.parametrize("name", ["colour5_0.0005", "surface7_0.001"])
+def test_no_half_of_a_logical_error_gets_a_heavier_wrong_answer(run, name):
+    circuit = stim.Circuit.from_file(DATA / f"circuits/si1000_{name}.stim")
+    circuit.detector_error_model().to_file("model.dem")
+    flags = "bench --dem model.dem --halves --effort 0.1 --shots 3000 --latency-shots 0 --json"
+    assert json.loads(run(flags))["heavier"] == 0
+    assert json.loads(run(f"{flags} --edition 2"))["heavier"] > 0
+
+
 def test_small_format_cases(run):
     stem = DATA / "models/three_errors"
     for name in ("b8", "dets"):

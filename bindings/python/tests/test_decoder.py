@@ -96,9 +96,11 @@ def test_css_codes_pickle_and_share_between_threads():
         assert all((found == flips).all() for found in pool.map(copy.decode_batch, [shots] * 8))
 
 
-def test_pickles_of_the_first_release_give_the_decoder_that_was_stored():
+@pytest.mark.parametrize("edition", [1, 2])
+def test_pickles_of_earlier_releases_give_the_decoder_that_was_stored(edition):
     # Each comes with its config, and with its answers to every syndrome.
-    stored = pickle.loads(Path(__file__).with_name("decoders_edition_1.pickle").read_bytes())
+    path = Path(__file__).with_name(f"decoders_edition_{edition}.pickle")
+    stored = pickle.loads(path.read_bytes())
     assert len(stored) == 3
     for loaded, config, corrections, iterations in stored:
         for decoder in (loaded, pickle.loads(pickle.dumps(loaded))):

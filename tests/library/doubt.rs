@@ -1,0 +1,55 @@
+//! The extra effort for answers that look wrong.
+
+use qgbp::sim::{Simulation, Tally};
+use qgbp::{Config, Problem, Sampler, Study};
+
+use crate::support::*;
+
+/// The failures on halves of logical errors whose answer is heavier than the half.
+fn heavier_on_halves(problem: &Problem, options: &str) -> usize {
+    let shortest = Study::new().effort(0.1).shortest_errors(problem).unwrap();
+    let mut simulation = Simulation::new(decoder(problem, options).workspace(), 1);
+    simulation.sample_from(Sampler::of_halves(&shortest, shortest.half()).unwrap()).unwrap();
+    simulation.run(0..2000, &mut Tally::default()).unwrap();
+    let failures = simulation.examine_failures(&|| false).unwrap();
+    failures.iter().filter(|own| own.is_heavier).count()
+}
+
+#[test]
+fn codes_keep_their_distance() {
+    for (code, noise) in [
+        ("rotated:7", "bitflip:0.001"),
+        ("toric:7", "bitflip:0.001"),
+        ("rotated:5", "depolarizing:0.001"),
+        ("xzzx:5", "depolarizing:0.001"),
+        ("bb:72", "bitflip:0.001"),
+    ] {
+        for preset in ["preset=balanced", "preset=accurate"] {
+            assert_eq!(heavier_on_halves(&problem(code, noise), preset), 0, "{code} {preset}");
+        }
+    }
+}
+
+#[test]
+fn an_answer_does_not_depend_on_which_workspace_set_the_tolerance() {
+    let problem = problem("rotated:9", "depolarizing:0.08");
+    let (shots, shared) = (sample(&problem, 300), decoder(&problem, "doubt=0.5"));
+    let first = decode_all(&mut shared.workspace(), &shots);
+    assert_eq!(decode_all(&mut shared.workspace(), &shots), first);
+    let mut fresh = decoder(&problem, "doubt=0.5").workspace();
+    for (shot, answer) in shots.chunks(1).zip(&first).rev() {
+        assert_eq!(&decode_all(&mut fresh, shot)[0], answer);
+    }
+    assert_ne!(decode_all(&mut decoder(&problem, "doubt=0").workspace(), &shots), first);
+}
+
+#[test]
+fn doubt_is_a_share_and_earlier_editions_have_none() {
+    let problem = problem("rotated:5", "bitflip:0.01");
+    let doubt = |options| Config::from_options(&problem, &pairs(options)).unwrap().doubt;
+    assert!(doubt("") > 0.0);
+    assert_eq!(["edition=2", "edition=1", "preset=fast"].map(doubt), [0.0; 3]);
+    for share in ["doubt=-0.1", "doubt=1.5", "doubt=nan"] {
+        assert!(try_decoder(&problem, share).unwrap_err().to_string().contains("doubt"));
+    }
+}
