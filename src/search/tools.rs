@@ -19,6 +19,8 @@ use crate::simd::prefetch;
 const BRANCHES_FOR_A_VOTE: usize = 128;
 /// Where the config doubts, the shots in doubt get this many, and the others none.
 const BRANCHES_IN_DOUBT: usize = 512;
+/// But in a part of so few checks, a wrong answer is too small to look suspicious.
+const FEW_CHECKS: usize = 32;
 
 /// What it takes to merge solutions.
 pub struct Bench<'a> {
@@ -62,7 +64,8 @@ fn join_pairs(
 
 impl Tools {
     pub fn new(part: &Part, config: &Config) -> Self {
-        let votes = if config.doubts() { 0 } else { config.agreement.saturating_sub(1).min(4) };
+        let is_spared = config.doubts() && part.graph.num_checks() > FEW_CHECKS;
+        let votes = if is_spared { 0 } else { config.agreement.saturating_sub(1).min(4) };
         let branches = [BRANCHES_FOR_A_VOTE * votes as usize, BRANCHES_IN_DOUBT];
         let exact = |Finishing { columns, whole_errors, .. }: &Finishing| {
             let errors = whole_errors.as_ref().map_or(columns, |errors| &errors.columns);

@@ -19,7 +19,7 @@ pub use threshold::{Point, Threshold, threshold};
 use self::gaps::{Histogram, check_min_gap};
 use self::sampler::Sampler;
 use crate::decoder::{Batch, Workspace};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
 use crate::search::Outcome;
 
@@ -203,6 +203,10 @@ impl Simulation {
         let batch_shots =
             (BATCH_BYTES / (syndrome + 2 * width + 8 * gaps + 1)).clamp(1, MAX_BATCH_SHOTS);
         while shots.len() > 0 {
+            // A quick batch ends before it asks.
+            if interrupt() {
+                return Err(Error::Interrupted);
+            }
             let (start, count) = (Instant::now(), shots.len().min(batch_shots));
             self.syndromes.resize(count * syndrome, 0);
             self.actual.resize(count * width, 0);

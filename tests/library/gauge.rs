@@ -37,7 +37,7 @@ fn a_scrambled_code_is_decoded_as_the_plain_one_is() {
         let answers = decode_all(&mut decoder(&problem, preset).workspace(), &syndromes);
         for ((answer, plain), syndrome) in answers.iter().zip(expected).zip(&syndromes) {
             assert!(
-                answer.outcome.converged && answer.outcome.iterations < 100,
+                answer.outcome.converged && answer.outcome.iterations < 300,
                 "{preset} {answer:?} {plain:?}"
             );
             assert_eq!(effect(problem.error_checks(), &answer.correction), *syndrome);

@@ -45,9 +45,9 @@ fn so_many_faults_are_drawn_by_their_odds() {
 
 #[test]
 fn failures_on_halves_are_told_apart_by_their_weight() {
-    let problem = problem("rotated:5", "bitflip:0.01");
+    let problem = problem("rotated:7", "bitflip:0.01");
     let shortest = Study::new().shortest_errors(&problem).unwrap();
-    assert!((shortest.distance(), shortest.half()) == (5, 2) && shortest.count() > 10);
+    assert!((shortest.distance(), shortest.half()) == (7, 3) && shortest.count() > 10);
     let run = |options: &str, count: usize| {
         let (mut simulation, mut tally) =
             (Simulation::new(decoder(&problem, options).workspace(), 1), Tally::default());
@@ -58,8 +58,8 @@ fn failures_on_halves_are_told_apart_by_their_weight() {
         assert_eq!(failures.len() as u64, tally.failures());
         (failures.len(), failures.iter().filter(|own| own.is_heavier).count())
     };
-    assert_eq!((run("", 2), run("", 3)), ((0, 0), (500, 0)));
-    let (failures, heavier) = run("preset=fast iterations=1", 2);
+    assert_eq!((run("", 3), run("", 4)), ((0, 0), (500, 0)));
+    let (failures, heavier) = run("preset=fast iterations=1", 3);
     assert!(failures > 0 && heavier == failures, "{failures} {heavier}");
     assert!(Study::new().shortest_errors(&classical(&[&[0, 1]], &[0.1; 2])).is_err());
 }

@@ -20,6 +20,8 @@ const TURNOVER: f64 = 1.0;
 /// The share of the moves that should be kept.
 const ACCEPTANCE: f64 = 0.3;
 const MIN_MOVES: usize = 4;
+/// A level that needs no more is mixed, whatever the budget.
+const FEW_MOVES: f64 = 100.0;
 const MAX_MOVES: usize = 1 << 14;
 /// Bounds the states that a level keeps of each chain.
 const MAX_STATES: usize = 16;
@@ -112,9 +114,10 @@ impl<'a> Descent<'a> {
         let mut history = Vec::new();
         let (mut turnover, mut moves, mut stride) = (0.0, 0, 1);
         while moves < MIN_MOVES || turnover < TURNOVER {
-            if moves >= MIN_MOVES
-                && ((court.cost - before) * TURNOVER / turnover > most || moves == MAX_MOVES)
-            {
+            let growth = TURNOVER / turnover;
+            let is_dear =
+                (court.cost - before) * growth > most && moves as f64 * growth > FEW_MOVES;
+            if moves >= MIN_MOVES && (is_dear || moves == MAX_MOVES) {
                 return Ok(false);
             }
             let accepted = self.try_moves(&mut chains, court, random)?;
