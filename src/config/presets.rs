@@ -124,7 +124,9 @@ pub fn finishing(preset: Preset, bp: Config, typical: &TypicalError) -> Config {
 fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     let (agreement, accept_within, doubt) = match preset {
         Preset::Fast => (1, 0, 0.0),
-        Preset::Accurate => (9, 3, 0.06),
+        // In much noise nearly all failures are close calls, which no more effort mends.
+        Preset::Accurate => (9, 3, if typical.is_noisy() { 0.0 } else { 0.06 }),
+        _ if typical.is_noisy() => (2, 4, 0.0),
         _ => (2, 6, 0.04),
     };
     // In GF(4), Y is a hyperedge: finishing costs more, and longer legs leave less of it.

@@ -13,6 +13,8 @@ pub struct TypicalError {
     pub count: f64,
     checks: f64,
     cost: f64,
+    /// The mean with every possible error counted once.
+    plain_cost: f64,
     /// Whether any error flips more than two checks.
     pub has_hyperedges: bool,
     /// See [`SPARSE_DEGREE`].
@@ -23,6 +25,7 @@ pub struct TypicalError {
 impl TypicalError {
     pub fn of(problem: &Problem) -> Self {
         let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
+        let (mut possible, mut plain_cost) = (f64::MIN_POSITIVE, 0.0);
         let blocks = Groups::of_rows(problem.error_checks());
         let mut counts = vec![0.0; problem.num_checks()];
         for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
@@ -31,12 +34,16 @@ impl TypicalError {
             row.first().inspect(|&&check| counts[blocks.root(check) as usize] += rate);
             checks += rate * row.len() as f64;
             cost += rate * f64::from(log_odds(rate));
+            if rate > 0.0 {
+                (possible, plain_cost) = (possible + 1.0, plain_cost + f64::from(log_odds(rate)));
+            }
         }
         Self {
             count: counts.into_iter().fold(0.0, f64::max),
             is_css: problem.is_css(),
             checks: checks / total,
             cost: cost / total,
+            plain_cost: plain_cost / possible,
             has_hyperedges: problem.error_checks().max_row_weight() > 2,
             is_sparse: problem.error_checks().num_entries() <= SPARSE_DEGREE * problem.num_checks(),
         }
@@ -46,6 +53,11 @@ impl TypicalError {
     /// belief propagation alone seldom settles them.
     pub fn is_graphlike(&self) -> bool {
         self.checks < 2.6
+    }
+
+    /// Whether errors are likelier than one in a hundred, and no bias makes most of them far rarer.
+    pub fn is_noisy(&self) -> bool {
+        self.cost < 4.6 && self.plain_cost < 2.0 * self.cost
     }
 
     /// Unlimited memory swamps the priors, and then finds heavier solutions.

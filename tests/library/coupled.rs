@@ -223,3 +223,17 @@ fn y_couples_the_halves_of_a_css_code_as_well_as_gf4_does() {
     }
     assert_eq!(decoder(&problem("xzzx:5", "depolarizing:0.1"), "").structure().links, 0);
 }
+
+#[test]
+fn pieces_of_one_detector_each_do_not_make_sectors() {
+    // Every fourth edge of a ring is written as its two ends, as Stim does in small codes.
+    let model = |joint: &str| {
+        let lines = (0..24).map(|check| {
+            let (next, joint) = ((check + 1) % 24, if check % 4 == 3 { joint } else { "" });
+            format!("error(0.001) D{check}\nerror(0.002) D{check}{joint} D{next}\n")
+        });
+        Problem::from_dem(lines.collect::<String>() + "error(0.001) D0 L0").unwrap()
+    };
+    let [raw, decomposed] = ["", " ^"].map(|joint| decoder(&model(joint), "").structure().sectors);
+    assert_eq!((raw.len(), &raw), (1, &decomposed));
+}

@@ -45,10 +45,12 @@ fn an_answer_does_not_depend_on_which_workspace_set_the_tolerance() {
 
 #[test]
 fn doubt_is_a_share_and_earlier_editions_have_none() {
-    let problem = problem("rotated:5", "bitflip:0.01");
+    let problem = problem("rotated:5", "bitflip:0.001");
     let doubt = |options| Config::from_options(&problem, &pairs(options)).unwrap().doubt;
     assert!(doubt("") > 0.0);
     assert_eq!(["edition=2", "edition=1", "preset=fast"].map(doubt), [0.0; 3]);
+    let noisy = crate::support::problem("rotated:5", "bitflip:0.05");
+    assert_eq!(Config::from_options(&noisy, &[("preset", "balanced")]).unwrap().doubt, 0.0);
     for share in ["doubt=-0.1", "doubt=1.5", "doubt=nan"] {
         assert!(try_decoder(&problem, share).unwrap_err().to_string().contains("doubt"));
     }

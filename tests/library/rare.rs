@@ -45,7 +45,7 @@ fn so_many_faults_are_drawn_by_their_odds() {
 
 #[test]
 fn failures_on_halves_are_told_apart_by_their_weight() {
-    let problem = problem("rotated:7", "bitflip:0.01");
+    let problem = problem("rotated:7", "bitflip:0.005");
     let shortest = Study::new().shortest_errors(&problem).unwrap();
     assert!((shortest.distance(), shortest.half()) == (7, 3) && shortest.count() > 10);
     let run = |options: &str, count: usize| {
