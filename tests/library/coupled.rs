@@ -230,9 +230,9 @@ fn pieces_of_one_detector_each_do_not_make_sectors() {
     let model = |joint: &str| {
         let lines = (0..24).map(|check| {
             let (next, joint) = ((check + 1) % 24, if check % 4 == 3 { joint } else { "" });
-            format!("error(0.001) D{check}\nerror(0.002) D{check}{joint} D{next}\n")
+            format!("error(0.001) D{check}\nerror(0.002) D{check} L0{joint} D{next}\n")
         });
-        Problem::from_dem(lines.collect::<String>() + "error(0.001) D0 L0").unwrap()
+        Problem::from_dem(lines.collect::<String>()).unwrap()
     };
     let [raw, decomposed] = ["", " ^"].map(|joint| decoder(&model(joint), "").structure().sectors);
     assert_eq!((raw.len(), &raw), (1, &decomposed));

@@ -142,7 +142,9 @@ def test_a_shot_gets_the_same_answer_alone_as_in_a_batch(task, options):
 
 @pytest.mark.parametrize("basis", ["x", "z"])
 def test_halves_of_logical_errors_get_no_heavier_wrong_answer(run, basis):
-    memory(f"surface_code:rotated_memory_{basis}", 7, 1e-4).detector_error_model().to_file("model.dem")
+    memory(f"surface_code:rotated_memory_{basis}", 7, 1e-4).detector_error_model().to_file(
+        "model.dem"
+    )
     flags = "bench --dem model.dem --halves --effort 0.1 --shots 3000 --latency-shots 0 --json"
     assert json.loads(run(flags))["heavier"] == 0
     assert json.loads(run(f"{flags} --preset fast"))["heavier"] > 0
