@@ -87,8 +87,8 @@ pub struct Config {
     /// A first chain that succeeds within this many iterations ends the search by itself.
     pub accept_within: u32,
     /// The largest share of the shots that are in doubt: those whose answer looks most like a wrong
-    /// one. They get exact searches and need more agreement, while an answer that is nearly sure to be
-    /// the lightest needs none. 0 asks the same of every shot. It needs the finisher and
+    /// one. They get exact searches and need more agreement, while an answer that is nearly sure to
+    /// be the lightest needs none. 0 asks the same of every shot. It needs the finisher and
     /// [`Config::agreement`].
     pub doubt: f64,
     /// Whether solutions combine piece by piece. Otherwise the lightest whole one wins.

@@ -236,8 +236,8 @@ impl Stream {
         self.conclude(predictions, None)
     }
 
-    /// As [`Stream::finish`], with the callback of [`Batch::interrupt`](crate::Batch::interrupt). An
-    /// interrupted stream keeps its rounds, and can be finished again.
+    /// As [`Stream::finish`], with the callback of [`Batch::interrupt`](crate::Batch::interrupt).
+    /// An interrupted stream keeps its rounds, and can be finished again.
     pub fn finish_interruptible(
         &mut self,
         predictions: &mut [u8],

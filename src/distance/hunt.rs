@@ -17,7 +17,8 @@ use crate::study::Study;
 
 /// The observables whose tables are held at a time.
 const WAVE: usize = 32;
-/// At an effort of 1, observables beyond this many are searched only if nothing has flipped them yet.
+/// At an effort of 1, observables beyond this many are searched only if nothing has flipped them
+/// yet.
 const MANY_OBSERVABLES: f64 = 256.0;
 /// At an effort of 1, for each metric: the edges of all probes, and the exhaustive steps.
 const PROBED_EDGES: f64 = 6e6;

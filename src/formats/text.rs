@@ -38,8 +38,8 @@ const ERROR_VALUES: [&str; 15] = [
     "CALC!", "BEZUG!", "WERT!", "ZAHL!",
 ];
 
-/// Whether what follows a `#` makes it a cell with a spreadsheet's error value, such as `#N/A`,
-/// and not a comment. Those of other languages are known by their shape and by the cells after them.
+/// Whether what follows a `#` makes it a cell with a spreadsheet's error value, such as `#N/A`, and
+/// not a comment. Those of other languages are known by their shape and by the cells after them.
 fn is_error_value(after_hash: &str) -> bool {
     let mut cells = fields(after_hash);
     let word = cells.next().filter(|word| after_hash.starts_with(word)).unwrap_or_default();

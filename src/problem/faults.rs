@@ -61,8 +61,8 @@ impl Faults {
         self.rates[self.siblings(fault)].iter().sum::<f64>().min(1.0)
     }
 
-    /// What each fault adds to the likeliest error's weight. It is infinite for a certain one, which
-    /// cannot be otherwise.
+    /// What each fault adds to the likeliest error's weight. It is infinite for a certain one,
+    /// which cannot be otherwise.
     pub fn weights(&self) -> Vec<f64> {
         let (problem, lines) = (&self.problem, Weights::new(&self.problem));
         let weight = |fault: usize| match self.sites[fault] as usize {

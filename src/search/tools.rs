@@ -31,8 +31,8 @@ pub struct Bench<'a> {
 pub struct Tools {
     pub(super) merger: Merger,
     pub(super) draft: Draft,
-    /// Present exactly if the part has the tables for them. The light searches are for the shots that
-    /// are not in doubt, and for those that are.
+    /// Present exactly if the part has the tables for them. The light searches are for the shots
+    /// that are not in doubt, and for those that are.
     exact: Option<(Finisher, [LightSearch; 2])>,
     /// Present if the config doubts.
     pub critic: Option<Critic>,

@@ -146,7 +146,8 @@ fn the_user_may_name_the_time_or_give_the_sizes() {
     assert_eq!(Decoder::new(&code, &config).unwrap().structure().rounds, 2);
 }
 
-/// Some rounds of `width` detectors in a random order, with random errors that reach a little ahead.
+/// Some rounds of `width` detectors in a random order, with random errors that reach a little
+/// ahead.
 fn random_rounds(random: &mut Random, width: usize, style: usize, may_reach: bool) -> String {
     let mut lines = String::new();
     let reach = if may_reach { [0, 1, 1, 1, 2][random.below(5)] } else { 0 };

@@ -123,8 +123,8 @@ pub fn simulate(
     })
 }
 
-/// `judge` takes the number of shots, their syndromes and their actual flips, and gives each a 0 for a
-/// success, 1 for a failure or 2 for a discard. Returns the fields of `qgbp.RareFailures`.
+/// `judge` takes the number of shots, their syndromes and their actual flips, and gives each a 0
+/// for a success, 1 for a failure or 2 for a discard. Returns the fields of `qgbp.RareFailures`.
 #[pyfunction]
 pub fn rare_failures<'py>(
     py: Python<'py>,

@@ -8,8 +8,8 @@ use crate::formats::{gzip, text};
 
 type Source<'a> = Box<dyn Read + Send + 'a>;
 
-/// Goes by what the first read brings, and makes it only when asked for data: a program that writes one
-/// short shot must not be kept waiting for more.
+/// Goes by what the first read brings, and makes it only when asked for data: a program that writes
+/// one short shot must not be kept waiting for more.
 pub struct TextInput<'a> {
     source: Source<'a>,
     has_begun: bool,

@@ -16,7 +16,8 @@ pub struct Lines {
 }
 
 impl Lines {
-    /// The next line, trimmed, for shots of `width` bits. It waits for nothing beyond the line's end.
+    /// The next line, trimmed, for shots of `width` bits. It waits for nothing beyond the line's
+    /// end.
     pub fn next(&mut self, input: &mut impl BufRead, width: usize) -> Result<Option<&[u8]>> {
         let longest = width.saturating_mul(32).saturating_add(1 << 16);
         self.line.clear();

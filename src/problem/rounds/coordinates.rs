@@ -105,7 +105,8 @@ impl Ranking {
                 own.clone().max().zip(own.min()).map_or(0, |(last, first)| last - first)
             })
         };
-        // Where each check has a value of its own, that is its number, unless it is all of its round.
+        // Where each check has a value of its own, that is its number, unless it is all of its
+        // round.
         let is_numbering = self.distinct == self.ranks.len();
         let longest = reaches().max().unwrap_or(0);
         if axis.is_shifted {

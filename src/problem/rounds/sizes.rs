@@ -12,8 +12,8 @@ const MAX_PATTERN: usize = 16;
 /// The number of checks in each round.
 ///
 /// As text, `12,24x99,12` has 99 rounds of 24 checks between two of 12, and `10+14x50` has rounds
-/// of 10 and 14 in turn. One count may be left out, as in `12,24x,12`, to be as large as fits. A lone
-/// `24` means `24x`. The default, `auto`, leaves the rounds to be found.
+/// of 10 and 14 in turn. One count may be left out, as in `12,24x,12`, to be as large as fits. A
+/// lone `24` means `24x`. The default, `auto`, leaves the rounds to be found.
 ///
 /// ```
 /// # use qgbp::RoundSizes;

@@ -1,8 +1,8 @@
 //! How far each cluster of a solution may be from the lightest.
 //!
 //! A fired check's *share* is the least that any of its slots costs for each fired check that it
-//! flips. No solution weighs less than the sum of the shares. A *cluster* is errors that have checks
-//! in common, and its *excess* is its cost beyond the shares of its checks.
+//! flips. No solution weighs less than the sum of the shares. A *cluster* is errors that have
+//! checks in common, and its *excess* is its cost beyond the shares of its checks.
 
 use crate::plan::columns::Columns;
 use crate::plan::doubt::DoubtTables;

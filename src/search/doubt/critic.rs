@@ -15,9 +15,9 @@ const PLAIN_ITERATIONS: u32 = 2;
 /// A solution of so many errors in one sector should be the very lightest. Fewer can only be beaten
 /// by one, which the light search finds.
 const FEW_ERRORS: std::ops::RangeInclusive<usize> = 3..=5;
-/// What each sign adds to a suspicion: a nat in the heaviest cluster, the logarithm of the iterations,
-/// a check in the finisher's largest cluster, and a second class. They are rounded from a logistic
-/// fit to the failures that more effort mends, on surface, colour and bicycle circuits.
+/// What each sign adds to a suspicion: a nat in the heaviest cluster, the logarithm of the
+/// iterations, a check in the finisher's largest cluster, and a second class. They are rounded from
+/// a logistic fit to the failures that more effort mends, on surface, colour and bicycle circuits.
 const FOR_A_NAT: f32 = 0.25;
 const FOR_ITERATIONS: f32 = 2.0;
 const FOR_A_FINISHED_CHECK: f32 = 0.12;
@@ -94,8 +94,8 @@ impl Critic {
             && !self.lacks_proof(solution, context)
     }
 
-    /// Whether the solution of the last [`Critic::suspicion`] has only a few errors, and may not be the
-    /// lightest.
+    /// Whether the solution of the last [`Critic::suspicion`] has only a few errors, and may not be
+    /// the lightest.
     #[inline]
     pub(super) fn lacks_proof(&mut self, solution: &[u32], context: &Context<'_>) -> bool {
         let errors = self.clusters.num_errors();

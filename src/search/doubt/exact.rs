@@ -26,8 +26,8 @@ struct Slot {
     price: f32,
     /// What the first node leaves of the price.
     first_rest: f32,
-    /// While a node is bounded: what is left of the price, and the open checks that have yet to take
-    /// their share. That is zero between nodes.
+    /// While a node is bounded: what is left of the price, and the open checks that have yet to
+    /// take their share. That is zero between nodes.
     rest: f32,
     claims: f32,
 }

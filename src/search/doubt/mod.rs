@@ -47,8 +47,8 @@ impl Doubt {
         self.history.has_conflict |= merge.changes_class || !merge.agrees;
     }
 
-    /// Says whether `best` may end the search, with a lead of `score` votes. A search that `is_over`
-    /// ends anyway, and only gets its last review.
+    /// Says whether `best` may end the search, with a lead of `score` votes. A search that
+    /// `is_over` ends anyway, and only gets its last review.
     pub fn settles(
         &mut self,
         best: &mut Vec<u32>,
@@ -72,8 +72,8 @@ impl Doubt {
             };
             return self.has_agreed || is_new && !self.history.has_conflict && is_light(critic);
         };
-        // A proof holds only given the other sectors. On a graph, votes and crossings are cheap enough
-        // to make sure of those too.
+        // A proof holds only given the other sectors. On a graph, votes and crossings are cheap
+        // enough to make sure of those too.
         let is_crossed = surplus > 0.0
             && critic::tables(context).is_some_and(|(_, own)| own.crossings.is_some());
         if !was_raised && !is_crossed {

@@ -1,7 +1,7 @@
 //! Looks for something lighter than a solution that is in doubt.
 //!
-//! Each search works on the decisive sectors, at the prices that the others give them. What it finds
-//! is merged like any candidate, so it can only lighten the solution.
+//! Each search works on the decisive sectors, at the prices that the others give them. What it
+//! finds is merged like any candidate, so it can only lighten the solution.
 
 use super::critic::{Critic, tables};
 use super::exact::ExactSearch;

@@ -1,7 +1,7 @@
 //! Carries failing sets of faults from a high scale of the noise down to 1, in independent runs.
 //!
-//! This is sequential Monte Carlo. Every state that a chain visits counts towards the next level, as
-//! in the waste-free form of Dau and Chopin.
+//! This is sequential Monte Carlo. Every state that a chain visits counts towards the next level,
+//! as in the waste-free form of Dau and Chopin.
 
 use std::rc::Rc;
 

@@ -109,8 +109,8 @@ impl Splitter<'_, '_> {
         Ok(RareFailures { shots: splitter.court.shots, ..found })
     }
 
-    /// Makes larger passes, until the logarithm of their span is `sought`. The first is too small to
-    /// meet the rare sets that may decide the rate, however well its runs agree.
+    /// Makes larger passes, until the logarithm of their span is `sought`. The first is too small
+    /// to meet the rare sets that may decide the rate, however well its runs agree.
     fn refine(
         &mut self,
         found: &mut RareFailures,
