@@ -178,7 +178,7 @@ fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     if typical.count < FEW_ERRORS && !typical.is_sparse {
         // A shot of few errors converges soon, and where it is in doubt, soon to the wrong class.
         // It needs less memory, and more independent opinions.
-        let (accept_within, doubt) = if is_accurate { (2, 0.7) } else { (32, 0.3) };
+        let (accept_within, doubt) = if is_accurate { (2, 0.7) } else { (6, 0.3) };
         return Config {
             legs: 4,
             leg_iterations: 6,
@@ -190,6 +190,7 @@ fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     }
     // Long chains are dear, and one that converges is seldom wrong.
     let (accept_within, doubt) = if is_accurate { (16, 0.035) } else { (32, 0.005) };
-    let memory = if typical.is_sparse { 0.0 } else { 0.06 };
+    let (memory, accept_within) =
+        if typical.is_sparse { (0.0, accept_within * 3 / 8) } else { (0.06, accept_within) };
     Config { legs: 8, leg_iterations: 10, memory, accept_within, doubt, ..config }
 }
