@@ -189,8 +189,8 @@ fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
         };
     }
     // Long chains are dear, and one that converges is seldom wrong.
-    let (accept_within, doubt) = if is_accurate { (16, 0.035) } else { (32, 0.005) };
-    let (memory, accept_within) =
-        if typical.is_sparse { (0.0, accept_within * 3 / 8) } else { (0.06, accept_within) };
+    let doubt = if is_accurate { 0.035 } else { 0.005 };
+    let (memory, accept_within) = if typical.is_sparse { (0.0, 12) } else { (0.06, 32) };
+    let accept_within = if is_accurate { accept_within / 2 } else { accept_within };
     Config { legs: 8, leg_iterations: 10, memory, accept_within, doubt, ..config }
 }
