@@ -108,3 +108,9 @@ pub fn shift_down(row: &mut [u8], count: usize) {
 pub fn all_ones(words: &[u64]) -> impl Iterator<Item = usize> + Clone {
     words.iter().enumerate().flat_map(|(index, &word)| ones(word).map(move |bit| index * 64 + bit))
 }
+
+/// Adds what is left of `word` after reducing it by `basis`, whose words have distinct top bits.
+pub fn extend_basis(basis: &mut Vec<u64>, word: u64) {
+    let rest = basis.iter().fold(word, |rest, row| rest.min(rest ^ row));
+    basis.extend((rest != 0).then_some(rest));
+}

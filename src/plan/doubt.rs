@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::columns::Columns;
 use super::edges::Edges;
 use super::part::Part;
+use crate::bits;
 use crate::code::Matrix;
 
 /// A part with more observables gets no search for paths across it, which takes one for each.
@@ -52,8 +53,7 @@ impl DoubtTables {
 fn flipping_bits(classes: &[u64]) -> Option<Matrix> {
     let mut basis: Vec<u64> = Vec::new();
     for &class in classes {
-        let rest = basis.iter().fold(class, |rest, row| rest.min(rest ^ row));
-        basis.extend((rest != 0).then_some(rest));
+        bits::extend_basis(&mut basis, class);
         (basis.len() <= MAX_CROSSINGS).then_some(())?;
     }
     let bits = |row: &u64| {

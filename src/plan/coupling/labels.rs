@@ -1,5 +1,6 @@
 //! Finds the sectors that are worth coupling.
 
+use crate::bits;
 use crate::code::Matrix;
 use crate::groups::Groups;
 use crate::plan::columns::fingerprint;
@@ -79,8 +80,7 @@ fn heralds(error_checks: &Matrix, errors: &[u32], groups: &Groups) -> Vec<bool> 
         for &check in checks.iter().filter(|&&check| groups.size(check) == 1) {
             let basis: &mut Vec<u64> = &mut bases[check as usize];
             if basis.len() <= MAX_HERALDED + 1 {
-                let rest = basis.iter().fold(fingerprint(checks), |rest, row| rest.min(rest ^ row));
-                basis.extend((rest != 0).then_some(rest));
+                bits::extend_basis(basis, fingerprint(checks));
             }
         }
     }
