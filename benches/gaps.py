@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import functools
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -31,6 +33,12 @@ def ours(decoder: qgbp.Decoder) -> Appraiser:
     return appraise
 
 
+def guessed(decoder: qgbp.Decoder) -> Appraiser:
+    return functools.partial(
+        decoder.decode_batch_with_confidence, bit_packed_shots=True, bit_packed_predictions=True
+    )
+
+
 def matching(circuit: stim.Circuit) -> Appraiser:
     """Decodes twice, with the one observable as a detector that is clear and set."""
     model = circuit.detector_error_model(decompose_errors=True).flattened()
@@ -55,13 +63,19 @@ def measure(path: Path, options: argparse.Namespace) -> tuple[Gaps, NDArray[np.b
     sampler = circuit.compile_detector_sampler(seed=options.seed)
     total = max(options.shots, options.screen)
     shots, actual = sampler.sample(total, separate_observables=True, bit_packed=True)
+    listed = path.with_suffix(".postselected")
+    if listed.exists():
+        fired = np.unpackbits(shots, axis=1, bitorder="little")[:, np.loadtxt(listed, dtype=int)]
+        shots, actual = shots[~fired.any(axis=1)], actual[~fired.any(axis=1)]
+        print(f"{path.stem}: {len(shots)} shots are kept", file=sys.stderr)
+    decoder._predict_packed(shots[:1])
     start = time.perf_counter()
     is_wrong = (decoder._predict_packed(shots)[0] != actual).any(axis=1)
-    plain = (time.perf_counter() - start) / total
+    plain = (time.perf_counter() - start) / len(shots)
     print(f"| {path.stem} | no gaps | {plain * 1e6:.3g} | {is_wrong.sum()} |" + " |" * 4)
 
-    appraisers = {"qgbp": ours(decoder)}
-    if circuit.num_observables == 1:
+    appraisers = {"confidence": guessed(decoder), "qgbp": ours(decoder)}
+    if options.matching:
         appraisers["PyMatching"] = matching(circuit)
     seconds = dict.fromkeys(appraisers, 0.0)
     answers: dict[str, list[tuple[Bits, Gaps]]] = {name: [] for name in appraisers}
@@ -71,16 +85,17 @@ def measure(path: Path, options: argparse.Namespace) -> tuple[Gaps, NDArray[np.b
             start = time.perf_counter()
             answers[name].append(appraise(turn))
             seconds[name] += time.perf_counter() - start
-    screened = options.shots + np.flatnonzero(is_wrong[options.shots :])
+    sampled = min(options.shots, len(shots))
+    screened = sampled + np.flatnonzero(is_wrong[sampled:])
     results = {}
     for name, appraise in appraisers.items():
         parts = zip(*answers[name], appraise(shots[screened]), strict=True)
         predictions, gaps = (np.concatenate(part) for part in parts)
-        failed = (predictions != actual[np.r_[: options.shots, screened]]).any(axis=1)
-        limits = np.quantile(gaps[: options.shots], SHARES, method="lower")
-        left = " | ".join(str((failed & (gaps >= limit)).sum()) for limit in [0, *limits[1:]])
-        print(f"| | {name} | {seconds[name] / options.shots * 1e6:.3g} | {left} |", flush=True)
-        results[name] = gaps[: options.shots], failed[: options.shots]
+        failed = (predictions != actual[np.r_[: sampled, screened]]).any(axis=1)
+        limits = np.quantile(gaps[: sampled], SHARES, method="lower")
+        left = " | ".join(str((failed & (gaps >= limit)).sum()) for limit in [-np.inf, *limits[1:]])
+        print(f"| | {name} | {seconds[name] / sampled * 1e6:.3g} | {left} |", flush=True)
+        results[name] = gaps[: sampled], failed[: sampled]
     return results["qgbp"]
 
 
@@ -104,7 +119,7 @@ def plot(results: dict[str, tuple[Gaps, NDArray[np.bool_]]], path: Path) -> None
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("circuits", nargs="+", type=Path, help="Stim's files")
+    parser.add_argument("circuits", nargs="+", type=Path, help="Stim's files, each with any .postselected detectors beside it")
     parser.add_argument("--shots", type=int, default=100_000, help="that get gaps")
     parser.add_argument(
         "--screen",
@@ -112,6 +127,7 @@ def main() -> None:
         default=0,
         help="decode this many, and give gaps to their failures too",
     )
+    parser.add_argument("--matching", action="store_true", help="for a graph of one observable")
     parser.add_argument("--seed", type=int, default=2026)
     parser.add_argument("--plot", type=Path, help="draw the calibration here")
     options = parser.parse_args()

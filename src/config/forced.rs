@@ -17,16 +17,31 @@ pub struct ForcedSearch {
     is_thorough: bool,
 }
 
+/// A shot's *margin* is the mean of its confidence and its gap so far. For each nat by which that is
+/// below this, one more try in a row may gain nothing, within these numbers.
+const SAFE_MARGIN: f64 = 26.0;
+const FRUITLESS_TRIES: (f64, f64) = (2.0, 30.0);
+/// A confidence so far above the least gap that matters spares a shot all searches.
+const SPARING_NATS: f64 = 14.0;
+
+/// What finds rivals beside the forced searches.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Paths {
+    /// The part is no graph.
+    Unreliable,
+    /// It has no boundary, and each try has a cycle through another check.
+    Closed,
+    /// One search from its boundary is nearly exact.
+    Across,
+}
+
 /// How long the tries for one observable go on.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
-    /// The tries in a row that may fail to lower a gap,
-    patience: u32,
-    /// and more if it is below this: those are the gaps that decide which shots are kept.
-    close_gap: f64,
-    /// Once there is a rival, the finisher gives up at this size. Beyond it, it seldom finds a
-    /// lighter.
-    pub most_checks: usize,
+    /// The tries in a row that may gain nothing in any shot.
+    patience: f64,
+    /// What one observable gets of a shot's further tries.
+    share: f64,
     /// Whether the answer is first improved without forcing. One that is too heavy makes gaps too
     /// small.
     pub starts_unforced: bool,
@@ -40,11 +55,11 @@ impl ForcedSearch {
             decoder.finisher && decoder.agreement > 1 && decoder.sectors == Sectors::Coupled;
         let is_thorough = decoder.agreement > balanced.agreement;
         let config = Config {
-            iterations: if typical.is_graphlike() || typical.count < FEW_ERRORS { 8 } else { 16 },
+            iterations: if typical.is_graphlike() || typical.count < FEW_ERRORS { 12 } else { 24 },
             legs: 1,
             restarts: 0,
-            // Small graphs get many tries, which must then differ more.
-            jitter: if problem.error_checks().num_entries() < 2048 { 0.35 } else { 0.15 },
+            // Tries gain by differing from each other.
+            jitter: 0.35,
             seed: decoder.seed,
             backend: decoder.backend,
             ..balanced
@@ -52,25 +67,44 @@ impl ForcedSearch {
         Self { config, is_alike, is_thorough }
     }
 
-    /// Small graphs can afford many tries. One that `has_paths` needs few.
-    pub fn effort(&self, edges: usize, typical_cost: f32, has_paths: bool) -> Effort {
-        let (work, most_checks) =
-            if has_paths { (512, 32) } else { (2048, (edges.isqrt() * 2 / 5).max(32)) };
-        let patience = (work / edges.max(1)).min(12) as u32 + 2 * u32::from(self.is_thorough);
+    /// Small graphs can afford many tries.
+    pub fn effort(&self, edges: usize, observables: usize, paths: Paths) -> Effort {
+        let (work, share) = match paths {
+            Paths::Unreliable => (2048, 1.0),
+            Paths::Closed => (512, 0.2),
+            Paths::Across => (512, 0.045),
+        };
+        let patience = (work / edges.max(1)).min(12) + 2 * usize::from(self.is_thorough);
         Effort {
-            patience,
+            patience: patience as f64,
+            // A rival flips several observables, and so the tries for each serve the others.
+            share: if observables > 1 { 0.75 * share / observables as f64 } else { share },
             starts_unforced: patience > 0 || !self.is_alike,
-            close_gap: 2.5 * f64::from(typical_cost),
-            most_checks: most_checks << u32::from(self.is_thorough),
         }
+    }
+
+    /// The iterations of a try. Short ones do about as well as long ones, but miss other rivals.
+    pub fn iterations(&self, attempt: u64) -> u32 {
+        self.config.iterations * (attempt as u32 % 3 + 1) / 3
     }
 }
 
 impl Effort {
     pub const MAX_TRIES: u64 = 64;
 
-    /// `misses` counts from the last try that lowered the gap, that one included.
-    pub fn goes_on(&self, misses: u32, gap: f64) -> bool {
-        misses <= self.patience + u32::from(gap < self.close_gap)
+    pub fn spares(confidence: f64, min_gap: f64) -> bool {
+        confidence > min_gap + SPARING_NATS
+    }
+
+    /// How many tries in a row may gain nothing. A fraction is the chance of one more.
+    pub fn fruitless_tries(&self, gap: f64, confidence: f64) -> f64 {
+        let (least, most) = FRUITLESS_TRIES;
+        match gap.is_finite() {
+            true => {
+                let lack = SAFE_MARGIN - (gap + confidence) / 2.0;
+                self.patience + self.share * lack.max(least).min(most)
+            }
+            false => self.patience + 1.0,
+        }
     }
 }

@@ -11,7 +11,7 @@ pub use choices::{
     Backend, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
 };
 
-pub(crate) use forced::{Effort, ForcedSearch};
+pub(crate) use forced::{Effort, ForcedSearch, Paths};
 pub(crate) use presets::{LONG_ROUNDS, SAMPLED_ROUNDS};
 pub(crate) use typical::SPARSE_DEGREE;
 

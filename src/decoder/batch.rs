@@ -16,6 +16,10 @@ impl<'a> Batch<'a> {
         Self(Buffers { shots, syndromes, ..Buffers::default() })
     }
 
+    pub(crate) fn num_shots(&self) -> usize {
+        self.0.shots
+    }
+
     /// Asks for the bit-packed corrections, in the problem's error order.
     pub fn corrections(self, buffer: &'a mut [u8]) -> Self {
         Self(Buffers { corrections: Some(buffer), ..self.0 })
@@ -47,6 +51,28 @@ impl<'a> Batch<'a> {
     /// answer.
     pub fn gaps(self, buffer: &'a mut [f64]) -> Self {
         Self(Buffers { gaps: Some(buffer), ..self.0 })
+    }
+
+    /// Says that only gaps near `nats` and below matter. A shot whose
+    /// [confidence](Batch::confidences) is far above is then spared the searches, and its gaps may be
+    /// much too large.
+    pub fn min_gap(self, nats: f64) -> Self {
+        Self(Buffers { min_gap: Some(nats), ..self.0 })
+    }
+
+    /// Asks for each shot's confidence: a cautious guess at its least gap, which takes no search.
+    ///
+    /// It ranks shots, the safest highest, and may be negative. It is minus infinity in an
+    /// unconverged shot. The first batch to ask for this or for gaps looks for light logical errors.
+    pub fn confidences(self, buffer: &'a mut [f64]) -> Self {
+        Self(Buffers { confidences: Some(buffer), ..self.0 })
+    }
+
+    /// [Discards](crate::Outcome::discarded) the shots in which any check of this bit-packed row has
+    /// fired. Their corrections, predictions, weights and gaps are zero, and their confidences
+    /// minus infinity.
+    pub fn postselect(self, checks: &'a [u8]) -> Self {
+        Self(Buffers { postselected: Some(checks), ..self.0 })
     }
 
     /// Gives each shot its own probability for each error: 0.5 marks an erasure, and 0 and 1 are

@@ -1,6 +1,7 @@
 //! The decoding API.
 
 mod batch;
+mod logicals;
 #[cfg(feature = "threads")]
 mod parallel;
 mod stream;
@@ -14,10 +15,10 @@ pub use self::stream::Stream;
 pub use self::structure::Structure;
 pub use self::workspace::Workspace;
 use crate::config::Config;
+use crate::driver::runnable;
 use crate::error::Result;
 use crate::plan::Compiled;
 use crate::problem::Problem;
-use crate::simd;
 
 /// A problem compiled to immutable index tables. Clone it cheaply, share it between threads, and
 /// give each a [`Workspace`].
@@ -26,12 +27,6 @@ use crate::simd;
 /// thread count or the backend.
 #[derive(Clone, Debug)]
 pub struct Decoder(Arc<Compiled>);
-
-/// Checks a config, and settles its backend.
-fn runnable(config: Config) -> Result<Config> {
-    config.validate()?;
-    Ok(Config { backend: simd::resolve(config.backend)?, ..config })
-}
 
 impl Decoder {
     /// Compiles `problem`.

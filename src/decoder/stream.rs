@@ -40,11 +40,47 @@ pub struct Stream {
     round: usize,
     /// Without windows: the syndromes so far.
     syndromes: Vec<u8>,
-    predictions: Vec<u8>,
     /// Of the shots under way, and of the last that were finished.
-    outcomes: [Vec<Outcome>; 2],
+    so_far: Results,
+    finished: Results,
     /// What an interrupted push goes back to.
-    saved: (Checkpoint, Vec<u8>, Vec<Outcome>),
+    saved: (Checkpoint, Results),
+}
+
+/// With a row for each shot.
+#[derive(Default)]
+struct Results {
+    predictions: Vec<u8>,
+    outcomes: Vec<Outcome>,
+    /// Both are present only on request.
+    weights: Option<Vec<f64>>,
+    confidences: Option<Vec<f64>>,
+}
+
+impl Results {
+    fn copy_from(&mut self, other: &Self) {
+        self.predictions.clone_from(&other.predictions);
+        self.outcomes.clone_from(&other.outcomes);
+        self.weights.clone_from(&other.weights);
+        self.confidences.clone_from(&other.confidences);
+    }
+
+    fn batch<'a>(
+        &'a mut self,
+        syndromes: &'a [u8],
+        interrupt: Interrupt<'a>,
+    ) -> (Buffers<'a>, &'a mut [Outcome]) {
+        let batch = Buffers {
+            shots: self.outcomes.len(),
+            syndromes,
+            predictions: Some(&mut self.predictions),
+            weights: self.weights.as_deref_mut(),
+            confidences: self.confidences.as_deref_mut(),
+            interrupt,
+            ..Buffers::default()
+        };
+        (batch, &mut self.outcomes)
+    }
 }
 
 impl Stream {
@@ -56,14 +92,19 @@ impl Stream {
         limits::check("shots in a stream", shots, most as usize)?;
         let mut stream = Self {
             syndromes: vec![0; if compiled.windows.is_some() { 0 } else { shots * held }],
-            predictions: vec![0; shots * widths.prediction],
-            outcomes: [(); 2].map(|()| vec![Outcome::START; shots]),
+            so_far: Results {
+                predictions: vec![0; shots * widths.prediction],
+                outcomes: vec![Outcome::START; shots],
+                ..Results::default()
+            },
+            finished: Results::default(),
             compiled,
             worker: Worker::default(),
             round: 0,
             saved: Default::default(),
         };
         stream.reset();
+        stream.finished.copy_from(&stream.so_far);
         Ok(stream)
     }
 
@@ -74,7 +115,7 @@ impl Stream {
         shots: usize,
     ) -> Result<Self> {
         let compiled = Compiled::of_model(model, &Config::timing_of(options)?, |problem| {
-            super::runnable(Config::from_options(problem, options)?)
+            crate::driver::runnable(Config::from_options(problem, options)?)
         })?;
         Self::new(Arc::new(compiled), shots)
     }
@@ -101,7 +142,7 @@ impl Stream {
 
     /// The shots in step.
     pub fn num_shots(&self) -> usize {
-        self.outcomes[0].len()
+        self.so_far.outcomes.len()
     }
 
     /// The checks in all rounds.
@@ -176,28 +217,17 @@ impl Stream {
     }
 
     fn slide(&mut self, width: usize, syndromes: &[u8], interrupt: Interrupt<'_>) -> Result<()> {
-        let Self {
-            compiled,
-            worker: Worker { slider, .. },
-            predictions,
-            outcomes: [outcomes, _],
-            saved,
-            ..
-        } = self;
+        let Self { compiled, worker: Worker { slider, .. }, so_far, saved, .. } = self;
         let may_stop = interrupt.is_some() && slider.would_decode(compiled, width);
         if may_stop {
             slider.save(&mut saved.0);
-            saved.1.clone_from(predictions);
-            saved.2.clone_from(outcomes);
+            saved.1.copy_from(so_far);
         }
-        let (shots, rows) = (outcomes.len(), Some(&mut predictions[..]));
-        let mut batch =
-            Buffers { shots, syndromes, predictions: rows, interrupt, ..Buffers::default() };
+        let (mut batch, outcomes) = so_far.batch(syndromes, interrupt);
         let result = slider.feed(compiled, width, &mut batch, outcomes, None);
         if result.is_err() && may_stop {
             slider.restore(&saved.0);
-            predictions.clone_from(&saved.1);
-            outcomes.clone_from(&saved.2);
+            so_far.copy_from(&saved.1);
         }
         result
     }
@@ -227,7 +257,44 @@ impl Stream {
 
     /// For each shot, the bit-packed flips of the observables that have been committed so far.
     pub fn predictions(&self) -> &[u8] {
-        &self.predictions
+        &self.so_far.predictions
+    }
+
+    /// From now on, finds each shot's [weight](crate::Batch::weights). No round may be under way.
+    pub fn request_weights(&mut self) -> Result<()> {
+        self.check_is_between_shots("weights")?;
+        self.so_far.weights = Some(vec![0.0; self.num_shots()]);
+        Ok(())
+    }
+
+    /// The same for each shot's [confidence](crate::Batch::confidences).
+    pub fn request_confidences(&mut self) -> Result<()> {
+        self.check_is_between_shots("confidences")?;
+        let mut confidences = vec![f64::INFINITY; self.num_shots()];
+        let batch = Buffers { confidences: Some(&mut confidences), ..Buffers::default() };
+        super::logicals::prepare(&self.compiled, &batch, 1)?;
+        self.so_far.confidences = Some(confidences);
+        Ok(())
+    }
+
+    fn check_is_between_shots(&self, what: &str) -> Result<()> {
+        let pushed = self.round;
+        ensure!(
+            pushed == 0,
+            Shape,
+            "{what}: expected the request before any round, found {pushed}"
+        );
+        Ok(())
+    }
+
+    /// Those of the shots that were last finished, if they had been requested.
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.finished.weights.as_deref()
+    }
+
+    /// Those of the shots that were last finished, if they had been requested.
+    pub fn confidences(&self) -> Option<&[f64]> {
+        self.finished.confidences.as_deref()
     }
 
     /// Writes the bit-packed predictions once all rounds are in, and says how each shot went. The
@@ -250,23 +317,21 @@ impl Stream {
         let (pushed, rounds) = (self.round, self.num_rounds());
         ensure!(pushed == rounds, Shape, "finish: expected {rounds} rounds, found {pushed}");
         let (shots, expected, found) =
-            (self.num_shots(), self.predictions.len(), predictions.len());
+            (self.num_shots(), self.predictions().len(), predictions.len());
         ensure!(
             found == expected,
             Shape,
             "expected {expected} bytes of predictions for {shots} shots, found {found}"
         );
-        predictions.copy_from_slice(&self.predictions);
-        let (syndromes, predictions) = (&self.syndromes[..], Some(predictions));
-        let mut batch = Buffers { shots, syndromes, predictions, interrupt, ..Buffers::default() };
-        let [so_far, outcomes] = &mut self.outcomes;
-        outcomes.copy_from_slice(so_far);
+        self.finished.copy_from(&self.so_far);
+        let (mut batch, outcomes) = self.finished.batch(&self.syndromes, interrupt);
         match self.compiled.windows {
             Some(_) => self.worker.slider.finish(&self.compiled, &mut batch, outcomes)?,
             None => self.worker.decode(&self.compiled, batch, outcomes, None)?,
         }
         self.reset();
-        Ok(&self.outcomes[1])
+        predictions.copy_from_slice(&self.finished.predictions);
+        Ok(&self.finished.outcomes)
     }
 
     /// Drops the shots under way, and starts new ones.
@@ -274,9 +339,8 @@ impl Stream {
         self.round = 0;
         self.syndromes.fill(0);
         if let Some(windows) = &self.compiled.windows {
-            let (shots, predictions) = (self.outcomes[0].len(), Some(&mut self.predictions[..]));
-            let mut batch = Buffers { shots, predictions, ..Buffers::default() };
-            self.worker.slider.begin(windows, &mut batch, &mut self.outcomes[0]);
+            let (mut batch, outcomes) = self.so_far.batch(&[], None);
+            self.worker.slider.begin(windows, &mut batch, outcomes);
         }
     }
 }

@@ -74,6 +74,6 @@ impl Workspace {
         batch.validate(Widths::of(self.decoder.problem()))?;
         crate::limits::check("shots in a batch", batch.shots, u32::MAX as usize)?;
         self.outcomes.resize(batch.shots, Outcome::default());
-        Ok(())
+        super::logicals::prepare(&self.decoder.0, batch, self.workers.len())
     }
 }

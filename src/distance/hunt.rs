@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::records::{Logical, Records, TOLERANCE};
+use super::records::{Logical, Pool, Records, TOLERANCE};
 use super::view::{Metric, Projection, View};
 use super::{cycles, exhaustive, probes};
 use crate::error::Result;
@@ -32,11 +32,43 @@ const PROBES_IN_A_JOB: usize = 256;
 const ENOUGH_SHORTEST: usize = 64;
 /// The shares of a wave's progress at which its probes begin and end.
 const PROBING: Range<f64> = 0.05..0.9;
+/// A hunt for light errors looks at so many faults for all observables, and at least at a wave.
+const LIGHT_FAULTS: usize = 1 << 21;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Aim {
+    /// The least errors of each observable, with proofs.
+    Least,
+    /// Many of the fewest faults.
+    Shortest,
+    /// Some light ones of each observable, quickly.
+    Light,
+}
+
+/// How a hunt goes about its aim.
+struct Method {
+    metrics: &'static [Metric],
+    slice_rounds: &'static [usize],
+    /// The cap on a probe's iterations.
+    probe_work: &'static str,
+    /// Factors on the probes, and on the exhaustive steps.
+    efforts: [f64; 2],
+}
+
+impl Aim {
+    fn method(self) -> Method {
+        let (metrics, slice_rounds, probe_work, efforts): (&[_], &[_], _, _) = match self {
+            Self::Least => (&Metric::BOTH, &probes::SLICE_ROUNDS, "300", [1.0, 1.0]),
+            Self::Shortest => (&[Metric::Count], &probes::SLICE_ROUNDS, "300", [4.0, 1.0]),
+            Self::Light => (&[Metric::Weight], &[2], "40", [0.5, 0.1]),
+        };
+        Method { metrics, slice_rounds, probe_work, efforts }
+    }
+}
 
 pub struct Hunt<'a> {
     study: &'a Study<'a>,
-    /// Whether to gather many shortest errors, and not to prove the least ones.
-    gathers: bool,
+    aim: Aim,
     pub faults: Faults,
     weights: Vec<f64>,
     sectors: Groups,
@@ -44,6 +76,9 @@ pub struct Hunt<'a> {
     /// The distinct errors of the least count so far: from the whole problem, and from anywhere.
     shortest: [BTreeSet<Vec<u32>>; 2],
     pub probes: u64,
+    /// For [`Aim::Light`]: all that was met, and the distinct views in which it was looked for.
+    pub pool: Pool,
+    pub views: Vec<View>,
 }
 
 /// One observable under one metric.
@@ -66,18 +101,20 @@ struct Job<'a> {
 }
 
 impl<'a> Hunt<'a> {
-    pub fn new(problem: &Problem, study: &'a Study<'a>, gathers: bool) -> Self {
+    pub fn new(problem: &Problem, study: &'a Study<'a>, aim: Aim) -> Self {
         let (faults, checks) = (Faults::new(problem), problem.error_checks());
         let is_split = problem.num_qubits() > 0 || checks.max_row_weight() <= 2;
         Self {
             study,
-            gathers,
+            aim,
             weights: faults.weights(),
             faults,
             sectors: if is_split { Groups::of_rows(checks) } else { labels::sectors(problem) },
             records: Records::new(problem.num_observables()),
             shortest: Default::default(),
             probes: 0,
+            pool: Pool::default(),
+            views: Vec::new(),
         }
     }
 
@@ -87,7 +124,12 @@ impl<'a> Hunt<'a> {
 
     /// After an error, the records hold what was found before it.
     pub fn run(&mut self) -> Result<()> {
-        let count = self.records.observables.len();
+        let most = if self.aim == Aim::Light {
+            LIGHT_FAULTS / (self.faults.len() + 1)
+        } else {
+            usize::MAX
+        };
+        let count = self.records.observables.len().min(most.max(WAVE));
         for first in (0..count).step_by(WAVE) {
             let end = count.min(first + WAVE);
             let is_wanted = |&observable: &usize| {
@@ -100,7 +142,7 @@ impl<'a> Hunt<'a> {
             self.study.each(
                 &wave,
                 at(0.0)..at(PROBING.start),
-                |_, &own, stop| Ok(self.aim(own, stop)),
+                |_, &own, stop| Ok(self.targets(own, stop)),
                 |_, own| targets.extend(own),
             )?;
             for target in &mut targets {
@@ -109,17 +151,26 @@ impl<'a> Hunt<'a> {
             }
             self.probe(&targets, at(PROBING.start)..at(PROBING.end))?;
             self.exhaust(&targets, at(PROBING.end)..at(1.0))?;
+            let wholes =
+                targets.into_iter().filter_map(|own| own.stages.into_iter().flatten().next());
+            for view in wholes.filter(|_| self.aim == Aim::Light) {
+                let is_new = self.views.iter().all(|other| other.faults != view.faults);
+                self.views.extend(is_new.then_some(view));
+            }
         }
         Ok(())
     }
 
-    fn logicals(&self, view: &View, places: &[u32]) -> Vec<Logical> {
-        let faults = places.iter().map(|&place| view.faults[place as usize]).collect();
+    pub fn logicals_in(&self, faults: Vec<u32>) -> Vec<Logical> {
         Logical::all_in(faults, &self.faults, &self.weights)
     }
 
+    fn logicals(&self, view: &View, places: &[u32]) -> Vec<Logical> {
+        self.logicals_in(places.iter().map(|&place| view.faults[place as usize]).collect())
+    }
+
     /// Bounds an observable's logical errors from both sides by cycles, and plans the rest.
-    fn aim(&self, observable: u32, stop: &dyn Fn() -> bool) -> Vec<Target> {
+    fn targets(&self, observable: u32, stop: &dyn Fn() -> bool) -> Vec<Target> {
         let projection = Projection::new(&self.faults, &self.weights, &self.sectors, observable);
         let Projection { pieces, pure } = &projection;
         let possible =
@@ -128,6 +179,8 @@ impl<'a> Hunt<'a> {
             let faults = if is_pure { pure.faults.clone() } else { possible.clone().collect() };
             View::new(&self.faults, &self.weights, observable, faults)
         };
+        let (Method { metrics, slice_rounds, .. }, gathers) =
+            (self.aim.method(), self.aim != Aim::Least);
         let target = |&metric: &Metric| {
             let found = cycles::least(pure, metric, stop);
             let cycle = found.map_or(Vec::new(), |(_, places)| self.logicals(pure, &places));
@@ -136,14 +189,20 @@ impl<'a> Hunt<'a> {
                 _ => 0.0,
             };
             let is_open = floor.is_finite()
-                && (self.gathers || !cycle.iter().any(|own| own.cost(metric) <= floor + TOLERANCE));
+                && (gathers || !cycle.iter().any(|own| own.cost(metric) <= floor + TOLERANCE));
             // With equal weights the fewest errors are the lightest.
-            let is_repeat = metric == Metric::Weight
+            let is_repeat = !gathers
+                && metric == Metric::Weight
                 && projection.is_faithful(metric)
                 && pure.weights.windows(2).all(|pair| pair[0] == pair[1]);
             let timeline = self.faults.problem.timeline();
             let stages = (is_open && !is_repeat).then(|| {
-                probes::stages(&view(projection.is_faithful(metric)), timeline, self.gathers)
+                probes::stages(
+                    &view(projection.is_faithful(metric)),
+                    timeline,
+                    slice_rounds,
+                    gathers,
+                )
             });
             Target {
                 observable,
@@ -154,7 +213,7 @@ impl<'a> Hunt<'a> {
                 cycle,
             }
         };
-        Metric::BOTH[..if self.gathers { 1 } else { 2 }].iter().map(target).collect()
+        metrics.iter().map(target).collect()
     }
 
     fn enter(&mut self, logicals: Vec<Logical>, is_from_whole: bool) {
@@ -166,18 +225,20 @@ impl<'a> Hunt<'a> {
             }
             for set in self.shortest[usize::from(!is_from_whole)..]
                 .iter_mut()
-                .filter(|_| self.gathers && count <= least)
+                .filter(|_| self.aim == Aim::Shortest && count <= least)
             {
                 set.insert(logical.faults.clone());
             }
             self.records.offer(&logical);
+            if self.aim == Aim::Light {
+                self.pool.insert(logical);
+            }
         }
     }
 
     /// Each stage of each observable gets the same time, as far as edges tell it.
     fn jobs<'b>(&self, target: &'b Target) -> Vec<Job<'b>> {
-        let (effort, mut jobs) =
-            (self.study.effort * if self.gathers { 4.0 } else { 1.0 }, Vec::new());
+        let (effort, mut jobs) = (self.study.effort * self.aim.method().efforts[0], Vec::new());
         let edges = PROBED_EDGES / (self.records.observables.len() * target.stages.len()) as f64;
         for (stage, views) in target.stages.iter().enumerate() {
             for view in views {
@@ -199,9 +260,9 @@ impl<'a> Hunt<'a> {
         let work = |index: usize, job: &Job<'_>, stop: &(dyn Fn() -> bool + Sync)| {
             let random =
                 Stream::new(mix(self.study.seed, job.target.observable.into()), index as u64);
-            let sets = probes::run(job.view, job.target.metric, job.probes, random, stop)?;
-            let logicals = |set| Logical::all_in(set, &self.faults, &self.weights);
-            Ok((sets.len(), Vec::from_iter(sets.into_iter().flat_map(logicals))))
+            let work = self.aim.method().probe_work;
+            let sets = probes::run(job.view, job.target.metric, job.probes, work, random, stop)?;
+            Ok((sets.len(), Vec::from_iter(sets.into_iter().flat_map(|set| self.logicals_in(set)))))
         };
         let status = self.study.each(&jobs, progress, work, |job, own| found.push((job, own)));
         for (Job { target, is_whole, .. }, (probes, logicals)) in found {
@@ -222,7 +283,8 @@ impl<'a> Hunt<'a> {
         };
         let open =
             Vec::from_iter(targets.iter().filter(|target| !record(target).is_exact(target.metric)));
-        let steps = EXHAUSTIVE_STEPS * self.study.effort / self.records.observables.len() as f64;
+        let effort = self.study.effort * self.aim.method().efforts[1];
+        let steps = EXHAUSTIVE_STEPS * effort / self.records.observables.len() as f64;
         let work = |_, target: &&Target, stop: &(dyn Fn() -> bool + Sync)| {
             let mut search =
                 exhaustive::Search::new(&self.faults, &target.view, target.metric, stop);

@@ -3,13 +3,15 @@
 mod cycles;
 mod exhaustive;
 mod hunt;
+pub(crate) mod library;
+mod prober;
 mod probes;
 mod records;
 mod view;
 
 use std::sync::Arc;
 
-use self::hunt::Hunt;
+use self::hunt::{Aim, Hunt};
 use self::records::Record;
 use self::view::Metric;
 use crate::error::{Error, Result, ensure};
@@ -113,7 +115,7 @@ impl Study<'_> {
     /// ```
     pub fn distance(&self, problem: &Problem) -> Result<Distance> {
         self.validate()?;
-        let mut hunt = Hunt::new(problem, self, false);
+        let mut hunt = Hunt::new(problem, self, Aim::Least);
         let was_interrupted = match hunt.run() {
             Err(Error::Interrupted) => true,
             other => other.map(|()| false)?,
@@ -137,7 +139,7 @@ impl Study<'_> {
     /// Gathers logical errors of the fewest faults. Fails if the problem has none.
     pub fn shortest_errors(&self, problem: &Problem) -> Result<ShortestErrors> {
         self.validate()?;
-        let mut hunt = Hunt::new(problem, self, true);
+        let mut hunt = Hunt::new(problem, self, Aim::Shortest);
         hunt.run()?;
         let sets: Arc<[_]> = hunt.shortest().iter().cloned().collect();
         ensure!(

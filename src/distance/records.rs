@@ -1,10 +1,11 @@
 //! The least logical errors that have been met.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::view::Metric;
 use crate::groups::Groups;
+use crate::plan::columns::fingerprint;
 use crate::problem::faults::Faults;
 
 /// Costs that differ by less are equal.
@@ -41,6 +42,21 @@ impl Logical {
 
     pub fn cost(&self, metric: Metric) -> f64 {
         if metric == Metric::Count { self.faults.len() as f64 } else { self.weight }
+    }
+}
+
+/// Distinct logical errors, by their weights and then by their faults.
+#[derive(Default)]
+pub struct Pool(BTreeMap<(u64, u64), Arc<Logical>>);
+
+impl Pool {
+    pub fn insert(&mut self, logical: Arc<Logical>) {
+        // Floats that are not negative have the order of their bits.
+        self.0.insert((logical.weight.to_bits(), fingerprint(&logical.faults)), logical);
+    }
+
+    pub fn lightest(&self, count: usize) -> impl Iterator<Item = &Arc<Logical>> {
+        self.0.values().take(count)
     }
 }
 

@@ -7,6 +7,7 @@ use super::{Buffers, Widths};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Kernel;
+use crate::plan::confidence::ConfidenceTables;
 use crate::plan::layout::Layout;
 use crate::plan::part::Part;
 use crate::plan::site::{Site, Word};
@@ -21,6 +22,8 @@ pub struct BatchFeed<'a, 'b> {
     pub layout: &'a Layout,
     pub part: &'a Part,
     pub sites: &'a [Site],
+    /// Present if the sites lower the shots' confidences, with the least weight of a logical error.
+    pub confidence: Option<(&'a ConfidenceTables, f32)>,
     pub widths: Widths,
     pub batch: &'a mut Buffers<'b>,
     pub outcomes: &'a mut [Outcome],
@@ -109,6 +112,10 @@ impl Feed for BatchFeed<'_, '_> {
 
     fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
         let site = &self.sites[flight.site];
+        if let Some((tables, lightest)) = self.confidence.filter(|_| site.is_observed) {
+            let nats = flight.search.confidence(lightest, tables, self.config, self.part, tools);
+            self.batch.lower_confidence(flight.shot, nats.into());
+        }
         if let (Some(couplings), Some(rows)) = (&self.part.couplings, &mut self.batch.corrections) {
             for &link in tools.take_links(&mut flight.search.best, self.part) {
                 site.link_errors

@@ -2,6 +2,12 @@
 
 use crate::error::{Error, Result, ensure};
 use crate::problem::{Problem, check_priors};
+use crate::search::Outcome;
+
+pub fn check_min_gap(min_gap: f64) -> Result<()> {
+    ensure!(min_gap >= 0.0, Config, "min_gap: expected 0 or more nats, found {min_gap}");
+    Ok(())
+}
 
 /// The contents of a [`Batch`](crate::Batch).
 #[derive(Default)]
@@ -14,6 +20,11 @@ pub struct Buffers<'a> {
     pub posteriors: Option<&'a mut [f32]>,
     pub weights: Option<&'a mut [f64]>,
     pub gaps: Option<&'a mut [f64]>,
+    pub confidences: Option<&'a mut [f64]>,
+    /// Bit-packed: the checks on which shots are discarded.
+    pub postselected: Option<&'a [u8]>,
+    /// Gaps need to be right only around this and below.
+    pub min_gap: Option<f64>,
     pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
     /// Whether `corrections` are only a means to predictions, and may leave out the sites that
     /// those do not depend on.
@@ -37,6 +48,7 @@ impl<'a> Buffers<'a> {
             ("posteriors", self.posteriors.as_deref().map(<[_]>::len), widths.errors),
             ("weights", self.weights.as_deref().map(<[_]>::len), 1),
             ("gaps", self.gaps.as_deref().map(<[_]>::len), widths.observables),
+            ("confidences", self.confidences.as_deref().map(<[_]>::len), 1),
             ("priors", self.priors.map(<[_]>::len), widths.errors),
         ] {
             let shots = self.shots;
@@ -48,6 +60,14 @@ impl<'a> Buffers<'a> {
                 "expected {expected} {what} for {shots} shots, found {found}"
             );
         }
+        let (expected, found) =
+            (widths.syndrome, self.postselected.map_or(widths.syndrome, <[_]>::len));
+        ensure!(
+            found == expected,
+            Shape,
+            "expected {expected} bytes of postselected checks, found {found}"
+        );
+        self.min_gap.map(check_min_gap).transpose()?;
         check_priors(self.priors.unwrap_or_default())
     }
 
@@ -61,6 +81,19 @@ impl<'a> Buffers<'a> {
         self.predictions.as_ref().is_some_and(|rows| !rows.is_empty())
             && self.corrections.is_none()
             && self.posteriors.is_none()
+            && self.weights.is_none()
+    }
+
+    /// Takes in the confidence of a piece of a shot.
+    pub fn lower_confidence(&mut self, shot: usize, nats: f64) {
+        if let Some(all) = &mut self.confidences {
+            all[shot] = all[shot].min(nats);
+        }
+    }
+
+    pub fn distrust_unconverged(&mut self, outcomes: &[Outcome]) {
+        let shots = self.confidences.iter_mut().flat_map(|all| all.iter_mut()).zip(outcomes);
+        shots.filter(|shot| !shot.1.converged).for_each(|shot| *shot.0 = f64::NEG_INFINITY);
     }
 
     pub fn own_priors(&self, shot: usize, widths: Widths) -> Option<&'a [f64]> {
@@ -70,16 +103,14 @@ impl<'a> Buffers<'a> {
     /// The same outputs for other syndromes.
     pub fn with_syndromes<'b>(&'b mut self, syndromes: &'b [u8]) -> Buffers<'b> {
         Buffers {
-            shots: self.shots,
             syndromes,
-            priors: self.priors,
             corrections: self.corrections.as_deref_mut(),
             predictions: self.predictions.as_deref_mut(),
             posteriors: self.posteriors.as_deref_mut(),
             weights: self.weights.as_deref_mut(),
             gaps: self.gaps.as_deref_mut(),
-            interrupt: self.interrupt,
-            serves_predictions: self.serves_predictions,
+            confidences: self.confidences.as_deref_mut(),
+            ..*self
         }
     }
 
@@ -98,8 +129,8 @@ impl<'a> Buffers<'a> {
             posteriors: front(&mut self.posteriors, shots * widths.errors),
             weights: front(&mut self.weights, shots),
             gaps: front(&mut self.gaps, shots * widths.observables),
-            interrupt: self.interrupt,
-            serves_predictions: self.serves_predictions,
+            confidences: front(&mut self.confidences, shots),
+            ..*self
         }
     }
 }

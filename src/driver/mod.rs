@@ -10,6 +10,7 @@ mod counters;
 mod engine;
 mod flight;
 mod masks;
+mod postselection;
 mod queue;
 mod slider;
 mod soft;
@@ -18,8 +19,8 @@ mod task;
 mod trace;
 mod worker;
 
-pub use buffers::{Buffers, Widths};
+pub use buffers::{Buffers, Widths, check_min_gap};
 pub use counters::Counters;
 pub use slider::{Checkpoint, Slider};
 pub use trace::{Start, TraceStep};
-pub use worker::Worker;
+pub use worker::{Worker, runnable};

@@ -6,9 +6,7 @@ use super::task::Task;
 use super::{Buffers, Counters, TraceStep, Widths, soft};
 use crate::config::Config;
 use crate::error::Result;
-use crate::plan::layout::Layout;
-use crate::plan::unit::Unit;
-use crate::problem::Problem;
+use crate::plan::unit::{Plan, Unit};
 use crate::search::Outcome;
 
 /// Even a tiny part's engine takes some 100 kB, so those of further parts last for one batch.
@@ -41,18 +39,19 @@ impl Solver {
         outcomes: &mut [Outcome],
         trace: Trace<'_>,
     ) -> Result<()> {
-        let (problem, plan) = (&unit.problem, unit.plan(config, batch.priors.is_some())?);
+        let plan = unit.plan(config, batch.priors.is_some())?;
         let Some(gauge) = &plan.gauge else {
-            return self.decode_sites(problem, config, &plan.layout, batch, outcomes, trace);
+            return self.decode_sites(unit, config, plan, batch, outcomes, trace);
         };
-        let (widths, mut translated) = (Widths::of(problem), std::mem::take(&mut self.translated));
+        let (widths, mut translated) =
+            (Widths::of(&unit.problem), std::mem::take(&mut self.translated));
         let syndromes = batch.syndromes.chunks(widths.syndrome);
         translated.resize(batch.syndromes.len(), 0);
         for (syndrome, row) in syndromes.clone().zip(translated.chunks_mut(widths.syndrome)) {
             gauge.translate(syndrome, row);
         }
         let inner = batch.with_syndromes(&translated);
-        let result = self.decode_sites(problem, config, &plan.layout, inner, outcomes, trace);
+        let result = self.decode_sites(unit, config, plan, inner, outcomes, trace);
         self.translated = translated;
         let corrections = batch.corrections.unwrap_or_default().chunks_mut(widths.correction);
         corrections
@@ -67,13 +66,14 @@ impl Solver {
 
     fn decode_sites(
         &mut self,
-        problem: &Problem,
+        unit: &Unit,
         config: &Config,
-        layout: &Layout,
+        plan: &Plan,
         mut batch: Buffers<'_>,
         outcomes: &mut [Outcome],
         mut trace: Trace<'_>,
     ) -> Result<()> {
+        let (problem, layout) = (&unit.problem, &plan.layout);
         let (baseline, widths) = (&layout.baseline, Widths::of(problem));
         fill_rows(batch.corrections.as_deref_mut(), &baseline.correction);
         fill_rows(batch.predictions.as_deref_mut(), &baseline.prediction);
@@ -85,6 +85,12 @@ impl Solver {
             }
         }
         soft::start_batch(problem, config.field, &mut batch);
+        let mut confidence = None;
+        if let Some(confidences) = &mut batch.confidences {
+            let (logicals, lightest) = (unit.logicals()?, unit.logicals()?.least_weight());
+            confidences.fill(lightest);
+            confidence = Some((plan.confidence_tables(logicals), lightest as f32));
+        }
 
         let engines = &mut self.engines[usize::from(batch.priors.is_some())];
         engines.resize_with(layout.parts.len().min(KEPT_ENGINES), || None);
@@ -100,8 +106,19 @@ impl Solver {
             let (wants_posteriors, wants_only_predictions, interrupt) =
                 (batch.posteriors.is_some(), batch.wants_only_predictions(), batch.interrupt);
             let (batch, outcomes) = (&mut batch, &mut *outcomes);
-            let feed =
-                &mut BatchFeed { problem, config, layout, part, sites, widths, batch, outcomes };
+            let confidence =
+                confidence.map(|(tables, lightest)| (&tables[sites[0].part], lightest));
+            let feed = &mut BatchFeed {
+                problem,
+                config,
+                layout,
+                part,
+                sites,
+                confidence,
+                widths,
+                batch,
+                outcomes,
+            };
             let is_idle = sites[0].part >= KEPT_ENGINES && feed.is_idle();
             let trace = trace.as_deref_mut().map(|steps| (steps, index));
             let mut task = Task {

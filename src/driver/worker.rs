@@ -3,10 +3,12 @@
 use super::appraiser::Appraiser;
 use super::buffers::piece_size;
 use super::solver::{Solver, Trace};
-use super::{Buffers, Counters, Slider, Widths};
+use super::{Buffers, Counters, Slider, Widths, postselection};
+use crate::config::Config;
 use crate::error::Result;
 use crate::plan::Compiled;
 use crate::search::Outcome;
+use crate::simd;
 
 /// Bounds what is held for the shots whose weights or gaps are found at a time.
 const SCRATCH_BYTES: usize = 32 << 20;
@@ -14,13 +16,22 @@ const SCRATCH_BYTES: usize = 32 << 20;
 const BYTES_FOR_A_GAP: usize = 512;
 const MIN_SHOTS: usize = 32;
 
+/// Checks a config, and settles its backend.
+pub fn runnable(config: Config) -> Result<Config> {
+    config.validate()?;
+    Ok(Config { backend: simd::resolve(config.backend)?, ..config })
+}
+
 #[derive(Default)]
 pub struct Worker {
     whole: Solver,
     pub slider: Slider,
     appraiser: Appraiser,
-    /// Scratch: the corrections that weights and gaps need, where the caller does not.
+    /// Scratch: what weights and gaps need, where the caller does not.
     corrections: Vec<u8>,
+    confidences: Vec<f64>,
+    /// Scratch: the syndromes, with those of discarded shots cleared.
+    kept: Vec<u8>,
 }
 
 impl Worker {
@@ -48,6 +59,7 @@ impl Worker {
         let most = (SCRATCH_BYTES / (widths.correction + for_gaps + 1)).max(MIN_SHOTS);
         let size = piece_size(batch.shots, most);
         let mut scratch = std::mem::take(&mut self.corrections);
+        let mut confidences = std::mem::take(&mut self.confidences);
         for outcomes in outcomes.chunks_mut(size) {
             let mut piece = batch.take_front(outcomes.len(), widths);
             let mut piece = piece.with_syndromes(piece.syndromes);
@@ -55,7 +67,12 @@ impl Worker {
                 scratch.resize(piece.shots * widths.correction, 0);
                 piece.corrections = Some(&mut scratch);
             }
-            self.correct(compiled, piece.with_syndromes(piece.syndromes), outcomes, None)?;
+            if piece.confidences.is_none() && piece.gaps.is_some() {
+                confidences.resize(piece.shots, 0.0);
+                piece.confidences = Some(&mut confidences);
+            }
+            let answers = Buffers { weights: None, ..piece.with_syndromes(piece.syndromes) };
+            self.correct(compiled, answers, outcomes, None)?;
             if piece.gaps.is_some() {
                 self.appraiser.appraise(compiled, &mut piece, outcomes)?;
             }
@@ -66,10 +83,11 @@ impl Worker {
                     compiled.weight(&row[..widths.correction], piece.own_priors(shot, widths));
             }
         }
-        self.corrections = scratch;
+        (self.corrections, self.confidences) = (scratch, confidences);
         Ok(())
     }
 
+    /// Decodes the shots that postselection keeps.
     fn correct(
         &mut self,
         compiled: &Compiled,
@@ -77,12 +95,39 @@ impl Worker {
         outcomes: &mut [Outcome],
         trace: Trace<'_>,
     ) -> Result<()> {
-        let Some(windows) = &compiled.windows else {
-            return self.whole.decode(&compiled.whole, &compiled.config, batch, outcomes, trace);
+        let Some(mask) = batch.postselected else {
+            return self.correct_all(compiled, batch, outcomes, trace);
         };
         let problem = &compiled.whole.problem;
-        self.slider.begin(windows, &mut batch, outcomes);
-        self.slider.feed(compiled, problem.num_checks(), &mut batch, outcomes, trace)?;
-        self.slider.finish(compiled, &mut batch, outcomes)
+        let (widths, mut kept) = (Widths::of(problem), std::mem::take(&mut self.kept));
+        let discarded = postselection::discarded(batch.syndromes, mask, problem.num_checks());
+        batch.syndromes.clone_into(&mut kept);
+        discarded
+            .clone()
+            .for_each(|shot| kept[shot * widths.syndrome..][..widths.syndrome].fill(0));
+        let result = self.correct_all(compiled, batch.with_syndromes(&kept), outcomes, trace);
+        self.kept = kept;
+        discarded.for_each(|shot| postselection::discard(shot, &mut batch, widths, outcomes));
+        result
+    }
+
+    fn correct_all(
+        &mut self,
+        compiled: &Compiled,
+        mut batch: Buffers<'_>,
+        outcomes: &mut [Outcome],
+        trace: Trace<'_>,
+    ) -> Result<()> {
+        if let Some(windows) = &compiled.windows {
+            let problem = &compiled.whole.problem;
+            self.slider.begin(windows, &mut batch, outcomes);
+            self.slider.feed(compiled, problem.num_checks(), &mut batch, outcomes, trace)?;
+            self.slider.finish(compiled, &mut batch, outcomes)?;
+        } else {
+            let all = batch.with_syndromes(batch.syndromes);
+            self.whole.decode(&compiled.whole, &compiled.config, all, outcomes, trace)?;
+            batch.distrust_unconverged(outcomes);
+        }
+        Ok(())
     }
 }

@@ -44,6 +44,17 @@ impl MatrixFile {
     }
 }
 
+/// Reads whole numbers, apart by commas or white space. Each may follow a `D`, as a detector does.
+pub fn parse_indices(bytes: &[u8]) -> Result<Vec<u32>> {
+    let (text, mut indices) = (text::decode(&gzip::unpack(bytes)?)?, Vec::new());
+    for (number, line) in text::lines(&text) {
+        for field in text::fields(line).map(|field| field.strip_prefix('D').unwrap_or(field)) {
+            indices.push(text::at_line(number, || text::number(field, "an index"))?);
+        }
+    }
+    Ok(indices)
+}
+
 /// Reads `.npy`, `.npz`, MatrixMarket, alist or dense text.
 pub fn parse_matrix(bytes: &[u8]) -> Result<MatrixFile> {
     pick_matrix(bytes, Pick::Likely(&[]))

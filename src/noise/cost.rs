@@ -32,3 +32,8 @@ pub fn pauli_costs([identity, paulis @ ..]: [f64; 4]) -> [f32; 3] {
 pub fn log_odds(prior: f64) -> f32 {
     cost(1.0 - prior, prior)
 }
+
+/// The probability of an independent error of this weight.
+pub fn probability(weight: f64) -> f64 {
+    1.0 / (1.0 + libm::exp(weight))
+}

@@ -1,5 +1,6 @@
 //! A graph as the scalar search reads it: a column of checks for each slot.
 
+use super::graph::Graph;
 use crate::code::Matrix;
 use crate::random::mix;
 
@@ -33,6 +34,11 @@ impl Columns {
             by_first_check: Matrix::collect(checks.num_columns(), first).transpose(),
             checks,
         }
+    }
+
+    pub fn of_graph(graph: &Graph) -> Self {
+        let column = |slot| graph.bit_checks.sum_rows(&Vec::from_iter(graph.slot_bits(slot)));
+        Self::new(Matrix::collect(graph.num_checks(), (0..graph.costs.len()).map(column)))
     }
 
     /// The slots that flip exactly `checks`, whose fingerprint is given.

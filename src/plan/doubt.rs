@@ -1,10 +1,11 @@
 //! The tables by which a search doubts its answer.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::columns::Columns;
 use super::edges::Edges;
 use super::part::Part;
+use super::shares::Shares;
 use crate::bits;
 use crate::code::Matrix;
 
@@ -13,12 +14,7 @@ const MAX_CROSSINGS: usize = 8;
 
 #[derive(Debug)]
 pub struct DoubtTables {
-    /// For each slot, whether it lies where a leg must meet the checks.
-    pub is_decisive: Vec<bool>,
-    /// For each check, its slots by their `least_shares`.
-    pub by_share: Matrix,
-    /// For each entry of that, the slot's cost for each of its checks.
-    pub least_shares: Vec<f32>,
+    pub shares: Arc<Shares>,
     /// For a graphlike part: its edges, and the bits that flip each of a basis of its observables.
     pub crossings: Option<(Edges, Matrix)>,
     /// The suspicion above which a shot is in doubt. The first engine to need it works it out.
@@ -27,23 +23,10 @@ pub struct DoubtTables {
 
 impl DoubtTables {
     pub fn new(part: &Part, columns: &Columns) -> Self {
-        let is_decisive =
-            |checks: &[u32]| checks.first().is_some_and(|&first| !part.is_decided(&[first]));
-        let share = |slot: u32| {
-            part.graph.costs[slot as usize] / columns.checks.row(slot as usize).len() as f32
-        };
-        let sorted = |slots: &[u32]| {
-            let mut slots = slots.to_vec();
-            slots.sort_by(|&a, &b| share(a).total_cmp(&share(b)));
-            slots
-        };
-        let by_share = Matrix::collect(0, columns.slots.rows().map(sorted));
         Self {
-            is_decisive: columns.checks.rows().map(is_decisive).collect(),
-            least_shares: by_share.entries().iter().copied().map(share).collect(),
-            by_share,
+            shares: Shares::new(part, columns).into(),
             crossings: flipping_bits(&part.classes)
-                .and_then(|bits| Some((Edges::new(part)?, bits))),
+                .and_then(|bits| Some((Edges::new(part).filter(|edges| edges.can_cross)?, bits))),
             tolerance: OnceLock::new(),
         }
     }

@@ -1,8 +1,11 @@
 //! The bits of a part that flip at most two checks, as the edges of an ordinary graph.
 
+use std::collections::HashSet;
+
 use super::part::Part;
 use crate::code::Matrix;
-use crate::config::Field;
+use crate::config::{Field, Paths};
+use crate::groups::Groups;
 
 /// The nodes are the checks and then the *boundary*, where the bits of one check end.
 #[derive(Debug)]
@@ -10,11 +13,14 @@ pub struct Edges {
     neighbours: Matrix,
     /// For each bit, its links. Empty unless the part is coupled.
     pub bit_links: Matrix,
+    /// Whether there is a boundary, and the errors that flip observables are nearly all edges.
+    pub can_cross: bool,
+    /// Whether nearly all errors that happen are edges.
+    is_graph: bool,
 }
 
 impl Edges {
-    /// `None` unless there is a boundary, and the errors that flip observables are nearly all
-    /// edges.
+    /// `None` unless many of the errors that flip observables are edges.
     pub fn new(part: &Part) -> Option<Self> {
         let (graph, boundary) = (&part.graph, part.graph.num_checks() as u32);
         (graph.field == Field::Gf2).then_some(())?;
@@ -24,8 +30,15 @@ impl Edges {
                     .into()
             })
         };
+        // A search would only lose its way in the sectors without observables.
+        let sectors = Groups::of_rows(&graph.bit_checks);
+        let sector = |checks: &[u32]| checks.first().map(|&check| sectors.root(check));
+        let observed = graph.bit_checks.rows().zip(&part.classes).filter(|bit| *bit.1 != 0);
+        let observed: HashSet<_> = observed.map(|bit| sector(bit.0)).collect();
         let mut rows = vec![Vec::new(); graph.num_checks() + 1];
-        for (bit, checks) in (0..).zip(graph.bit_checks.rows()) {
+        for (bit, checks) in
+            (0..).zip(graph.bit_checks.rows()).filter(|bit| observed.contains(&sector(bit.1)))
+        {
             let (a, b) = match *checks {
                 [a] => (a, boundary),
                 [a, b] => (a, b),
@@ -35,8 +48,19 @@ impl Edges {
             rows[b as usize].extend([a, bit]);
         }
         let bit_links = part.couplings.as_ref().map_or(Matrix::new(0), |all| all.links.transpose());
-        let is_useful = !rows[boundary as usize].is_empty() && share(3) < share(1) / 8.0;
-        is_useful.then(|| Self { neighbours: Matrix::collect(0, rows), bit_links })
+        let can_cross = !rows[boundary as usize].is_empty() && share(3) < share(1) / 8.0;
+        let is_graph =
+            graph.typical(|bit| u8::from(graph.bit_checks.row(bit).len() > 2).into()) < 0.05;
+        let neighbours = Matrix::collect(0, rows);
+        (share(3) < share(1) / 2.0).then_some(Self { neighbours, bit_links, can_cross, is_graph })
+    }
+
+    pub fn paths(&self) -> Paths {
+        match (self.is_graph, self.at(self.boundary()).is_empty()) {
+            (false, _) => Paths::Unreliable,
+            (true, true) => Paths::Closed,
+            (true, false) => Paths::Across,
+        }
     }
 
     pub fn boundary(&self) -> u32 {

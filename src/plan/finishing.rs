@@ -1,6 +1,7 @@
 //! The tables that the finisher and its helpers need of a part.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use super::columns::Columns;
 use super::coupling::Couplings;
@@ -17,7 +18,7 @@ const MAX_REPLACEMENTS: usize = 64;
 
 #[derive(Debug)]
 pub struct Finishing {
-    pub columns: Columns,
+    pub columns: Arc<Columns>,
     /// Present if the part is coupled.
     pub whole_errors: Option<WholeErrors>,
     /// For each slot, pairs of a later slot and of one that has the checks of the two together.
@@ -56,9 +57,7 @@ impl WholeErrors {
 impl Finishing {
     pub fn new(part: &Part, doubts: bool) -> Self {
         let (graph, couplings, classes) = (&*part.graph, part.couplings.as_deref(), &part.classes);
-        let column = |slot| graph.bit_checks.sum_rows(&Vec::from_iter(graph.slot_bits(slot)));
-        let columns =
-            Columns::new(Matrix::collect(graph.num_checks(), (0..graph.costs.len()).map(column)));
+        let columns = Arc::new(Columns::of_graph(graph));
         let replacements = find_replacements(graph, &columns);
         let class = |slot: u32| {
             graph.slot_bits(slot as usize).fold(0, |sum, bit| sum ^ classes[bit as usize])

@@ -7,11 +7,12 @@ use super::finishing::Finishing;
 use super::gauge::GaugeMap;
 use super::layout::Layout;
 use super::lightest::Lightest;
+use super::logicals::{Logicals, PartLogicals};
 use super::part::Part;
 use super::site::by_first_use;
 use super::unit::check_workspace;
 use crate::code::Matrix;
-use crate::config::{Config, Effort, ForcedSearch};
+use crate::config::{Config, Effort, ForcedSearch, Paths};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
@@ -21,6 +22,8 @@ use crate::problem::gauge::Gauge;
 const KEPT_EDGES: usize = 1 << 24;
 /// What even the smallest counts as.
 const LEAST_EDGES: usize = 1 << 12;
+/// For each part.
+const LOGICALS: usize = 4096;
 
 #[derive(Debug)]
 pub struct GapPlan {
@@ -37,6 +40,8 @@ pub struct GapPlan {
     pub bits: Vec<(u32, u32)>,
     /// The errors that flip observables, and that no site holds.
     pub unseen: Vec<u32>,
+    /// For each part.
+    pub logicals: Vec<PartLogicals>,
 }
 
 #[derive(Debug)]
@@ -47,6 +52,8 @@ pub struct Arena {
     pub flips: Matrix,
     /// The transpose of that.
     pub flipping: Matrix,
+    /// For each observable, the part's logical errors that flip it.
+    pub logicals_of: Matrix,
     /// Present if the part is graphlike, and not tiny.
     pub edges: Option<Edges>,
     pub effort: Effort,
@@ -83,7 +90,12 @@ impl Arena {
 }
 
 impl GapPlan {
-    pub fn new(problem: &Problem, config: &Config, own_priors: bool) -> Result<Self> {
+    pub fn new(
+        problem: &Problem,
+        logicals: &Logicals,
+        config: &Config,
+        own_priors: bool,
+    ) -> Result<Self> {
         let search = ForcedSearch::new(problem, config);
         let gauge = (!own_priors).then(|| Gauge::eliminate(problem)).flatten();
         let layout = match &gauge {
@@ -95,7 +107,8 @@ impl GapPlan {
 
         let sites = &layout.sites[..layout.sites.partition_point(|site| site.is_observed)];
         let (mut arenas, mut room) = (Vec::<Arena>::new(), KEPT_EDGES);
-        let mut observables = Vec::new();
+        let (mut observables, logicals) =
+            (Vec::new(), logicals.in_parts(&layout, LOGICALS, Part::costs_alone));
         for equal in sites.chunk_by(|a, b| a.part == b.part) {
             let (part, (own, flips)) = (equal[0].part, by_first_use(equal[0].observables.rows()));
             observables.push(own);
@@ -107,13 +120,21 @@ impl GapPlan {
             let kept = (room / size).min(flips.num_columns() + 1);
             room -= kept * size;
             let edges = table.is_none().then(|| Edges::new(&layout.parts[part])).flatten();
-            let typical_cost = graph.typical(|slot| graph.costs[slot]);
-            let effort = search.effort(graph.edges.num_entries(), typical_cost, edges.is_some());
+            let effort = search.effort(
+                graph.edges.num_entries(),
+                flips.num_columns(),
+                edges.as_ref().map_or(Paths::Unreliable, Edges::paths),
+            );
             let first = arenas.last().map_or(0, |last| last.sites.end);
             let forced = (0..kept).map(|_| OnceLock::new()).collect();
             arenas.push(Arena {
                 part,
                 sites: first..first + equal.len(),
+                logicals_of: Matrix::collect(
+                    flips.num_columns(),
+                    logicals[part].bits.rows().map(|bits| flips.sum_rows(bits)),
+                )
+                .transpose(),
                 flipping: flips.transpose(),
                 flips,
                 edges,
@@ -140,6 +161,7 @@ impl GapPlan {
             bits: bits.collect(),
             gauge: gauge.map(GaugeMap::new),
             search,
+            logicals,
             arenas,
             error_bits,
             layout,

@@ -3,7 +3,7 @@
 use crate::bits;
 use crate::code::Matrix;
 use crate::config::Field;
-use crate::noise::cost::MAX_COST;
+use crate::noise::cost::{MAX_COST, probability};
 
 /// A *variable* is a bit in GF(2) and a qubit in GF(4), where variable `v` has the X bit `2v` and
 /// the Z bit `2v + 1`. It has a *slot* for each nonzero value: `v` itself in GF(2), and
@@ -58,7 +58,7 @@ impl Graph {
 
     /// The mean of `value` over the slots, each weighted by how often it fires.
     pub fn typical(&self, value: impl Fn(usize) -> f32) -> f32 {
-        let rates = self.costs.iter().map(|&cost| 1.0 / (1.0 + libm::exp(cost.into())));
+        let rates = self.costs.iter().map(|&cost| probability(cost.into()));
         let (sum, total) = rates.enumerate().fold((0.0, 0.0), |(sum, total), (slot, rate)| {
             (sum + rate * f64::from(value(slot)), total + rate)
         });

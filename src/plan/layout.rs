@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::coupling::{pieces, stages};
+use super::coupling::{exact, pieces, stages};
 use super::part::Part;
 use super::site::{Site, SiteChecks};
 use super::variables::{self, Bit, Variables};
@@ -80,9 +80,8 @@ impl Layout {
             let sectors = if y * i < x * z { Sectors::Joint } else { config.sectors };
             return Self::reduced(problem, &Config { sectors, ..config.clone() });
         }
-        let mut coupled = pieces::of_model(problem);
-        coupled.iter_mut().for_each(|variables| variables.price_exactly(problem));
-        let variables = coupled.unwrap_or_else(|| variables::distinct_bits(problem));
+        let variables =
+            exact::of_model(problem).unwrap_or_else(|| variables::distinct_bits(problem));
         let flipped: Vec<_> = problem.priors().iter().map(|&prior| prior > 0.5).collect();
         Self::assemble(problem, config, Field::Gf2, variables, &flipped)
     }

@@ -1,6 +1,7 @@
 //! What a problem compiles to: windows, variables, sectors, parts and regions.
 
 pub mod columns;
+pub mod confidence;
 pub mod coupling;
 pub mod doubt;
 pub mod edges;
@@ -10,9 +11,11 @@ pub mod gauge;
 pub mod graph;
 pub mod layout;
 pub mod lightest;
+pub mod logicals;
 pub mod part;
 pub mod region;
 mod sectors;
+pub mod shares;
 pub mod site;
 pub mod unit;
 mod variables;
@@ -108,7 +111,7 @@ impl Compiled {
 
     pub fn gap_plan(&self, own_priors: bool) -> Result<&GapPlan> {
         get_or_build(&self.gaps[usize::from(own_priors)], || {
-            GapPlan::new(&self.whole.problem, &self.config, own_priors)
+            GapPlan::new(&self.whole.problem, self.whole.logicals()?, &self.config, own_priors)
         })
     }
 

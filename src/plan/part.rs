@@ -118,6 +118,11 @@ impl Part {
         }
     }
 
+    /// For each slot, its cost as an error by itself.
+    pub fn costs_alone(&self) -> &[f32] {
+        self.couplings.as_ref().map_or(&self.graph.costs, |couplings| &couplings.alone)
+    }
+
     /// Whether a guess that leaves `unmet` has settled all that a leg waits for.
     #[inline]
     pub fn is_decided(&self, unmet: &[u32]) -> bool {

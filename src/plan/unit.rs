@@ -2,13 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::confidence::ConfidenceTables;
 use super::finishing::Finishing;
 use super::gauge::GaugeMap;
 use super::layout::Layout;
+use super::logicals::Logicals;
 use super::part::Part;
 use super::region::{self, Numbered};
 use crate::config::{Config, Regions, Rule};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::limits::MAX_WORKSPACE_BYTES;
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
@@ -18,16 +20,17 @@ pub struct Unit {
     pub problem: Problem,
     /// For the problem's priors and for those of each shot. Each is built when first needed.
     plans: [OnceLock<Plan>; 2],
+    logicals: OnceLock<Logicals>,
 }
 
 impl Unit {
     pub fn new(problem: &Problem) -> Self {
-        Self { problem: problem.clone(), plans: Default::default() }
+        Self { problem: problem.clone(), plans: Default::default(), logicals: OnceLock::new() }
     }
 
     /// With its plan for the problem's priors.
     pub fn with_plan(problem: &Problem, plan: Plan) -> Self {
-        Self { problem: problem.clone(), plans: [plan.into(), OnceLock::new()] }
+        Self { plans: [plan.into(), OnceLock::new()], ..Self::new(problem) }
     }
 
     pub fn plan(&self, config: &Config, own_priors: bool) -> Result<&Plan> {
@@ -37,6 +40,20 @@ impl Unit {
             }
             Plan::new(&self.problem, config)
         })
+    }
+
+    /// `gather` is called at most once, with the errors that a logical error may be made of.
+    pub fn find_logicals(&self, gather: impl FnOnce(&Problem) -> Result<Logicals>) -> Result<()> {
+        let build = || {
+            let problem = self.problem.without_cut_errors();
+            gather(&Gauge::eliminate(&problem).map_or(problem, |gauge| gauge.problem))
+        };
+        super::get_or_build(&self.logicals, build).map(drop)
+    }
+
+    /// Finding them takes decoding, and so is left to the caller of the driver.
+    pub fn logicals(&self) -> Result<&Logicals> {
+        self.logicals.get().ok_or_else(|| Error::Config("the logical errors are not known".into()))
     }
 
     /// The layout for the problem's priors, if it has been built.
@@ -50,6 +67,7 @@ pub struct Plan {
     /// Present if `layout` is that of the problem without its gauge errors.
     pub gauge: Option<GaugeMap>,
     pub layout: Layout,
+    confidence: OnceLock<Vec<ConfidenceTables>>,
 }
 
 impl Plan {
@@ -73,7 +91,12 @@ impl Plan {
         for part in layout.parts.iter_mut().filter(|_| config.finisher) {
             part.finishing = Some(Finishing::new(part, config.doubts()));
         }
-        Ok(Self { gauge, layout })
+        Ok(Self { gauge, layout, confidence: OnceLock::new() })
+    }
+
+    /// For each part.
+    pub fn confidence_tables(&self, logicals: &Logicals) -> &[ConfidenceTables] {
+        self.confidence.get_or_init(|| ConfidenceTables::of_layout(&self.layout, logicals))
     }
 }
 

@@ -70,26 +70,6 @@ impl Variables {
         dealt
     }
 
-    /// Prices each bit alone as the errors that are just that bit, and each link likewise.
-    pub fn price_exactly(&mut self, problem: &Problem) {
-        let effect = |error: u32| effect(problem, error);
-        let cost = |error: u32, members: &[u32]| {
-            let equals =
-                members.iter().filter(|&&other| other != error && effect(other) == effect(error));
-            log_odds(equals.fold(rate(problem, error), |sum, &other| {
-                problem.rate_of_equals(sum, rate(problem, other))
-            }))
-        };
-        self.alone = self
-            .bits
-            .iter()
-            .map(|bit| bit.errors.iter().map(|&error| cost(error, &bit.members)).sum())
-            .collect();
-        for link in &mut self.links {
-            link.cost = cost(link.errors[0], &self.bits[link.bits[0] as usize].members);
-        }
-    }
-
     /// Puts first the links that cost the least beside their bits alone.
     pub fn sort_links(&mut self) {
         let Self { links, alone, .. } = self;
@@ -134,7 +114,7 @@ pub fn plain_bits(problem: &Problem) -> Variables {
 }
 
 /// An error's checks and observables.
-fn effect(problem: &Problem, error: u32) -> [&[u32]; 2] {
+pub fn effect(problem: &Problem, error: u32) -> [&[u32]; 2] {
     [problem.error_checks(), problem.error_observables()].map(|rows| rows.row(error as usize))
 }
 

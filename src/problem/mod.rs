@@ -187,6 +187,13 @@ impl Problem {
         &self.0.observables
     }
 
+    /// The detectors of a model whose fourth coordinate is not zero, which by sinter's rule are
+    /// [postselected](crate::Batch::postselect). Other problems have none.
+    pub fn postselected_checks(&self) -> Vec<u32> {
+        let values = self.0.coordinates.iter().flat_map(|model| model.coordinates(3));
+        (0..).zip(values).filter(|(_, value)| value.abs() > 0.0).map(|own| own.0).collect()
+    }
+
     pub(crate) fn num_qubits(&self) -> usize {
         self.0.qubits
     }

@@ -51,6 +51,7 @@ impl Slice {
         let columns = Columns {
             qubits: timeline.sources(rounds)[0].len(),
             channel: problem.channel(),
+            is_model: problem.0.is_model,
             ..Columns::new(checks, flips, priors)
         };
         Self { problem: Problem(columns.into()), observables }
@@ -71,6 +72,14 @@ impl Problem {
         let Some(end) = self.open_end() else { return self.clone() };
         let columns = self.select(self.num_checks(), |error| !end.is_cut[error]);
         Self(Columns { pieces: self.0.pieces.clone(), ..columns }.into())
+    }
+
+    /// With the errors that a window has cut off as impossible ones.
+    pub(crate) fn without_cut_errors(&self) -> Self {
+        let Some(end) = self.open_end() else { return self.clone() };
+        let priors = self.priors().iter().zip(&end.is_cut);
+        let priors = priors.map(|(&prior, &is_cut)| if is_cut { 0.0 } else { prior }).collect();
+        Self(Columns { priors, open_end: None, ..Columns::clone(&self.0) }.into())
     }
 
     fn select(&self, checks: usize, keeps: impl Fn(usize) -> bool) -> Columns {

@@ -8,11 +8,14 @@
 use super::crossing::Crossing;
 use super::draft::{Draft, TOLERANCE};
 use super::merger::Merger;
+use super::nearness::Nearness;
+use super::prices::Prices;
 use super::{Context, OwnPriors};
 use crate::bits;
 use crate::code::Matrix;
 use crate::config::Config;
 use crate::plan::edges::Edges;
+use crate::plan::logicals::PartLogicals;
 use crate::plan::part::Part;
 
 #[derive(Clone, Default)]
@@ -43,6 +46,14 @@ impl Contest {
             .get(observable)
             .map_or(f64::INFINITY, |rival| (rival.weight - self.best.weight).max(0.0))
     }
+
+    /// Writes the bits in which an observable's rival differs from the best, if it has one.
+    pub fn difference(&self, observable: usize, bits: &mut Vec<u32>) {
+        bits.clear();
+        if let Some(rival) = self.rivals.get(observable).filter(|own| own.weight < f64::INFINITY) {
+            bits::xor_sorted(&rival.bits, &self.best.bits, bits);
+        }
+    }
 }
 
 /// The scratch state that the contests of one part share.
@@ -50,9 +61,11 @@ pub struct Referee {
     merger: Merger,
     draft: Draft,
     crossing: Crossing,
+    prices: Prices,
+    nearness: Nearness,
     components: Vec<(u32, u32)>,
     /// Solutions under way, and lists of bits or observables.
-    spare: [Vec<u32>; 4],
+    spare: [Vec<u32>; 5],
 }
 
 /// What the contests of one part read.
@@ -77,6 +90,8 @@ impl Referee {
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
             crossing: Crossing::default(),
+            prices: Prices::new(part),
+            nearness: Nearness::default(),
             components: Vec::new(),
             spare: Default::default(),
         }
@@ -130,11 +145,12 @@ impl Referee {
             (priors, trial, start, components);
     }
 
-    /// Takes in the best solution plus a path across a graphlike part. `flipping` are the bits of
-    /// an observable.
+    /// Takes in the best solution plus a path through a node of a graphlike part. `flipping` are
+    /// the bits of an observable.
     pub fn cross(
         &mut self,
         contest: &mut Contest,
+        source: u32,
         flipping: &[u32],
         edges: &Edges,
         rules: Rules<'_>,
@@ -142,12 +158,52 @@ impl Referee {
         let (priors, mut trial) =
             (std::mem::take(&mut contest.priors), std::mem::take(&mut self.spare[0]));
         let context = priors.context(rules.config, rules.part);
-        self.crossing.find(&contest.best.bits, flipping, &mut trial, edges, &context);
+        self.crossing.find(source, &contest.best.bits, flipping, &mut trial, edges, &context);
         self.draft.toggle(&trial);
         self.draft.toggle(&contest.best.bits);
         self.draft.take(&mut trial);
         self.enter(contest, &trial, rules.flips, &context);
         (contest.priors, self.spare[0]) = (priors, trial);
+    }
+
+    /// Takes in the best solution plus each observable's nearest light logical errors. `flipping`
+    /// has the logical errors of each.
+    pub fn approach(
+        &mut self,
+        contest: &mut Contest,
+        logicals: &PartLogicals,
+        flipping: &Matrix,
+        rules: Rules<'_>,
+    ) {
+        let (priors, mut trial) =
+            (std::mem::take(&mut contest.priors), std::mem::take(&mut self.spare[0]));
+        let context = priors.context(rules.config, rules.part);
+        self.prices.given(&contest.best.bits, &context);
+        let (prices, changes) = self.prices.changes(&context);
+        let solution = rules.part.graph.slots(&contest.best.bits);
+        self.nearness.measure(
+            solution,
+            prices,
+            changes.chain(context.changes()),
+            logicals,
+            &context,
+        );
+        let (added, mut nearest) = (&self.nearness.added, std::mem::take(&mut self.spare[3]));
+        nearest.clear();
+        nearest.extend(flipping.rows().filter_map(|own| {
+            let least = own.iter().map(|&logical| added[logical as usize]).min()?;
+            own.iter().find(|&&logical| added[logical as usize] == least)
+        }));
+        nearest.sort_unstable();
+        nearest.dedup();
+        let mut start = std::mem::take(&mut self.spare[4]);
+        start.clone_from(&contest.best.bits);
+        for &logical in &nearest {
+            bits::xor_sorted(&start, logicals.bits.row(logical as usize), &mut trial);
+            self.enter(contest, &trial, rules.flips, &context);
+        }
+        (contest.priors, self.spare[0], self.spare[3], self.spare[4]) =
+            (priors, trial, nearest, start);
     }
 
     /// Gives the rivals what the best has gained since they were found.
@@ -231,7 +287,7 @@ impl Referee {
     }
 
     fn challenge(&mut self, contest: &mut Contest, bits: &[u32], weight: f64, flips: &Matrix) {
-        let [_, class, differing, _] = &mut self.spare;
+        let [_, class, differing, ..] = &mut self.spare;
         sum_rows(flips, bits, class);
         bits::xor_sorted(class, &contest.class, differing);
         for &observable in &*differing {

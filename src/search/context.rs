@@ -30,6 +30,17 @@ impl<'a> Context<'a> {
         }
     }
 
+    pub fn has_usual_costs(&self) -> bool {
+        std::ptr::eq(self.costs, &self.part.graph.costs[..])
+    }
+
+    /// The slots whose cost is the shot's own, each with what it adds to the graph's.
+    pub fn changes(&self) -> impl Iterator<Item = (usize, f32)> {
+        let own = if self.has_usual_costs() { &[] } else { self.costs };
+        let changes = own.iter().zip(&self.part.graph.costs).map(|(own, usual)| own - usual);
+        changes.enumerate().filter(|change| change.1 != 0.0)
+    }
+
     #[inline(always)]
     pub fn forbids(&self, slot: usize) -> bool {
         self.has_forbidden && is_forbidden(self.part.graph.field, self.costs, slot)

@@ -1,4 +1,4 @@
-//! Finds a light path from boundary to boundary that flips an observable.
+//! Finds a light path that flips an observable: from boundary to boundary, or around a cycle.
 //!
 //! On a graphlike part such a path, added to the best solution, gives its rival. An edge of the
 //! solution has a negative cost, since the path removes it. So this is Dijkstra's search, but a
@@ -50,8 +50,10 @@ impl Crossing {
     }
 
     /// Writes the bits of the path, in no order. `flipping` are those that flip the observable.
+    /// The path starts and ends at `source`, which is a check or the boundary.
     pub fn find(
         &mut self,
+        source: u32,
         solution: &[u32],
         flipping: &[u32],
         path: &mut Vec<u32>,
@@ -61,11 +63,12 @@ impl Crossing {
         self.price(solution, flipping, edges, context);
         let (boundary, graph) = (edges.boundary(), &context.part.graph);
         // A path can be read from either end, so it may as well start with the observable.
-        let starts_odd = flipping.iter().all(|&bit| graph.bit_checks.row(bit as usize).len() != 2);
+        let starts_odd = source == boundary
+            && flipping.iter().all(|&bit| graph.bit_checks.row(bit as usize).len() != 2);
         self.least.clear();
         self.least.resize(boundary as usize + 1, [i32::MAX; 4]);
         self.steps.clear();
-        self.steps.push(Step { node: boundary, is_odd: false, bit: u32::MAX, previous: 0 });
+        self.steps.push(Step { node: source, is_odd: false, bit: u32::MAX, previous: 0 });
         self.queue.clear();
         self.queue.push(Reverse((0, 0)));
         let (mut best, most_steps) = ((i32::MAX, 0), STEPS_FOR_A_NODE * self.least.len());
@@ -90,7 +93,7 @@ impl Crossing {
                 self.least[node as usize][state] = cost;
                 let index = self.steps.len() as u32;
                 self.steps.push(step);
-                if node != boundary {
+                if node != source {
                     self.queue.push(Reverse((cost, index)));
                 } else if step.is_odd {
                     best = best.min((cost, index));

@@ -1,5 +1,7 @@
 //! One shot's search, in scalar code: it takes in candidates in order until it has its answer.
 
+mod clusters;
+mod confidence;
 pub mod contest;
 mod context;
 mod crossing;
@@ -8,17 +10,21 @@ mod draft;
 mod finisher;
 mod light;
 mod merger;
+mod nearness;
 mod outcome;
 mod pairing;
+mod prices;
 mod tools;
 mod votes;
 
+use self::confidence::Assessor;
 pub use self::context::{Context, OwnPriors};
 use self::doubt::Doubt;
 pub use self::outcome::Outcome;
 use self::tools::Bench;
 pub use self::tools::Tools;
 use crate::config::Config;
+use crate::plan::confidence::ConfidenceTables;
 use crate::plan::graph::Graph;
 use crate::plan::part::Part;
 
@@ -51,8 +57,6 @@ pub struct Search {
     /// The part's fired checks.
     pub syndrome: Vec<u32>,
     pub priors: OwnPriors,
-    /// Where no answer is better than a costly one: the size at which the finisher gives up.
-    pub most_checks: Option<usize>,
     /// The merged solutions or, while there is none, the guess with the fewest unmet checks.
     pub best: Vec<u32>,
     best_unmet: usize,
@@ -178,6 +182,20 @@ impl Search {
             .critic
             .as_mut()
             .map_or(0.0, |critic| critic.suspicion(&self.best, &self.doubt.history, &context))
+    }
+
+    /// Of the answer. `lightest` is the weight of the problem's lightest logical error.
+    pub fn confidence(
+        &self,
+        lightest: f32,
+        tables: &ConfidenceTables,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) -> f32 {
+        let assessor = tools.assessor.get_or_insert_with(|| Assessor::new(tables));
+        let context = self.priors.context(config, part);
+        assessor.confidence(&self.best, &self.doubt.history, lightest, tables, &context)
     }
 
     /// Whether the solutions so far settle the answer.

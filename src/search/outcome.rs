@@ -14,11 +14,15 @@ pub struct Outcome {
     pub splits: u32,
     /// Chains after the first.
     pub restarts: u32,
+    /// Whether a [postselected](crate::Batch::postselect) check has fired. The shot has then not
+    /// been decoded, and has not converged.
+    pub discarded: bool,
 }
 
 impl Outcome {
     /// Before any work.
-    pub(crate) const START: Self = Self { converged: true, iterations: 0, splits: 0, restarts: 0 };
+    pub(crate) const START: Self =
+        Self { converged: true, iterations: 0, splits: 0, restarts: 0, discarded: false };
 
     /// Takes in how a piece of the shot went.
     #[inline]

@@ -1,5 +1,6 @@
 //! The scratch state that the shots of one part share, and how a guess becomes a candidate.
 
+use super::confidence::Assessor;
 use super::context::Evidence;
 use super::doubt::Critic;
 use super::draft::Draft;
@@ -36,6 +37,8 @@ pub struct Tools {
     exact: Option<(Finisher, [LightSearch; 2])>,
     /// Present if the config doubts.
     pub critic: Option<Critic>,
+    /// Present once a confidence has been asked for.
+    pub(super) assessor: Option<Assessor>,
     pub votes: Votes,
     /// Scratch for a second solution.
     pub(super) spare: Vec<u32>,
@@ -68,11 +71,12 @@ impl Tools {
         let votes = if is_spared { 0 } else { config.agreement.saturating_sub(1).min(4) };
         let branches = [BRANCHES_FOR_A_VOTE * votes as usize, BRANCHES_IN_DOUBT];
         let exact = |Finishing { columns, whole_errors, .. }: &Finishing| {
-            let errors = whole_errors.as_ref().map_or(columns, |errors| &errors.columns);
+            let errors = whole_errors.as_ref().map_or(&**columns, |errors| &errors.columns);
             (Finisher::new(columns), branches.map(|own| LightSearch::new(errors, own)))
         };
         Self {
             critic: Critic::new(part),
+            assessor: None,
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
             exact: part.finishing.as_ref().map(exact),

@@ -1,5 +1,6 @@
 //! Says why shots have failed.
 
+use super::Selector;
 use super::sampler::Sampler;
 use crate::bits;
 use crate::decoder::{Batch, Workspace};
@@ -23,16 +24,26 @@ pub struct Failure {
     /// Whether the answer has the syndrome and weighs more than those errors. A better search would
     /// have had a chance with it.
     pub is_heavier: bool,
+    /// Those errors are a correction in another class, and so bound the shot's gap. This is by how
+    /// many nats its gap is larger, if the shot has converged and gaps were found.
+    pub gap_excess: Option<f64>,
 }
 
-/// Decodes failing shots again, now for their weights. `has_gaps` is as in the first decode, whose
-/// answers those may change.
+impl Failure {
+    /// Whether its [gap's excess](Failure::gap_excess) is over 5 nats: a wrong answer was called far
+    /// safer than it is.
+    pub fn is_overstated(&self) -> bool {
+        self.gap_excess > Some(5.0)
+    }
+}
+
+/// Decodes failing shots again, now for their weights. The selector's gaps may change the answers.
 pub fn examine(
     workspace: &mut Workspace,
     sampler: &Sampler,
     seed: u64,
     shots: &[usize],
-    has_gaps: bool,
+    selector: &mut Selector,
     interrupt: &(dyn Fn() -> bool + Sync),
 ) -> Result<Vec<Failure>> {
     let decoder = workspace.decoder().clone();
@@ -47,19 +58,22 @@ pub fn examine(
             errors.push(error as u32);
         });
         errors.sort_unstable();
-        Failure { shot, errors, syndrome, observables, is_heavier: false }
+        Failure { shot, errors, syndrome, observables, is_heavier: false, gap_excess: None }
     };
     let mut failures = Vec::from_iter(shots.iter().map(failure));
     let syndromes = Vec::from_iter(failures.iter().flat_map(|own| &own.syndrome).copied());
     let mut weights = vec![0.0; shots.len()];
-    let mut gaps = vec![0.0; if has_gaps { shots.len() * problem.num_observables() } else { 0 }];
     let batch = Batch::new(shots.len(), &syndromes).weights(&mut weights).interrupt(interrupt);
-    let outcomes = workspace.decode_batch(if has_gaps { batch.gaps(&mut gaps) } else { batch })?;
+    let outcomes = workspace.decode_batch(selector.ask(batch))?;
     let mut row = vec![0; problem.num_errors().div_ceil(8)];
-    for ((failure, weight), outcome) in failures.iter_mut().zip(weights).zip(outcomes) {
+    for (shot, (failure, outcome)) in failures.iter_mut().zip(outcomes).enumerate() {
         row.fill(0);
         failure.errors.iter().for_each(|&error| bits::flip(&mut row, error as usize));
-        failure.is_heavier = outcome.converged && weight > decoder.weight(&row) + TOLERANCE;
+        let (bound, has_gap) =
+            (decoder.weight(&row) - weights[shot], !selector.gaps(shot).is_empty());
+        failure.is_heavier = outcome.converged && bound < -TOLERANCE;
+        failure.gap_excess =
+            (outcome.converged && has_gap).then(|| selector.least_gap(shot) - bound);
     }
     Ok(failures)
 }

@@ -1,102 +1,34 @@
 //! Monte Carlo runs, their statistics, and thresholds.
 
 mod autopsy;
-mod gaps;
+mod curve;
 mod rare;
 pub(crate) mod sampler;
 mod scaled;
+mod selector;
 mod streamed;
+mod tally;
 mod threshold;
 
 use std::time::Instant;
 
 pub use autopsy::Failure;
-pub use gaps::Postselection;
+pub use curve::Postselection;
 pub use rare::{Fate, RareFailures, ScaledRate};
+pub use selector::{Discard, Selector};
 pub use streamed::StreamSimulation;
+pub use tally::{Tally, wilson_interval};
 pub use threshold::{Point, Threshold, threshold};
 
-use self::gaps::{Histogram, check_min_gap};
+use self::curve::Histogram;
 use self::sampler::Sampler;
 use crate::decoder::{Batch, Workspace};
 use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
-use crate::search::Outcome;
 
 /// Bounds the buffers of one batch.
 const BATCH_BYTES: usize = 16 << 20;
 const MAX_BATCH_SHOTS: usize = 1 << 16;
-
-/// Totals over some shots.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Tally {
-    /// Shots decoded.
-    pub shots: u64,
-    /// Those that were [postselected](Simulation::postselect) away. They count as no failure.
-    pub discards: u64,
-    /// Converged shots with a wrong prediction.
-    pub logical_errors: u64,
-    /// Shots whose correction lacks the syndrome.
-    pub unconverged: u64,
-    /// The sum of [`Outcome::iterations`](crate::Outcome::iterations).
-    pub iterations: u64,
-    /// The sum of [`Outcome::splits`](crate::Outcome::splits).
-    pub splits: u64,
-    /// The sum of [`Outcome::restarts`](crate::Outcome::restarts).
-    pub restarts: u64,
-    /// Wall time spent decoding.
-    pub decode_seconds: f64,
-    /// Wall time spent sampling and scoring.
-    pub sample_seconds: f64,
-}
-
-impl Tally {
-    /// Logical errors and unconverged shots.
-    pub fn failures(&self) -> u64 {
-        self.logical_errors + self.unconverged
-    }
-
-    /// The shots that were not discarded, among which the failures are counted.
-    pub fn kept(&self) -> u64 {
-        self.shots - self.discards
-    }
-
-    /// Counts shots by their rows of actual and of predicted flips. `discards` is told each shot
-    /// and whether it failed.
-    fn score(
-        &mut self,
-        outcomes: &[Outcome],
-        actual: &[u8],
-        predicted: &[u8],
-        mut discards: impl FnMut(usize, bool) -> bool,
-    ) {
-        let width = actual.len() / outcomes.len().max(1);
-        for (shot, outcome) in outcomes.iter().enumerate() {
-            let is_wrong = (shot * width..(shot + 1) * width).any(|i| actual[i] != predicted[i]);
-            let is_discarded = discards(shot, is_wrong || !outcome.converged);
-            self.discards += u64::from(is_discarded);
-            self.logical_errors += u64::from(outcome.converged && is_wrong && !is_discarded);
-            self.unconverged += u64::from(!outcome.converged);
-            self.iterations += u64::from(outcome.iterations);
-            self.splits += u64::from(outcome.splits);
-            self.restarts += u64::from(outcome.restarts);
-        }
-        self.shots += outcomes.len() as u64;
-    }
-}
-
-/// The 95% Wilson score interval of a rate.
-pub fn wilson_interval(failures: u64, shots: u64) -> (f64, f64) {
-    const Z: f64 = 1.959_964;
-    if shots == 0 {
-        return (0.0, 1.0);
-    }
-    let (k, n) = (failures.min(shots) as f64, shots as f64);
-    let (centre, spread) = (k + Z * Z / 2.0, Z * (k * (n - k) / n + Z * Z / 4.0).sqrt());
-    let low = if failures == 0 { 0.0 } else { (centre - spread) / (n + Z * Z) };
-    (low, ((centre + spread) / (n + Z * Z)).min(1.0))
-}
 
 /// Samples shots from a decoder's own problem, decodes them and scores the predictions.
 pub struct Simulation {
@@ -106,9 +38,9 @@ pub struct Simulation {
     syndromes: Vec<u8>,
     actual: Vec<u8>,
     predicted: Vec<u8>,
-    /// Present if gaps are wanted: the least that is kept, and all that have been seen.
-    postselection: Option<(f64, Histogram)>,
-    gaps: Vec<f64>,
+    selector: Selector,
+    /// Of the gaps and of the confidences, where the selector finds all of them.
+    histograms: [Option<Histogram>; 2],
     /// The numbers of the shots in a batch, and of those that failed in the last run.
     numbers: Vec<usize>,
     failed: Vec<usize>,
@@ -117,16 +49,15 @@ pub struct Simulation {
 impl Simulation {
     /// `seed` and a shot's number fix the shot.
     pub fn new(workspace: Workspace, seed: u64) -> Self {
-        let sampler = Sampler::new(workspace.decoder().problem());
         Self {
+            sampler: Sampler::new(workspace.decoder().problem()),
+            selector: Selector::new(workspace.decoder().problem()),
             workspace,
-            sampler,
             seed,
             syndromes: Vec::new(),
             actual: Vec::new(),
             predicted: Vec::new(),
-            postselection: None,
-            gaps: Vec::new(),
+            histograms: [None, None],
             numbers: Vec::new(),
             failed: Vec::new(),
         }
@@ -151,10 +82,9 @@ impl Simulation {
         &mut self,
         interrupt: &(dyn Fn() -> bool + Sync),
     ) -> Result<Vec<Failure>> {
-        let Self { workspace, sampler, seed, failed, postselection, .. } = self;
+        let Self { workspace, sampler, seed, failed, selector, .. } = self;
         let counters = workspace.counters();
-        let found =
-            autopsy::examine(workspace, sampler, *seed, failed, postselection.is_some(), interrupt);
+        let found = autopsy::examine(workspace, sampler, *seed, failed, selector, interrupt);
         workspace.rewind_counters(counters);
         found
     }
@@ -162,15 +92,28 @@ impl Simulation {
     /// From now on, finds each shot's [gaps](Batch::gaps), and discards it if it converged and any
     /// is below `min_gap`. So 0 discards none.
     pub fn postselect(&mut self, min_gap: f64) -> Result<()> {
-        check_min_gap(min_gap)?;
-        self.postselection = Some((min_gap, Histogram::new()));
+        self.select(self.selector.clone().min_gap(min_gap)?.all_gaps())
+    }
+
+    /// From now on, keeps the shots that a selector of the same problem does.
+    pub fn select(&mut self, selector: Selector) -> Result<()> {
+        selector.check_fits(self.sampler.problem())?;
+        self.histograms = [selector.finds_all_gaps, selector.finds_confidences]
+            .map(|is_kept| is_kept.then(Histogram::new));
+        self.selector = selector;
         Ok(())
     }
 
     /// What any other `min_gap` would have left of the shots since [`Simulation::postselect`], in
-    /// steps of a sixteenth of a nat, ascending.
+    /// steps of a sixteenth of a nat, ascending. It leaves out the shots that detectors discard, and
+    /// a selector must find [all gaps](Selector::all_gaps).
     pub fn postselections(&self) -> Vec<Postselection> {
-        self.postselection.as_ref().map(|(_, histogram)| histogram.curve()).unwrap_or_default()
+        self.histograms[0].as_ref().map(Histogram::curve).unwrap_or_default()
+    }
+
+    /// The same for [all confidences](Selector::all_confidences), in place of gaps.
+    pub fn confidence_postselections(&self) -> Vec<Postselection> {
+        self.histograms[1].as_ref().map(Histogram::curve).unwrap_or_default()
     }
 
     /// The workspace that decodes.
@@ -199,9 +142,8 @@ impl Simulation {
         let problem = self.workspace.decoder().problem();
         let [syndrome, width] =
             [problem.num_checks(), problem.num_observables()].map(|bits| bits.div_ceil(8));
-        let gaps = if self.postselection.is_some() { problem.num_observables() } else { 0 };
-        let batch_shots =
-            (BATCH_BYTES / (syndrome + 2 * width + 8 * gaps + 1)).clamp(1, MAX_BATCH_SHOTS);
+        let batch_shots = (BATCH_BYTES / (syndrome + 2 * width + self.selector.shot_bytes()))
+            .clamp(1, MAX_BATCH_SHOTS);
         while shots.len() > 0 {
             // A quick batch ends before it asks.
             if interrupt() {
@@ -222,24 +164,24 @@ impl Simulation {
 
             let decode_start = Instant::now();
             let batch = Batch::new(count, &self.syndromes).predictions(&mut self.predicted);
-            self.gaps.resize(count * gaps, 0.0);
-            let batch = if gaps > 0 { batch.gaps(&mut self.gaps) } else { batch };
+            let batch = self.selector.ask(batch);
             let outcomes = self.workspace.decode_batch(batch.interrupt(interrupt))?;
             let decode_seconds = decode_start.elapsed().as_secs_f64();
 
-            tally.score(outcomes, &self.actual, &self.predicted, |shot, has_failed| {
-                let is_discarded =
-                    self.postselection.as_mut().is_some_and(|(min_gap, histogram)| {
-                        let own = self.gaps[shot * gaps..][..gaps]
-                            .iter()
-                            .filter(|_| outcomes[shot].converged);
-                        let gap = own.copied().fold(f64::INFINITY, f64::min);
-                        histogram.add(gap, has_failed);
-                        gap < *min_gap
-                    });
-                self.failed.extend((has_failed && !is_discarded).then_some(self.numbers[shot]));
-                is_discarded
-            });
+            for (shot, outcome) in outcomes.iter().enumerate() {
+                let row = shot * width..(shot + 1) * width;
+                let is_wrong = self.actual[row.clone()].iter().ne(&self.predicted[row]);
+                if tally.add(outcome, is_wrong, self.selector.discard(shot, outcome)) {
+                    self.failed.push(self.numbers[shot]);
+                }
+                let [gaps, confidences] = &mut self.histograms;
+                gaps.iter_mut()
+                    .for_each(|own| own.add(self.selector.least_gap(shot), outcome, is_wrong));
+                if let Some((own, nats)) = confidences.as_mut().zip(self.selector.confidence(shot))
+                {
+                    own.add(nats, outcome, is_wrong);
+                }
+            }
             tally.decode_seconds += decode_seconds;
             tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds;
         }

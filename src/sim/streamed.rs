@@ -77,7 +77,10 @@ impl StreamSimulation {
         let finish_start = Instant::now();
         let outcomes = stream.finish(&mut predicted)?;
         let finish_seconds = finish_start.elapsed().as_secs_f64();
-        tally.score(outcomes, &actual, &predicted, |_, _| false);
+        for (shot, outcome) in outcomes.iter().enumerate() {
+            let row = shot * width..(shot + 1) * width;
+            tally.add(outcome, actual[row.clone()] != predicted[row], None);
+        }
         tally.decode_seconds += decode_seconds + finish_seconds;
         tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds - finish_seconds;
         Ok(last_push + finish_seconds)

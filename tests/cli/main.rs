@@ -4,6 +4,7 @@ mod commands;
 mod inputs;
 mod low_noise;
 mod outputs;
+mod selection;
 mod sweep;
 
 use std::fs;

@@ -50,7 +50,7 @@ fn appraise(
 
 /// For each syndrome and class, as one number, the least weight. Each choice lists its errors and
 /// their weight.
-fn least_weights(
+pub fn least_weights(
     problem: &Problem,
     choices: impl Iterator<Item = Vec<(Vec<usize>, f64)>>,
 ) -> Vec<f64> {
@@ -68,7 +68,7 @@ fn least_weights(
     least
 }
 
-fn independent(priors: &[f64]) -> impl Iterator<Item = Vec<(Vec<usize>, f64)>> {
+pub fn independent(priors: &[f64]) -> impl Iterator<Item = Vec<(Vec<usize>, f64)>> {
     priors
         .iter()
         .enumerate()
@@ -79,7 +79,7 @@ fn number(row: &[u8]) -> usize {
     ones(row).iter().map(|bit| 1 << bit).sum()
 }
 
-fn assert_exact(problem: &Problem, least: &[f64], priors: Option<&[f64]>, what: &str) {
+pub fn assert_exact(problem: &Problem, least: &[f64], priors: Option<&[f64]>, what: &str) {
     let syndromes = sample(problem, 100);
     let own = priors.map(|priors| priors.repeat(100));
     for options in FINISHING {

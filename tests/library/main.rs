@@ -18,7 +18,10 @@ mod marginals;
 mod parts;
 mod rare;
 #[cfg(feature = "formats")]
+mod rivals;
+#[cfg(feature = "formats")]
 mod rounds;
+mod selection;
 mod streams;
 mod support;
 mod windows;

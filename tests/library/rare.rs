@@ -94,8 +94,13 @@ fn splitting_finds_the_rate_of_a_repetition_code_at_every_scale() {
 fn splitting_divides_by_the_shots_that_are_kept() {
     // One flip leaves a gap of three errors, and two leave one. So only 0, or all 5, are kept.
     let decoder = decoder(&repetition(&[0.03; 5]), "");
-    let found =
-        Study::new().effort(0.02).rare_failures(&mut decoder.workspace(), Some(14.0)).unwrap();
+    let found = Study::new()
+        .effort(0.02)
+        .rare_failures(
+            &mut decoder.workspace(),
+            Some(qgbp::sim::Selector::new(decoder.problem()).min_gap(14.0).unwrap()),
+        )
+        .unwrap();
     assert!((found.discard_rate - tail(5, 1, 0.03)).abs() < 0.03, "{found:?}");
     assert!((found.interval.0..found.interval.1).contains(&(0.03f64 / 0.97).powi(5)), "{found:?}");
 }

@@ -108,3 +108,15 @@ def test_sinter_takes_the_gross_circuit_as_it_is():
         max_shots=2000,
     )
     assert entry.shots == 2000 and entry.errors < 10
+
+
+def test_postselected_cultivation_leaves_no_floor_of_failures():
+    stem = DATA / "circuits/cultivation_d3_d7"
+    model = stim.Circuit.from_file(f"{stem}.stim").detector_error_model()
+    decoder, detectors = qgbp.Decoder(model), np.loadtxt(f"{stem}.postselected", dtype=int)
+    empty = decoder.decode_detailed(np.zeros(model.num_detectors), gaps=True)
+    assert empty.gaps[0] <= qgbp.distance(model).lightest.weight + 1e-3 < 20
+    plain = qgbp.simulate(decoder, 60_000, postselect=detectors)
+    details = decoder.decode_batch_detailed(plain.syndromes, gaps=True, posteriors=False)
+    gaps = details.gaps[details.predictions != plain.observables]
+    assert len(gaps) > 30 and np.sum(gaps > 10) <= 1

@@ -1,4 +1,6 @@
 import random
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -88,3 +90,25 @@ def test_shot_formats_in_both_directions(run, name, width):
     assert [[bit == "1" for bit in line] for line in lines] == shots.tolist()
     run(f"predict --dem m.dem --in_format 01 --out out --out_format {name}", "\n".join(lines))
     assert Path("out").read_bytes() == Path("expected").read_bytes()
+
+
+def test_predict_takes_the_flags_of_sinter_and_writes_its_files(run):
+    model = stim.DetectorErrorModel("""
+        error(0.1) D0 L0
+        error(0.1) D0 D1
+        error(0.1) D1
+        error(0.2) D2
+        shift_detectors(0, 0, 0, 1) 0
+        detector(1, 2, 3) D0
+        detector(0, 0, 0, -1) D1
+        detector(0, 0, 0, 0) D2
+    """)
+    model.to_file("model.dem")
+    model.compile_sampler(seed=1).sample_write(200, det_out_file="shots.b8", det_out_format="b8")
+    flags = "predict --dem model.dem --dets shots.b8 --dets_format b8 --obs_out_format 01"
+    flags += " --postselect_detectors_with_non_zero_4th_coord --discards_out_format b8"
+    theirs = f"{flags} --decoder pymatching --obs_out flips0 --discards_out marks0"
+    subprocess.run([Path(sys.executable).with_name("sinter"), *theirs.split()], check=True)
+    run(f"{flags} --decoder qgbp-balanced --obs_out flips1 --discards_out marks1")
+    for name in ("flips", "marks"):
+        assert Path(f"{name}0").read_bytes() == Path(f"{name}1").read_bytes()

@@ -47,6 +47,22 @@ static void decode_and_free(QgbpDecoder *decoder) {
             "decode with gaps");
     require(weight > 2.19 && weight < 2.2 && gap > 2.19 && gap < 2.2, "weight and gap");
 
+    /* Shots that fire the second check are discarded. The empty one is the safest. */
+    const uint8_t second = 0x2;
+    uint8_t marked = 0xff;
+    double confidences[3];
+    bool discarded[3];
+    QgbpBatch batch = {.size = sizeof batch, .shots = 3, .syndromes = (const uint8_t[]){0x0, 0x1, 0x3}};
+    batch.postselected = &second;
+    batch.discarded = discarded;
+    batch.confidences = confidences;
+    require(qgbp_decode_batch(workspace, &batch) == 0, "decode with postselection");
+    require(!discarded[0] && !discarded[1] && discarded[2], "discards");
+    require(confidences[0] > confidences[1] && confidences[1] > confidences[2], "confidences");
+    require(qgbp_decoder_postselected_checks(decoder, &marked) == 0 && marked == 0, "coordinates");
+    batch.size = 0;
+    require(qgbp_decode_batch(workspace, &batch) == -1, "refuse a batch without its size");
+
     require(qgbp_decode(workspace, 1, NULL, NULL, NULL, NULL, NULL, NULL) == -1, "refuse NULL");
     qgbp_workspace_free(workspace);
     qgbp_decoder_free(decoder);
@@ -58,7 +74,9 @@ static void stream_and_free(QgbpStream *stream) {
     const size_t rounds = qgbp_stream_num_rounds(stream);
     uint8_t flips = 0, fired = 1;
     require(qgbp_stream_push(stream, 1, &fired) == 0, "push a round");
+    require(qgbp_stream_request_scores(stream, true, true) == -1, "refuse a late request");
     qgbp_stream_reset(stream);
+    require(qgbp_stream_request_scores(stream, true, true) == 0, "request scores");
     require(qgbp_stream_push(stream, 0, &fired) == -1 && strstr(qgbp_last_error(), "width"),
             "refuse a wrong width");
     for (size_t round = 0; round < rounds; round++) {
@@ -72,6 +90,9 @@ static void stream_and_free(QgbpStream *stream) {
     QgbpOutcome outcome;
     require(qgbp_stream_finish(stream, &flips, &outcome) == 0 && outcome.converged && flips == 1,
             "finish");
+    double weight, confidence;
+    require(qgbp_stream_scores(stream, &weight, &confidence) == 0 && weight > 2.19 && weight < 2.2,
+            "scores");
     qgbp_stream_free(stream);
 }
 

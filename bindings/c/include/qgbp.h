@@ -39,6 +39,32 @@ typedef struct QgbpOutcome {
   uint32_t restarts;
 } QgbpOutcome;
 
+// Shots, and what is asked of them. Start from `QgbpBatch batch = {sizeof batch};`, which leaves
+// every array NULL. The first ones are those of `qgbp_decode_weighted`.
+typedef struct QgbpBatch {
+  // The `sizeof` of this struct, which later releases may extend.
+  size_t size;
+  size_t shots;
+  const uint8_t *syndromes;
+  const double *priors;
+  uint8_t *corrections;
+  uint8_t *predictions;
+  float *posteriors;
+  double *weights;
+  double *gaps;
+  struct QgbpOutcome *outcomes;
+  // For each shot, a cautious guess at its least gap, which takes no search. It may be negative,
+  // and is minus infinity if the shot is unconverged.
+  double *confidences;
+  // If it is not 0, only gaps near it and below matter. Shots whose confidence is far above are
+  // spared the searches, and their gaps may be much too large.
+  double min_gap;
+  // One bit-packed row. A shot in which any of these checks has fired is not decoded.
+  const uint8_t *postselected;
+  // For each shot, whether that is so.
+  bool *discarded;
+} QgbpBatch;
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -79,6 +105,14 @@ size_t qgbp_decoder_num_links(const struct QgbpDecoder *decoder);
 
 // The rounds of a window, or 0 if the problem is decoded whole, and for NULL.
 size_t qgbp_decoder_window(const struct QgbpDecoder *decoder);
+
+// Writes the detectors whose fourth coordinate is not zero, which by sinter's rule are postselected,
+// as one bit-packed row. Returns 0, or -1 on failure.
+//
+// # Safety
+// `row` has a bit for each check, in whole bytes.
+int qgbp_decoder_postselected_checks(const struct QgbpDecoder *decoder,
+                                     uint8_t *row);
 
 // Frees a decoder, or does nothing for NULL. Its workspaces stay usable.
 void qgbp_decoder_free(struct QgbpDecoder *decoder);
@@ -134,6 +168,17 @@ int qgbp_stream_finish(struct QgbpStream *stream,
                        uint8_t *predictions,
                        struct QgbpOutcome *outcomes);
 
+// From now on, finds each shot's weight, its confidence, or both. No round may be under way.
+// Returns 0, or -1 on failure.
+int qgbp_stream_request_scores(struct QgbpStream *stream, bool weights, bool confidences);
+
+// Writes the weights and the confidences of the shots that were last finished. Returns 0, or -1 if
+// one that is not NULL had not been requested.
+//
+// # Safety
+// Each array is NULL or has a number for each shot.
+int qgbp_stream_scores(const struct QgbpStream *stream, double *weights, double *confidences);
+
 // Drops the shots under way and starts new ones, or does nothing for NULL.
 void qgbp_stream_reset(struct QgbpStream *stream);
 
@@ -181,6 +226,13 @@ int qgbp_decode_weighted(struct QgbpWorkspace *workspace,
                          double *weights,
                          double *gaps,
                          struct QgbpOutcome *outcomes);
+
+// Decodes a batch, with everything that can be asked of one. Returns 0, or -1 on failure.
+//
+// # Safety
+// `batch` is NULL or has `size` bytes. Its arrays are as it describes, and no output overlaps
+// another array.
+int qgbp_decode_batch(struct QgbpWorkspace *workspace, const struct QgbpBatch *batch);
 
 #ifdef __cplusplus
 }  // extern "C"

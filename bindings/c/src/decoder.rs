@@ -1,11 +1,11 @@
 //! Compiling a problem.
 
-use std::ffi::c_char;
+use std::ffi::{c_char, c_int};
 use std::ptr::null_mut;
 
 use qgbp::{Config, Decoder, Error, Matrix, Problem, Result, Span};
 
-use crate::boundary::{guard, input, null_error, option_pairs, text};
+use crate::boundary::{guard, input, null_error, option_pairs, output, text};
 
 /// A compiled problem. Any number of threads may share it.
 pub struct QgbpDecoder(pub(crate) Decoder);
@@ -120,6 +120,31 @@ pub extern "C" fn qgbp_decoder_window(decoder: Option<&QgbpDecoder>) -> usize {
         Some(Span::Rounds(rounds)) => rounds as usize,
         _ => 0,
     }
+}
+
+/// Writes the detectors whose fourth coordinate is not zero, which by sinter's rule are postselected,
+/// as one bit-packed row. Returns 0, or -1 on failure.
+///
+/// # Safety
+/// `row` has a bit for each check, in whole bytes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_decoder_postselected_checks(
+    decoder: Option<&QgbpDecoder>,
+    row: *mut u8,
+) -> c_int {
+    let write = || {
+        let problem = decoder.ok_or_else(|| null_error("decoder"))?.0.problem();
+        // SAFETY: by the contract above.
+        let row = unsafe { output(row, problem.num_checks().div_ceil(8), "row") }?;
+        let row = row.ok_or_else(|| null_error("row"))?;
+        row.fill(0);
+        problem
+            .postselected_checks()
+            .iter()
+            .for_each(|&check| row[check as usize / 8] |= 1 << (check % 8));
+        Ok(0)
+    };
+    guard(write).unwrap_or(-1)
 }
 
 /// Frees a decoder, or does nothing for NULL. Its workspaces stay usable.

@@ -1,5 +1,6 @@
 //! The C interface. `include/qgbp.h` is generated from this crate.
 
+mod batch;
 mod boundary;
 mod decoder;
 mod stream;

@@ -2,11 +2,11 @@
 
 use std::ffi::{c_char, c_int};
 
-use qgbp::{Result, Stream};
+use qgbp::{Error, Result, Stream};
 
+use crate::batch::{QgbpOutcome, write_outcomes};
 use crate::boundary::{guard, input, null_error, option_pairs, output, text};
 use crate::decoder::QgbpDecoder;
-use crate::workspace::{QgbpOutcome, write_outcomes};
 
 /// Some shots in step, for one thread at a time: push the checks of their next rounds, read the
 /// flips committed so far, and finish. With windows, its memory does not grow with the rounds.
@@ -150,6 +150,53 @@ pub unsafe extern "C" fn qgbp_stream_finish(
         Ok(0)
     };
     guard(finish).unwrap_or(-1)
+}
+
+/// From now on, finds each shot's weight, its confidence, or both. No round may be under way.
+/// Returns 0, or -1 on failure.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_request_scores(
+    stream: Option<&mut QgbpStream>,
+    weights: bool,
+    confidences: bool,
+) -> c_int {
+    let request = || {
+        let stream = &mut stream.ok_or_else(|| null_error("stream"))?.0;
+        weights.then(|| stream.request_weights()).transpose()?;
+        confidences.then(|| stream.request_confidences()).transpose()
+    };
+    guard(request).map_or(-1, |_| 0)
+}
+
+/// Writes the weights and the confidences of the shots that were last finished. Returns 0, or -1 if
+/// one that is not NULL had not been requested.
+///
+/// # Safety
+/// Each array is NULL or has a number for each shot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_scores(
+    stream: Option<&QgbpStream>,
+    weights: *mut f64,
+    confidences: *mut f64,
+) -> c_int {
+    let read = || {
+        let stream = &stream.ok_or_else(|| null_error("stream"))?.0;
+        let both = [
+            ("weights", weights, stream.weights()),
+            ("confidences", confidences, stream.confidences()),
+        ];
+        for (name, pointer, numbers) in both {
+            // SAFETY: by the contract above.
+            let Some(room) = unsafe { output(pointer, stream.num_shots(), name) }? else {
+                continue;
+            };
+            let missing =
+                || Error::Shape(format!("{name}: none were requested for the last shots"));
+            room.copy_from_slice(numbers.ok_or_else(missing)?);
+        }
+        Ok(0)
+    };
+    guard(read).unwrap_or(-1)
 }
 
 /// Drops the shots under way and starts new ones, or does nothing for NULL.

@@ -3,38 +3,14 @@
 use std::ffi::c_int;
 use std::ptr::null_mut;
 
-use qgbp::{Batch, Outcome, Workspace};
+use qgbp::Workspace;
 
-use crate::boundary::{guard, input, null_error, output};
+use crate::batch::{QgbpBatch, QgbpOutcome};
+use crate::boundary::{guard, null_error};
 use crate::decoder::QgbpDecoder;
 
 /// The buffers with which one thread decodes.
 pub struct QgbpWorkspace(Workspace);
-
-/// How a shot went.
-#[repr(C)]
-pub struct QgbpOutcome {
-    /// Whether the correction has the syndrome. If only predictions are asked for, the parts and sectors
-    /// on which no observable depends may go undecoded, and are then not checked.
-    pub converged: bool,
-    pub iterations: u32,
-    pub splits: u32,
-    pub restarts: u32,
-}
-
-/// # Safety
-/// `outcomes` is null or has room for all `results`.
-pub(crate) unsafe fn write_outcomes(results: &[Outcome], outcomes: *mut QgbpOutcome) {
-    let wanted = if outcomes.is_null() { &[] } else { results };
-    for (shot, &Outcome { converged, iterations, splits, restarts, .. }) in
-        wanted.iter().enumerate()
-    {
-        // SAFETY: not null, and the caller vouches for the room. It may be uninitialised, so it gets no slice.
-        unsafe {
-            outcomes.add(shot).write(QgbpOutcome { converged, iterations, splits, restarts })
-        };
-    }
-}
 
 /// Makes a workspace, which one thread at a time may use. Returns NULL on failure.
 #[unsafe(no_mangle)]
@@ -111,36 +87,36 @@ pub unsafe extern "C" fn qgbp_decode_weighted(
     gaps: *mut f64,
     outcomes: *mut QgbpOutcome,
 ) -> c_int {
-    // SAFETY: each array is checked for null, and otherwise has its size by the contract above.
-    let decode = || unsafe {
-        let workspace = &mut workspace.ok_or_else(|| null_error("workspace"))?.0;
-        let problem = workspace.decoder().problem();
-        let bytes = |bits: usize| bits.div_ceil(8).saturating_mul(shots);
-        let numbers = problem.num_errors().saturating_mul(shots);
-        let mut batch =
-            Batch::new(shots, input(syndromes, bytes(problem.num_checks()), "syndromes")?);
-        if !priors.is_null() {
-            batch = batch.priors(input(priors, numbers, "priors")?);
-        }
-        if let Some(buffer) = output(corrections, bytes(problem.num_errors()), "corrections")? {
-            batch = batch.corrections(buffer);
-        }
-        if let Some(buffer) = output(predictions, bytes(problem.num_observables()), "predictions")?
-        {
-            batch = batch.predictions(buffer);
-        }
-        if let Some(buffer) = output(posteriors, numbers, "posteriors")? {
-            batch = batch.posteriors(buffer);
-        }
-        if let Some(buffer) = output(weights, shots, "weights")? {
-            batch = batch.weights(buffer);
-        }
-        if let Some(buffer) = output(gaps, problem.num_observables().saturating_mul(shots), "gaps")?
-        {
-            batch = batch.gaps(buffer);
-        }
-        write_outcomes(workspace.decode_batch(batch)?, outcomes);
-        Ok(0)
+    let batch = QgbpBatch {
+        shots,
+        syndromes,
+        priors,
+        corrections,
+        predictions,
+        posteriors,
+        weights,
+        gaps,
+        outcomes,
+        ..QgbpBatch::EMPTY
     };
-    guard(decode).unwrap_or(-1)
+    // SAFETY: the contract is the same.
+    unsafe { qgbp_decode_batch(workspace, &batch) }
+}
+
+/// Decodes a batch, with everything that can be asked of one. Returns 0, or -1 on failure.
+///
+/// # Safety
+/// `batch` is NULL or has `size` bytes. Its arrays are as it describes, and no output overlaps
+/// another array.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_decode_batch(
+    workspace: Option<&mut QgbpWorkspace>,
+    batch: *const QgbpBatch,
+) -> c_int {
+    let decode = || {
+        let workspace = &mut workspace.ok_or_else(|| null_error("workspace"))?.0;
+        // SAFETY: by the contract above.
+        unsafe { QgbpBatch::read(batch)?.decode(workspace) }
+    };
+    guard(decode).map_or(-1, |()| 0)
 }

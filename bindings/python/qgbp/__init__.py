@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ._collect import PRESETS as _PRESETS
 from ._collect import collect
-from ._decoder import Decoder, Details
+from ._decoder import Decoder
+from ._details import Details
 from ._distance import Distance, LogicalError, distance
 from ._native import __version__
 from ._rare import RareFailures, rare_failures

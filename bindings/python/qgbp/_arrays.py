@@ -112,3 +112,16 @@ def to_numbers(numbers: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray
 
 def zero_rows(shots: int, bits: int) -> Bits:
     return np.zeros((shots, (bits + 7) // 8), dtype=np.uint8)
+
+
+def to_indices(indices: ArrayLike, bound: int, name: str) -> NDArray[np.uint32]:
+    """Takes whole numbers below `bound`, or a mask of that many booleans."""
+    array = np.asarray(list(indices) if isinstance(indices, set | frozenset) else indices)
+    if array.dtype.kind == "b" and array.shape == (bound,):
+        array = np.flatnonzero(array)
+    if array.ndim != 1 or array.size and array.dtype.kind not in "iu":
+        raise ValueError(f"{name}: expected a list of indices, found {array.dtype} {array.shape}")
+    for entry in np.flatnonzero((array < 0) | (array >= bound))[:1]:
+        found = f"found {array[entry]} in entry {entry}"
+        raise ValueError(f"{name}: expected an index below {bound}, {found}")
+    return array.astype(np.uint32)

@@ -2,34 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Bits, one_row, pack_shots, to_numbers, unpack, zero_rows
+from ._arrays import Bits, one_row, pack_shots, to_indices, to_numbers, unpack, zero_rows
 from ._constructors import Constructors
+from ._details import Details
 from ._stream import Stream, shot_count
-
-
-@dataclass(frozen=True)
-class Details:
-    """Everything about a batch, with a row for each shot. For one shot, that axis is absent."""
-
-    predictions: Bits
-    corrections: Bits
-    #: Whether the correction has the syndrome.
-    converged: NDArray[np.bool_]
-    iterations: NDArray[np.uint32]
-    splits: NDArray[np.uint32]
-    restarts: NDArray[np.uint32]
-    #: ln(P(no error) / P(error)) for each error, unless turned off.
-    posteriors: NDArray[np.float32] | None
-    #: The sum of ln((1 - p) / p) over the correction.
-    weights: NDArray[np.float64] | None = None
-    #: On request, for each observable: how much heavier the best correction is with it flipped.
-    gaps: NDArray[np.float64] | None = None
 
 
 class Decoder(Constructors):
@@ -93,6 +74,11 @@ class Decoder(Constructors):
     def priors(self) -> NDArray[np.float64]:
         """The probability of each error."""
         return np.array(self._problem.priors(), dtype=np.float64)
+
+    @property
+    def postselected_detectors(self) -> list[int]:
+        """Those whose fourth coordinate is not zero, which by sinter's rule are postselected."""
+        return self._problem.postselected_checks()
 
     def check_matrix(self) -> Bits:
         """The dense matrix that takes an error to its syndrome."""
@@ -205,6 +191,24 @@ class Decoder(Constructors):
         answers = answers if bit_packed_predictions else unpack(answers, bits)
         return answers if weights is None else (answers, weights)
 
+    def decode_batch_with_confidence(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        priors: ArrayLike | None = None,
+    ) -> tuple[Bits, NDArray[np.float64]]:
+        """Each shot's observable flips and its confidence, in hardly more time than the flips.
+
+        A confidence is a cautious guess at the shot's least gap. It ranks shots, the safest highest.
+        """
+        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
+        flips, nats = zero_rows(len(syndromes), self._observables), np.zeros(len(syndromes))
+        self._compiled.decode(syndromes, own_priors, predictions=flips, confidences=nats)
+        nats *= self._weight_unit if priors is None else 1
+        return flips if bit_packed_predictions else unpack(flips, self._observables), nats
+
     def decode_detailed(
         self,
         syndrome: ArrayLike,
@@ -212,14 +216,17 @@ class Decoder(Constructors):
         priors: ArrayLike | None = None,
         posteriors: bool = True,
         gaps: bool = False,
+        confidences: bool = False,
+        postselect: ArrayLike | None = None,
     ) -> Details:
         """One shot's prediction, correction, weight, convergence, work and posteriors.
 
         `gaps` takes searches of its own. A lighter correction that they find becomes the answer.
+        A shot is discarded if any of the detectors in `postselect` has fired.
         """
         shots = one_row(syndrome, self._checks, self._repetitions)
         fields = vars(
-            self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors, gaps=gaps)
+            self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors, gaps=gaps, confidences=confidences, postselect=postselect)
         )
         first: dict[str, Any] = {
             name: None if rows is None else rows[0] for name, rows in fields.items()
@@ -235,6 +242,8 @@ class Decoder(Constructors):
         priors: ArrayLike | None = None,
         posteriors: bool = True,
         gaps: bool = False,
+        confidences: bool = False,
+        postselect: ArrayLike | None = None,
     ) -> Details:
         """As `decode_detailed`, with a row for each shot. Packing applies to corrections too."""
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
@@ -244,8 +253,9 @@ class Decoder(Constructors):
             zero_rows(count, self._errors),
         )
         llrs = np.zeros((count, self._errors), dtype=np.float32) if posteriors else None
-        outcomes = np.zeros((count, 4), dtype=np.uint32)
+        outcomes = np.zeros((count, 5), dtype=np.uint32)
         weights, nats = np.zeros(count), np.zeros((count, self._observables)) if gaps else None
+        guesses = np.zeros(count) if confidences else None
         self._compiled.decode(
             syndromes,
             own_priors,
@@ -254,15 +264,18 @@ class Decoder(Constructors):
             posteriors=llrs,
             weights=weights,
             gaps=nats,
+            confidences=guesses,
             outcomes=outcomes,
+            postselected=None if postselect is None else self._mask(postselect),
         )
         if own_priors is None:
             self._to_user_weights(weights, corrections)
             nats = None if nats is None else nats * self._weight_unit
+            guesses = None if guesses is None else guesses * self._weight_unit
         if not bit_packed_predictions:
             predictions = unpack(predictions, self._observables)
             corrections = unpack(corrections, self._errors)
-        converged, iterations, splits, restarts = outcomes.T
+        converged, iterations, splits, restarts, discarded = outcomes.T
         return Details(
             predictions,
             corrections,
@@ -273,11 +286,25 @@ class Decoder(Constructors):
             llrs,
             weights,
             nats,
+            guesses,
+            discarded != 0,
         )
 
-    def stream(self, shots: int | None = None) -> Stream:
-        """Decodes one shot, or `shots` in step, while the rounds arrive."""
-        return Stream(self._compiled.stream(shot_count(shots)), is_batch=shots is not None)
+    def stream(
+        self, shots: int | None = None, *, weights: bool = False, confidences: bool = False
+    ) -> Stream:
+        """Decodes one shot, or `shots` in step, while the rounds arrive.
+
+        On request, the stream has the `weights` and the `confidences` of the shots that it finishes.
+        """
+        native = self._compiled.stream(shot_count(shots))
+        native.request(bool(weights), bool(confidences))
+        return Stream(native, is_batch=shots is not None, weight_unit=self._weight_unit)
+
+    def _mask(self, detectors: ArrayLike) -> bytes:
+        row = np.zeros(self._checks, dtype=np.bool_)
+        row[to_indices(detectors, self._checks, "postselect")] = True
+        return np.packbits(row, bitorder="little").tobytes()
 
     def _to_user_weights(self, nats: NDArray[np.float64], corrections: Bits | None) -> None:
         """Puts weights on the scale of those that the decoder was built from, in place."""
@@ -287,17 +314,18 @@ class Decoder(Constructors):
                 nats += excess * (corrections[:, error // 8] >> error % 8 & 1)
 
     def _predict_packed(
-        self, shots: Bits, gaps: NDArray[np.float64] | None = None
+        self, shots: Bits, gaps: NDArray[np.float64] | None = None, **others: Any
     ) -> tuple[Bits, NDArray[np.bool_]]:
         """Bit-packed predictions, however few the observables, and which shots converged."""
         predictions = zero_rows(len(shots), self._observables)
-        outcomes = np.zeros((len(shots), 4), dtype=np.uint32)
+        outcomes = np.zeros((len(shots), 5), dtype=np.uint32)
         self._compiled.decode(
             pack_shots(shots, self._checks, True),
             None,
             predictions=predictions,
             gaps=gaps,
             outcomes=outcomes,
+            **others,
         )
         return predictions, outcomes[:, 0] != 0
 

@@ -47,11 +47,10 @@ class RareFailures:
 
 def _own_judge(decoder: Decoder, policy: GapPolicy) -> Judge:
     def judge(syndromes: Bits, actual: Bits) -> NDArray[Any]:
-        gaps = np.zeros((len(syndromes), decoder.num_observables)) if policy.needs_gaps else None
-        predicted, converged = decoder._predict_packed(syndromes, gaps)
-        fates = np.where(np.any(predicted != actual, axis=1) | ~converged, _FAILURE, _SUCCESS)
-        if gaps is not None:
-            fates[converged & (gaps.min(axis=1, initial=np.inf) < policy.min_gap)] = _DISCARD
+        own = policy.judge(decoder, syndromes)
+        failed = np.any(own.predictions != actual, axis=1) | ~own.converged
+        fates = np.where(failed, _FAILURE, _SUCCESS)
+        fates[own.is_unsure | own.is_close] = _DISCARD
         return fates
 
     return judge
@@ -69,8 +68,8 @@ def _judge(source: Any, decoder: Any, problem: _native.Problem, policy: GapPolic
             expected = f"{(checks, observables)} detectors and observables"
             raise ValueError(f"decoder: expected {expected}, found {found}")
         return _own_judge(decoder, policy)
-    if policy.needs_gaps:
-        raise ValueError("min_gap: only a qgbp.Decoder gives gaps")
+    if policy != GapPolicy():
+        raise ValueError("min_gap, min_confidence: only a qgbp.Decoder gives gaps and confidences")
     predict = predictor(decoder, source, problem)
 
     def judge(syndromes: Bits, actual: Bits) -> NDArray[Any]:
@@ -90,6 +89,7 @@ def rare_failures(
     decoder: Any = None,
     *,
     min_gap: float = 0.0,
+    min_confidence: float | None = None,
     postselection_mask: ArrayLike | None = None,
     effort: float = 1.0,
     seed: int = 0,
@@ -102,11 +102,13 @@ def rare_failures(
         decoder: A `Decoder`, a preset, a sinter decoder or its name, or a function from shots to
             predictions. The default is `source`, or `balanced` for it.
         min_gap: Converged shots with a gap below this many nats are discarded.
+        min_confidence: The same for their confidence.
         postselection_mask: Bit-packed, as in sinter: shots that fire these detectors are discarded.
         effort: Scales the shots that may be decoded, and the precision that is sought.
     """
     problem = problem_of(source)
-    judge, checks = _judge(source, decoder, problem, GapPolicy(min_gap)), problem.sizes()[0]
+    policy, checks = GapPolicy(min_gap, None, min_confidence), problem.sizes()[0]
+    judge = _judge(source, decoder, problem, policy)
     mask = None
     if postselection_mask is not None:
         mask = pack_shots(np.atleast_2d(postselection_mask), checks, True)

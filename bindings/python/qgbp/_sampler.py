@@ -25,6 +25,7 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
         min_gap: Converged shots with a gap below this many nats count as discards.
         gap_bin: Adds the custom counts `gap_G_shots` and `gap_G_errors`, for bins of this width
             that start at G. They include the shots that `min_gap` discards.
+        min_confidence: As `min_gap`, by the confidence that takes no search.
     """
 
     def __init__(
@@ -33,10 +34,11 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
         *,
         min_gap: float = 0.0,
         gap_bin: float | None = None,
+        min_confidence: float | None = None,
         **options: Any,
     ) -> None:
         self.preset, self.options = preset, {"threads": 1, **options}
-        self.policy = GapPolicy(min_gap, gap_bin)
+        self.policy = GapPolicy(min_gap, gap_bin, min_confidence)
 
     def compiled_sampler_for_task(self, task: sinter.Task) -> CompiledSampler:
         model = task.circuit if task.detector_error_model is None else task.detector_error_model

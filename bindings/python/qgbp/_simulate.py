@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Bits, unpack
+from ._arrays import Bits, to_indices, unpack
 from ._decoder import Decoder
 from ._options import whole_number
 from ._study import Progress, settings
@@ -21,11 +21,17 @@ class Simulation:
 
     shots: int
     discards: int
+    #: The discards by each cause.
+    detector_discards: int
+    confidence_discards: int
+    gap_discards: int
     #: Logical errors and unconverged shots.
     failures: int
     unconverged: int
     #: The failures whose answer is heavier than the errors that were sampled.
     heavier: int
+    #: Those whose gap is over 5 nats above what those errors prove. It needs `min_gap`, which may be 0.
+    overstated: int
     syndromes: Bits = field(repr=False)
     #: The actual flips.
     observables: Bits = field(repr=False)
@@ -50,6 +56,8 @@ def simulate(
     *,
     faults: int | None = None,
     halves: bool = False,
+    postselect: ArrayLike = (),
+    min_confidence: float | None = None,
     min_gap: float | None = None,
     effort: float = 1.0,
     seed: int = 0,
@@ -60,22 +68,29 @@ def simulate(
     Args:
         faults: Each shot has exactly this many errors, drawn by their priors.
         halves: Each is just under half of a shortest logical error, or `faults` of one.
-        min_gap: Converged shots with a gap below this many nats are discarded.
+        postselect: Shots in which one of these detectors fires are discarded.
+        min_confidence: So are converged shots with a lower confidence,
+        min_gap: and those with a gap below this many nats.
         effort: Scales the search for the logical errors behind `halves`.
     """
     decoder = source if isinstance(source, Decoder) else Decoder(source)
     shots, faults = whole_number("shots", shots), faults and whole_number("faults", faults)
+    detectors = to_indices(postselect, decoder.num_detectors, "postselect").tolist()
     with settings(seed, effort, decoder._recipe[1].get("threads"), progress) as own:
         discards, unconverged, failed = _native.simulate(
-            decoder._compiled, shots, faults, bool(halves), min_gap, own
+            decoder._compiled, shots, faults, bool(halves), (detectors, min_confidence, min_gap), own
         )
     is_heavier = np.array([failure[3] for failure in failed], dtype=np.bool_)
     return Simulation(
         shots,
-        discards,
+        sum(discards),
+        discards[0],
+        discards[1],
+        discards[2],
         len(failed),
         unconverged,
         int(is_heavier.sum()),
+        sum(failure[4] for failure in failed),
         _rows([failure[1] for failure in failed], decoder.num_detectors),
         _rows([failure[2] for failure in failed], decoder.num_observables),
         [failure[0] for failure in failed],

@@ -23,8 +23,8 @@ class Stream:
     shot, or no such axis if `shots` was None. The answers are those of `Decoder.decode_batch`.
     """
 
-    def __init__(self, native: _native.Stream, *, is_batch: bool) -> None:
-        self._native, self._is_batch = native, is_batch
+    def __init__(self, native: _native.Stream, *, is_batch: bool, weight_unit: float = 1) -> None:
+        self._native, self._is_batch, self._weight_unit = native, is_batch, weight_unit
         self._shots, self._checks, self._observables, self._rounds = native.sizes()
         if not self._observables:
             raise ValueError(
@@ -36,11 +36,12 @@ class Stream:
 
     @classmethod
     def from_detector_error_model(
-        cls, dem: Any, preset: str | None = None, *, shots: int | None = None, **options: Any
+        cls, dem: Any, preset: str | None = None, *, shots: int | None = None, weights: bool = False, confidences: bool = False, **options: Any
     ) -> Stream:
         """As `Decoder.from_detector_error_model`, but long `repeat` blocks are not unrolled."""
         pairs = option_pairs({"preset": preset, **options})
         native = _native.Stream.from_dem(model_text(dem), pairs, shot_count(shots))
+        native.request(bool(weights), bool(confidences))
         return cls(native, is_batch=shots is not None)
 
     @property
@@ -78,6 +79,16 @@ class Stream:
         """The observable flips that have been committed so far."""
         rows = np.frombuffer(self._native.predictions(), dtype=np.uint8)
         return self._flips(rows.reshape(self._shots, (self._observables + 7) // 8))
+
+    @property
+    def weights(self) -> NDArray[np.float64] | None:
+        """Of the shots that were last finished, if the stream was made with `weights=True`."""
+        return self._scores(self._native.scores()[0])
+
+    @property
+    def confidences(self) -> NDArray[np.float64] | None:
+        """The same for `confidences=True`."""
+        return self._scores(self._native.scores()[1])
 
     def round_detectors(self, index: int) -> list[int]:
         """The detectors of a round. They follow those of the round before."""
@@ -128,6 +139,12 @@ class Stream:
         advice = "finish it again" if pushed == rounds else f"push from round {pushed} on"
         state = f"the stream holds {pushed} of {rounds} rounds: {advice}, or reset it"
         error.args = error.args or (state,)
+
+    def _scores(self, nats: list[float] | None) -> NDArray[np.float64] | None:
+        if nats is None:
+            return None
+        scores = np.array(nats) * self._weight_unit
+        return scores if self._is_batch else scores[0]
 
     def _flips(self, rows: Bits) -> Bits:
         flips = unpack(rows, self._observables)

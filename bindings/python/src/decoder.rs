@@ -87,8 +87,9 @@ impl Decoder {
         self.decoder.stream(shots).map(Stream::from).map_err(value_error)
     }
 
-    /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts.
-    #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, weights=None, gaps=None, outcomes=None))]
+    /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts, and
+    /// whether the shot is discarded.
+    #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, weights=None, gaps=None, confidences=None, outcomes=None, postselected=None, min_gap=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn decode(
         &self,
@@ -99,7 +100,10 @@ impl Decoder {
         mut posteriors: Option<PyReadwriteArray2<'_, f32>>,
         mut weights: Option<PyReadwriteArray1<'_, f64>>,
         mut gaps: Option<PyReadwriteArray2<'_, f64>>,
+        mut confidences: Option<PyReadwriteArray1<'_, f64>>,
         mut outcomes: Option<PyReadwriteArray2<'_, u32>>,
+        postselected: Option<&[u8]>,
+        min_gap: Option<f64>,
     ) -> PyResult<()> {
         let mut batch = Batch::new(syndromes.shape()[0], syndromes.as_slice()?);
         if let Some(array) = &priors {
@@ -120,6 +124,11 @@ impl Decoder {
         if let Some(array) = &mut gaps {
             batch = batch.gaps(array.as_slice_mut()?);
         }
+        if let Some(array) = &mut confidences {
+            batch = batch.confidences(array.as_slice_mut()?);
+        }
+        batch = postselected.into_iter().fold(batch, Batch::postselect);
+        batch = min_gap.into_iter().fold(batch, Batch::min_gap);
         let rows =
             outcomes.as_mut().map(|array| array.as_slice_mut()).transpose()?.unwrap_or_default();
         self.run(syndromes.py(), batch, |outcomes| {
@@ -129,6 +138,7 @@ impl Decoder {
                     outcome.iterations,
                     outcome.splits,
                     outcome.restarts,
+                    outcome.discarded.into(),
                 ];
             }
         })

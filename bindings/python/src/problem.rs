@@ -114,6 +114,10 @@ impl Problem {
         (self.0.num_checks(), self.0.num_errors(), self.0.num_observables())
     }
 
+    fn postselected_checks(&self) -> Vec<u32> {
+        self.0.postselected_checks()
+    }
+
     fn priors(&self) -> Vec<f64> {
         self.0.priors().to_vec()
     }

@@ -78,6 +78,19 @@ impl Stream {
         Ok(outcomes.iter().map(|outcome| outcome.converged).collect())
     }
 
+    fn request(&self, py: Python<'_>, weights: bool, confidences: bool) -> PyResult<()> {
+        let stream = &mut *self.lock(py);
+        weights.then(|| stream.request_weights()).transpose().map_err(value_error)?;
+        let requested = py.detach(|| confidences.then(|| stream.request_confidences()).transpose());
+        requested.map(drop).map_err(value_error)
+    }
+
+    /// The weights and the confidences of the shots that were last finished.
+    fn scores(&self, py: Python<'_>) -> [Option<Vec<f64>>; 2] {
+        let stream = self.lock(py);
+        [stream.weights(), stream.confidences()].map(|own| own.map(<[_]>::to_vec))
+    }
+
     fn reset(&self, py: Python<'_>) {
         self.lock(py).reset();
     }

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use qgbp::sim::{Failure, Fate, Simulation, Tally};
+use qgbp::sim::{Failure, Fate, Selector, Simulation, Tally};
 use qgbp::{Error, LeastErrors, LogicalError, Sampler};
 
 use crate::decoder::Decoder;
@@ -82,10 +82,30 @@ pub fn distance(
     Ok([found.any].into_iter().chain(found.observables).map(witnesses).collect())
 }
 
-/// A failure's errors, its syndrome, its actual flips, and whether its answer was heavier.
-type Autopsy = (Vec<u32>, Vec<u8>, Vec<u8>, bool);
+/// A failure's errors, its syndrome, its actual flips, whether its answer was heavier, and whether
+/// its gap was overstated.
+type Autopsy = (Vec<u32>, Vec<u8>, Vec<u8>, bool, bool);
 
-/// Returns the discards, the unconverged shots, and the failures.
+/// The postselected detectors, the least confidence and the least gap.
+#[derive(FromPyObject)]
+pub struct Rules(Vec<u32>, Option<f64>, Option<f64>);
+
+impl Rules {
+    fn selector(&self, problem: &qgbp::Problem) -> qgbp::Result<Selector> {
+        let Self(detectors, min_confidence, min_gap) = self;
+        let selector = Selector::new(problem).postselect(detectors)?;
+        let selector =
+            min_confidence.iter().try_fold(selector, |own, &nats| own.min_confidence(nats))?;
+        match *min_gap {
+            // It discards nothing, and so can only be meant to show the gaps.
+            Some(0.0) => Ok(selector.all_gaps()),
+            Some(nats) => selector.min_gap(nats),
+            None => Ok(selector),
+        }
+    }
+}
+
+/// Returns the discards by detectors, confidence and gaps, the unconverged shots, and the failures.
 #[pyfunction]
 pub fn simulate(
     py: Python<'_>,
@@ -93,9 +113,9 @@ pub fn simulate(
     shots: usize,
     faults: Option<usize>,
     halves: bool,
-    min_gap: Option<f64>,
+    rules: Rules,
     settings: Settings,
-) -> PyResult<(u64, u64, Vec<Autopsy>)> {
+) -> PyResult<([u64; 3], u64, Vec<Autopsy>)> {
     settings.run(py, |study, Watch { progress, interrupt, .. }| {
         let workspace = decoder.workspace()?;
         let problem = workspace.decoder().problem().clone();
@@ -107,7 +127,7 @@ pub fn simulate(
         } else if let Some(count) = faults {
             simulation.sample_from(Sampler::with_faults(&problem, count)?)?;
         }
-        min_gap.map(|min_gap| simulation.postselect(min_gap)).transpose()?;
+        simulation.select(rules.selector(&problem)?)?;
         let (mut tally, mut failures) = (Tally::default(), Vec::new());
         for first in (0..shots).step_by(STEP_SHOTS) {
             progress(first as f64 / shots as f64);
@@ -116,10 +136,17 @@ pub fn simulate(
                 &mut tally,
                 interrupt,
             )?;
-            let fields = |own: Failure| (own.errors, own.syndrome, own.observables, own.is_heavier);
+            let fields = |own: Failure| {
+                let is_overstated = own.is_overstated();
+                (own.errors, own.syndrome, own.observables, own.is_heavier, is_overstated)
+            };
             failures.extend(simulation.examine_failures(interrupt)?.into_iter().map(fields));
         }
-        Ok((tally.discards, tally.unconverged, failures))
+        Ok((
+            [tally.detector_discards, tally.confidence_discards, tally.gap_discards],
+            tally.unconverged,
+            failures,
+        ))
     })
 }
 

@@ -79,3 +79,39 @@ def test_collect_honours_postselection_masks():
     assert quiet.shots == 2000 and quiet.discards > 1000 and quiet.errors < plain.errors / 10
     right = run(postselected_observables_mask=[1])
     assert right.errors == 0 and plain.errors / 2 < right.discards < 2 * plain.errors
+
+
+def test_confidences_agree_in_batches_details_and_streams():
+    decoder = qgbp.Decoder(memory(distance=5, p=0.006))
+    shots, actual = memory(distance=5, p=0.006).compile_detector_sampler(seed=1).sample(
+        8000, separate_observables=True
+    )
+    flips, confidences = decoder.decode_batch_with_confidence(shots)
+    assert np.array_equal(flips, decoder.decode_batch(shots))
+    failed, is_kept = (flips != actual)[:, 0], confidences > np.quantile(confidences, 0.1)
+    assert failed.sum() > 10 and failed[is_kept].sum() < failed.sum() / 4
+    details = decoder.decode_batch_detailed(shots[:50], confidences=True)
+    stream = decoder.stream(50, weights=True, confidences=True)
+    stream.push(shots[:50])
+    stream.finish()
+    assert np.array_equal(details.confidences, confidences[:50])
+    assert np.array_equal(stream.confidences, confidences[:50])
+    assert np.allclose(stream.weights, details.weights) and decoder.stream().weights is None
+
+
+def test_postselection_takes_a_list_or_sinters_rule():
+    model = memory().detector_error_model().flattened()
+    model += stim.DetectorErrorModel("error(0.3) D24\ndetector(0, 0, 9, 1) D24")
+    decoder, shots = qgbp.Decoder(model), model.compile_sampler(seed=1).sample(100)[0]
+    assert decoder.postselected_detectors == [24]
+    details = decoder.decode_batch_detailed(shots, postselect=[3, 24])
+    assert np.array_equal(details.discarded, shots[:, [3, 24]].any(axis=1))
+    assert np.array_equal(details.converged, ~details.discarded)
+    with pytest.raises(ValueError, match="below 25, found -1"):
+        decoder.decode_batch_detailed(shots, postselect=[-1])
+    counts = qgbp.simulate(decoder, 2000, postselect=[24], min_confidence=-3, min_gap=4)
+    assert 500 < counts.detector_discards < 700 and counts.confidence_discards * counts.gap_discards
+    task = sinter.Task(circuit=memory(), postselection_mask=np.array([1, 0, 0], dtype=np.uint8))
+    row = collect(task, sure=qgbp.SinterSampler(min_gap=4, min_confidence=-3))["sure"]
+    causes = [row.custom_counts[f"{own}_discards"] for own in ("detector", "confidence", "gap")]
+    assert min(causes) > 0 and sum(causes) == row.discards

@@ -14,7 +14,7 @@ mod plot;
 mod problem_flags;
 mod progress;
 mod rounds;
-mod shot_stream;
+mod selection_flags;
 mod stream;
 mod sweep;
 mod table;
@@ -36,7 +36,7 @@ enum Command {
     Distance(distance::Flags),
     /// Turn syndromes into corrections
     Decode(decode::DecodeFlags),
-    /// Turn detection events into observable flips, with PyMatching's flags
+    /// Turn detection events into observable flips, with PyMatching's or sinter's flags
     Predict(decode::PredictFlags),
     /// Count wrong predictions, with PyMatching's flags
     #[command(name = "count_mistakes", alias = "count-mistakes")]

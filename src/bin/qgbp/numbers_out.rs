@@ -1,79 +1,96 @@
-//! The files of weights and gaps that go with a run's answers.
+//! The files of weights, confidences and gaps that go with a run's answers.
 
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use qgbp::Batch;
+use qgbp::sim::Selector;
 
 use crate::output::Output;
 
+/// What a stream gives too.
+#[derive(clap::Args)]
+pub struct ScoreFlags {
+    /// Write the weight of each shot's correction, a line for each
+    #[arg(long = "weights_out", value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+    /// Write each shot's confidence: a cautious guess at its gap, which takes no search
+    #[arg(long = "confidences_out", value_name = "FILE")]
+    pub confidences: Option<PathBuf>,
+}
+
 #[derive(clap::Args)]
 pub struct NumberFlags {
+    #[command(flatten)]
+    scores: ScoreFlags,
     /// Write each shot's gaps, in nats: a line with one for each observable
     #[arg(long = "gaps_out", value_name = "FILE")]
     gaps: Option<PathBuf>,
-    /// Write the weight of each shot's correction, a line for each
-    #[arg(long = "weights_out", value_name = "FILE")]
-    weights: Option<PathBuf>,
 }
 
-struct NumberFile {
-    output: Output,
-    /// The numbers on a line.
-    width: usize,
-    values: Vec<f64>,
+pub struct NumberFiles {
+    /// For the weights, the confidences and the gaps.
+    outputs: [Option<Output>; 3],
+    weights: Vec<f64>,
 }
 
-/// For the gaps and for the weights.
-pub struct NumberFiles([Option<NumberFile>; 2]);
+pub fn write_line(mut sink: impl Write, numbers: &[f64]) -> std::io::Result<()> {
+    for (index, number) in numbers.iter().enumerate() {
+        write!(sink, "{}{number:.5}", if index > 0 { " " } else { "" })?;
+    }
+    writeln!(sink)
+}
 
 impl NumberFlags {
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        [&self.gaps, &self.weights].into_iter().filter_map(Option::as_deref)
+    fn all(&self) -> [Option<&Path>; 3] {
+        [&self.scores.weights, &self.scores.confidences, &self.gaps].map(Option::as_deref)
     }
 
-    pub fn create(&self, observables: usize, inputs: &[&Path]) -> Result<NumberFiles> {
-        let create = |path: &Option<PathBuf>, width: usize| {
-            let output = Output::if_named(path.as_deref(), inputs)?;
-            anyhow::Ok(output.map(|output| NumberFile { output, width, values: Vec::new() }))
-        };
-        Ok(NumberFiles([create(&self.gaps, observables)?, create(&self.weights, 1)?]))
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.all().into_iter().flatten()
+    }
+
+    /// Makes a selector find the numbers that are wanted.
+    pub fn request(&self, mut selector: Selector) -> Selector {
+        if self.gaps.is_some() {
+            selector = selector.all_gaps();
+        }
+        if self.scores.confidences.is_some() { selector.all_confidences() } else { selector }
+    }
+
+    pub fn create(&self, inputs: &[&Path]) -> Result<NumberFiles> {
+        let [weights, confidences, gaps] = self.all().map(|path| Output::if_named(path, inputs));
+        Ok(NumberFiles { outputs: [weights?, confidences?, gaps?], weights: Vec::new() })
     }
 }
 
 impl NumberFiles {
-    /// Asks a batch of `shots` for the numbers that are wanted.
-    pub fn ask<'a>(&'a mut self, mut batch: Batch<'a>, shots: usize) -> Batch<'a> {
-        for (file, ask) in self.0.iter_mut().zip([Batch::gaps, Batch::weights]) {
-            if let Some(NumberFile { width, values, .. }) = file {
-                values.resize(shots * *width, 0.0);
-                batch = ask(batch, values);
-            }
-        }
-        batch
+    /// Asks a batch of `shots` for its weights, if they are wanted.
+    pub fn ask<'a>(&'a mut self, batch: Batch<'a>, shots: usize) -> Batch<'a> {
+        self.weights.resize(shots, 0.0);
+        if self.outputs[0].is_some() { batch.weights(&mut self.weights) } else { batch }
     }
 
-    pub fn write(&mut self, shots: usize) -> Result<()> {
-        for NumberFile { output, width, values } in self.0.iter_mut().flatten() {
-            let mut sink = BufWriter::new(&mut output.sink);
-            let written = (0..shots).try_for_each(|shot| {
-                for (index, value) in values[shot * *width..][..*width].iter().enumerate() {
-                    write!(sink, "{}{value:.5}", if index > 0 { " " } else { "" })?;
-                }
-                writeln!(sink)
+    pub fn write(&mut self, selector: &Selector) -> Result<()> {
+        for (kind, output) in self.outputs.iter_mut().enumerate() {
+            let Some(Output { name, sink, .. }) = output else { continue };
+            let mut sink = BufWriter::new(sink);
+            let written = self.weights.iter().enumerate().try_for_each(|(shot, &weight)| {
+                let confidence = selector.confidence(shot);
+                write_line(&mut sink, [&[weight], confidence.as_slice(), selector.gaps(shot)][kind])
             });
-            written.and_then(|()| sink.flush()).with_context(|| output.name.clone())?;
+            written.and_then(|()| sink.flush()).with_context(|| name.clone())?;
         }
         Ok(())
     }
 
     /// Whether nobody reads any of them.
     pub fn are_closed(&self) -> bool {
-        self.0.iter().flatten().all(|file| file.output.sink.is_closed)
+        self.outputs.iter().flatten().all(|output| output.sink.is_closed)
     }
 
     pub fn into_outputs(self) -> impl Iterator<Item = Output> {
-        self.0.into_iter().flatten().map(|file| file.output)
+        self.outputs.into_iter().flatten()
     }
 }

@@ -1,5 +1,6 @@
 //! `qgbp stream`.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -7,7 +8,8 @@ use qgbp::Stream;
 use qgbp::formats::{RoundReader, ShotFormat, ShotWriter};
 
 use crate::decoder_flags::DecoderFlags;
-use crate::output::LiveOutput;
+use crate::numbers_out::{self, ScoreFlags};
+use crate::output::{self, LiveOutput};
 use crate::problem_flags::ProblemFlags;
 use crate::{files, note};
 
@@ -20,6 +22,8 @@ pub struct Flags {
     /// Where to write, for each line, the observable flips committed so far [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    scores: ScoreFlags,
     #[command(flatten)]
     problem: ProblemFlags,
     #[command(flatten)]
@@ -35,10 +39,26 @@ pub fn run(flags: &Flags) -> Result<()> {
     let (input, name) = files::open(flags.input.as_deref())?;
     let mut inputs = flags.problem.inputs();
     inputs.extend(flags.input.as_deref());
+    let paths = [&flags.scores.weights, &flags.scores.confidences].map(Option::as_deref);
+    output::ensure_apart(paths.into_iter().flatten().map(Some).chain([flags.out.as_deref()]))?;
+    paths[0].map(|_| stream.request_weights()).transpose()?;
+    paths[1].map(|_| stream.request_confidences()).transpose()?;
     let output = LiveOutput::create(flags.out.as_deref(), &inputs)?;
-    let reader = RoundReader::new(input, stream.num_checks());
-    let answered = answer(&mut stream, reader, &name, &output);
-    answered.and(output.finish())
+    let [weights, confidences] =
+        paths.map(|path| path.map(|path| LiveOutput::create(Some(path), &inputs)).transpose());
+    let (reader, scores) = (RoundReader::new(input, stream.num_checks()), [weights?, confidences?]);
+    let answered = answer(&mut stream, reader, &name, &output, &scores);
+    answered.and(scores.iter().flatten().chain([&output]).try_for_each(LiveOutput::finish))
+}
+
+/// Writes the weight and the confidence of the shot that has just been finished.
+fn write_scores(stream: &Stream, outputs: &[Option<LiveOutput>; 2]) -> Result<()> {
+    for (output, numbers) in outputs.iter().zip([stream.weights(), stream.confidences()]) {
+        let Some((mut output, numbers)) = output.as_ref().zip(numbers) else { continue };
+        let written = numbers_out::write_line(output, numbers).and_then(|()| output.flush());
+        written.with_context(|| output.name.clone())?;
+    }
+    Ok(())
 }
 
 fn answer(
@@ -46,6 +66,7 @@ fn answer(
     mut reader: RoundReader<'_>,
     name: &str,
     output: &LiveOutput,
+    scores: &[Option<LiveOutput>; 2],
 ) -> Result<()> {
     let mut writer = ShotWriter::new(output, ShotFormat::ZeroOne, 0, stream.num_observables());
     let (mut row, mut flips) = (Vec::new(), stream.predictions().to_vec());
@@ -64,6 +85,7 @@ fn answer(
         if stream.pushed_rounds() == stream.num_rounds() {
             unconverged += usize::from(!stream.finish(&mut flips)?[0].converged);
             shots += 1;
+            write_scores(stream, scores)?;
         }
         writer.write(&flips).and_then(|()| writer.flush()).with_context(|| output.name.clone())?;
         if output.is_closed() {

@@ -9,18 +9,27 @@ use crate::driver::{Buffers, Counters};
 use crate::error::Result;
 use crate::plan::gaps::{Arena, GapPlan};
 use crate::plan::lightest::Lightest;
-use crate::random::mix;
+use crate::random::{Stream, mix};
 use crate::search::contest::{Contest, Referee, Rules};
 use crate::search::{Outcome, Tools};
+
+/// How the tries for one observable of one entry have gone.
+#[derive(Clone, Copy)]
+struct Tries {
+    /// Since the last one that gained.
+    misses: u32,
+    /// From 0 to 1. It decides whether a fraction of a try is made.
+    luck: f64,
+}
 
 #[derive(Default)]
 pub struct Forcer {
     /// For each forced graph that is kept.
     engines: Vec<Option<Engine>>,
     retired: Counters,
-    /// The entries that try again, each with the tries in a row that have not lowered its gap.
-    trying: Vec<(usize, u32)>,
-    /// Scratch for one that a table gives.
+    /// The entries that try again.
+    trying: Vec<(usize, Tries)>,
+    /// Scratch for some bits.
     solution: Vec<u32>,
 }
 
@@ -56,20 +65,25 @@ impl Forcer {
             let mut engine =
                 self.engines[observable].take().unwrap_or_else(|| Engine::new(part, config));
             self.trying.clear();
-            self.trying.extend(
-                (0..entries.len()).filter(|&index| entries[index].is_open).map(|index| (index, 0)),
-            );
-            if let Some(edges) = arena.edges.as_ref().filter(|_| observable < count) {
-                for &(index, _) in &self.trying {
-                    referee.cross(
-                        &mut entries[index].contest,
-                        arena.flipping.row(observable),
-                        edges,
-                        rules,
-                    );
-                }
-            }
+            let sought = (0..entries.len()).filter(|&index| entries[index].is_sought);
+            self.trying.extend(sought.map(|index| {
+                let luck = Stream::new(
+                    seed_of(&entries[index].contest.syndrome, config.seed),
+                    observable as u64,
+                )
+                .unit();
+                (index, Tries { misses: 0, luck })
+            }));
             for attempt in 0..Effort::MAX_TRIES {
+                self.cross(arena, observable, attempt, entries, referee, rules);
+                self.trying.retain(|&(index, tries)| {
+                    let Entry { contest, confidence, .. } = &entries[index];
+                    f64::from(tries.misses) + tries.luck
+                        <= effort.fruitless_tries(contest.gap(observable), *confidence)
+                });
+                if self.trying.is_empty() {
+                    break;
+                }
                 let (trying, seed) = (&mut self.trying[..], mix(config.seed, attempt));
                 engine.run(&mut Task {
                     config,
@@ -79,7 +93,7 @@ impl Forcer {
                         trying,
                         observable,
                         seed,
-                        effort,
+                        iterations: plan.search.iterations(attempt),
                         referee,
                         rules,
                         outcomes,
@@ -89,12 +103,6 @@ impl Forcer {
                     trace: None,
                     interrupt: batch.interrupt,
                 })?;
-                self.trying.retain(|&(index, misses)| {
-                    effort.goes_on(misses, entries[index].contest.gap(observable))
-                });
-                if self.trying.is_empty() {
-                    break;
-                }
             }
             if arena.keeps(observable) {
                 self.engines[observable] = Some(engine);
@@ -103,6 +111,38 @@ impl Forcer {
             }
         }
         Ok(())
+    }
+
+    /// On a graph, offers each entry that tries a light path that flips an observable. One from the
+    /// boundary is about the lightest. Without a boundary, each attempt takes the lightest cycle
+    /// through another check: of the rival so far, or a fired one.
+    fn cross(
+        &mut self,
+        arena: &Arena,
+        observable: usize,
+        attempt: u64,
+        entries: &mut [Entry],
+        referee: &mut Referee,
+        rules: Rules<'_>,
+    ) {
+        let Some(edges) = &arena.edges else { return };
+        let is_closed = edges.at(edges.boundary()).is_empty();
+        if observable == arena.flipping.num_rows() || attempt > 0 && !is_closed {
+            return;
+        }
+        for &(index, _) in &self.trying {
+            let (contest, mut source) = (&mut entries[index].contest, edges.boundary());
+            if is_closed {
+                contest.difference(observable, &mut self.solution);
+                let on_rival =
+                    rules.part.graph.bit_checks.sum_rows(&self.solution[..self.solution.len() / 2]);
+                let checks = if attempt % 2 == 1 { &contest.syndrome } else { &on_rival };
+                let mut random = Stream::new(seed_of(&contest.syndrome, attempt), 0);
+                let Some(&check) = checks.get(random.below(checks.len())) else { continue };
+                source = check;
+            }
+            referee.cross(contest, source, arena.flipping.row(observable), edges, rules);
+        }
     }
 
     /// Offers each entry the lightest solutions with an observable clear and set.
@@ -123,8 +163,10 @@ impl Forcer {
             };
             for flip in [None, Some(check)] {
                 self.solution.clear();
-                let found = lightest.solution(contest.syndrome.iter().copied().chain(flip));
-                if found.map(|bits| self.solution.extend(bits)).is_some() {
+                let found = lightest.solution(&contest.syndrome, flip);
+                if let Some(errors) = found {
+                    self.solution.extend(errors.flat_map(|error| forced.part.error_bits(error)));
+                    crate::bits::cancel_pairs(&mut self.solution);
                     referee.offer(contest, &self.solution, observable, rules);
                 }
             }
@@ -132,13 +174,17 @@ impl Forcer {
     }
 }
 
+fn seed_of(syndrome: &[u32], seed: u64) -> u64 {
+    syndrome.iter().fold(seed, |seed, &check| mix(seed, check.into()))
+}
+
 struct ForcedFeed<'a> {
     entries: &'a mut [Entry],
-    trying: &'a mut [(usize, u32)],
+    trying: &'a mut [(usize, Tries)],
     /// The number after the last one forces none.
     observable: usize,
     seed: u64,
-    effort: Effort,
+    iterations: u32,
     referee: &'a mut Referee,
     rules: Rules<'a>,
     outcomes: &'a mut [Outcome],
@@ -162,22 +208,18 @@ impl Feed for ForcedFeed<'_> {
             search.syndrome.push(self.rules.part.graph.num_checks() as u32);
         }
         search.priors.copy_costs(&contest.priors);
-        let has_rival = contest.gap(self.observable) < f64::INFINITY;
-        search.most_checks = has_rival.then_some(self.effort.most_checks);
-        flight.shot = item;
-        flight.seed =
-            search.syndrome.iter().fold(self.seed, |seed, &check| mix(seed, check.into()));
-        Some(u32::MAX)
+        (flight.shot, flight.seed) = (item, seed_of(&search.syndrome, self.seed));
+        Some(self.iterations)
     }
 
     fn write_answer(&mut self, flight: &mut Flight, _: &mut Tools) {
-        let (index, misses) = &mut self.trying[flight.shot];
+        let (index, tries) = &mut self.trying[flight.shot];
         let (contest, found) = (&mut self.entries[*index].contest, flight.search.outcome);
         let shots = self.outcomes.len();
         self.outcomes[*index % shots].add(Outcome { converged: true, ..found });
         if !found.converged {
-            // Unless the finisher gave up early, no correction flips it.
-            *misses = flight.search.most_checks.map_or(u32::MAX, |_| *misses + 1);
+            // No correction flips it.
+            tries.misses = u32::MAX;
             return;
         }
         let standing = |contest: &Contest| [contest.best.weight, contest.gap(self.observable)];
@@ -185,6 +227,6 @@ impl Feed for ForcedFeed<'_> {
         self.referee.offer(contest, &flight.search.best, self.observable, self.rules);
         let has_gained =
             standing(contest).into_iter().zip(before).any(|(now, was)| now < was - 1e-4);
-        *misses = if has_gained { 1 } else { *misses + 1 };
+        tries.misses = if has_gained { 0 } else { tries.misses + 1 };
     }
 }

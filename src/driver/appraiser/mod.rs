@@ -5,6 +5,7 @@ mod forcing;
 use self::forcing::Forcer;
 use super::{Buffers, Counters, Widths, soft};
 use crate::bits;
+use crate::config::Effort;
 use crate::error::Result;
 use crate::plan::Compiled;
 use crate::plan::gaps::{Arena, GapPlan};
@@ -20,6 +21,9 @@ struct Entry {
     errors: Vec<u32>,
     class: Vec<u32>,
     is_open: bool,
+    /// Whether it gets searches, and the confidence that says how many.
+    is_sought: bool,
+    confidence: f64,
 }
 
 #[derive(Default)]
@@ -69,6 +73,10 @@ impl Appraiser {
             for entry in entries.iter_mut().filter(|entry| entry.is_open) {
                 referee.open(&mut entry.contest, rules);
                 entry.class.clone_from(&entry.contest.class);
+                if !arena.is_tiny {
+                    let logicals = &plan.logicals[arena.part];
+                    referee.approach(&mut entry.contest, logicals, &arena.logicals_of, rules);
+                }
             }
             forcer.run(plan, arena, entries, referee, batch, outcomes)?;
             entries
@@ -103,9 +111,12 @@ impl Appraiser {
             compiled.weights().pool(own, &mut self.pooled);
             &self.pooled[..]
         });
+        let confidence = batch.confidences.as_ref().map_or(0.0, |all| all[shot]);
+        let is_sought =
+            is_open && !batch.min_gap.is_some_and(|gap| Effort::spares(confidence, gap));
         for (index, site) in plan.layout.sites[..plan.observables.len()].iter().enumerate() {
             let entry = &mut self.entries[index * shots + shot];
-            entry.is_open = is_open;
+            (entry.is_open, entry.is_sought, entry.confidence) = (is_open, is_sought, confidence);
             entry.errors.clear();
             entry.contest.best.bits.clear();
             entry.contest.priors.costs.clear();
@@ -194,9 +205,14 @@ impl Appraiser {
         let problem = &compiled.whole.problem;
         let (widths, shots) = (Widths::of(problem), batch.shots);
         let priors = batch.own_priors(shot, widths).unwrap_or(problem.priors());
+        let is_independent = batch.priors.is_none() && problem.num_qubits() == 0;
         let gaps = &mut batch.gaps.as_deref_mut().unwrap_or_default()[shot * widths.observables..]
             [..widths.observables];
-        gaps.fill(f64::INFINITY);
+        match compiled.whole.logicals() {
+            // Pairing can overprice a logical error whose pieces cancel.
+            Ok(logicals) if is_independent => gaps.copy_from_slice(&logicals.least_weights),
+            _ => gaps.fill(f64::INFINITY),
+        }
         let mut lower = |observable: u32, gap: f64| {
             gaps[observable as usize] = gap.min(gaps[observable as usize])
         };

@@ -5,6 +5,7 @@ use crate::bits;
 use crate::config::Config;
 use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
+use crate::noise::cost::probability;
 use crate::plan::part::Part;
 use crate::random::Stream;
 use crate::search::{OwnPriors, Tools};
@@ -72,8 +73,7 @@ impl Engine {
         let context = priors.context(config, part);
         let costs =
             part.finishing.as_ref().map_or(context.costs, |own| context.errors(own).1.costs);
-        let trials =
-            Trials::new(costs.iter().map(|&cost| 1.0 / (1.0 + libm::exp(cost.into()))).enumerate());
+        let trials = Trials::new(costs.iter().map(|&cost| probability(cost.into())).enumerate());
         // A tiny part has few shots to tell apart.
         let shots =
             (EDGES / (self.edges as usize + 1)).clamp(SHOTS.0, SHOTS.1).min(4 * costs.len());

@@ -96,11 +96,7 @@ impl Engine {
         chain.read_guess(lane, &self.masks);
         let context = search.priors.context(task.config, task.part);
         let beliefs = || self.kernel.beliefs(lane);
-        let most_checks = if is_last {
-            search.most_checks.unwrap_or(usize::MAX)
-        } else {
-            self.tools.votes.most_checks()
-        };
+        let most_checks = if is_last { usize::MAX } else { self.tools.votes.most_checks() };
         let verdict =
             self.tools.complete(&mut chain.guess, &mut self.unmet, most_checks, beliefs, &context);
         let ends_chain = is_last || matches!(verdict, Verdict::Converged | Verdict::Impossible);

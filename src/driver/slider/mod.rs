@@ -76,6 +76,8 @@ impl Slider {
             .into_iter()
             .flatten()
             .for_each(|rows| rows.fill(0));
+        batch.weights.iter_mut().for_each(|all| all.fill(0.0));
+        batch.confidences.iter_mut().for_each(|all| all.fill(f64::INFINITY));
         outcomes.fill(Outcome::START);
     }
 
@@ -139,6 +141,8 @@ impl Slider {
         batch: &mut Buffers<'_>,
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.repairs.settle(compiled, batch, outcomes)
+        self.repairs.settle(compiled, batch, outcomes)?;
+        batch.distrust_unconverged(outcomes);
+        Ok(())
     }
 }

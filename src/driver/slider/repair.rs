@@ -8,6 +8,7 @@ use crate::driver::solver::Solver;
 use crate::driver::{Buffers, Counters, Widths};
 use crate::error::Result;
 use crate::plan::Compiled;
+use crate::problem::weights::error_weight;
 use crate::search::Outcome;
 
 #[derive(Default)]
@@ -56,6 +57,12 @@ impl Repairs {
             let mut outcome = [Outcome::START];
             self.solver.decode(unit, &compiled.config, own, &mut outcome, None)?;
             outcomes[shot].add(outcome[0]);
+            batch.lower_confidence(shot, 0.0);
+            if let Some(weights) = &mut batch.weights {
+                // A stream no longer knows whether any of these undo errors that it has committed.
+                let own = bits::row_ones(&correction).map(|error| error_weight(priors[error]));
+                weights[shot] += own.sum::<f64>();
+            }
             for (rows, change) in
                 [(&mut batch.corrections, correction), (&mut batch.predictions, prediction)]
             {

@@ -34,6 +34,7 @@ struct Scratch {
     corrections: Vec<u8>,
     priors: Vec<f64>,
     posteriors: Vec<f32>,
+    confidences: Vec<f64>,
 }
 
 impl Stepper {
@@ -116,6 +117,10 @@ impl Scratch {
             self.posteriors.resize(shots.len() * inner.errors, 0.0);
             &mut self.posteriors[..]
         });
+        let confidences = batch.confidences.as_ref().map(|_| {
+            self.confidences.resize(shots.len(), 0.0);
+            &mut self.confidences[..]
+        });
         let priors = batch.priors.map(|priors| {
             let rows = shots.clone().map(|shot| &priors[shot * outer.errors..]);
             self.priors.clear();
@@ -130,6 +135,7 @@ impl Scratch {
             priors,
             corrections: Some(&mut self.corrections),
             posteriors,
+            confidences,
             ..Buffers::default()
         }
     }
@@ -137,7 +143,7 @@ impl Scratch {
     /// Adds the committed part of one row to a shot's results and to its pending checks.
     #[inline]
     fn commit(
-        &self,
+        &mut self,
         row: usize,
         window: &Window,
         observables: &[u32],
@@ -160,6 +166,13 @@ impl Scratch {
             if let Some(rows) = &mut batch.corrections {
                 bits::flip(&mut rows[shot * outer.correction..], self.errors[error] as usize);
             }
+        }
+        if let Some(weights) = &mut batch.weights {
+            let correction = &mut self.corrections[row * inner.correction..][..inner.correction];
+            weights[shot] += window.committed_weight(correction, None);
+        }
+        if batch.confidences.is_some() {
+            batch.lower_confidence(shot, self.confidences[row]);
         }
         if let Some(rows) = &mut batch.posteriors {
             for error in bits::row_ones(&window.committed) {

@@ -4,6 +4,7 @@
 //! close short cycles in a joint graph. Here it has no edges, and only lowers the priors of its
 //! bits.
 
+pub mod exact;
 pub mod labels;
 pub mod pieces;
 pub mod stages;

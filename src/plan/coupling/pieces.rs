@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use super::labels;
 use crate::bits::cancel_pairs;
+use crate::groups::Groups;
 use crate::noise::cost::{either, log_odds, pauli_costs};
 use crate::plan::variables::{Bit, Link, Variables, detectable_errors, rate};
 use crate::problem::Problem;
@@ -131,7 +132,10 @@ impl Cutter<'_> {
 
 /// The bits and links of independent errors. `None` if no error lies in several sectors.
 pub fn of_model(problem: &Problem) -> Option<Variables> {
-    let sectors = labels::sectors(&problem.uncut());
+    in_sectors(problem, &labels::sectors(&problem.uncut()))
+}
+
+pub fn in_sectors(problem: &Problem, sectors: &Groups) -> Option<Variables> {
     let cut = |error: u32| {
         let mut checks = problem.error_checks().row(error as usize).to_vec();
         checks.sort_by_key(|&check| sectors.root(check));

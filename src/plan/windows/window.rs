@@ -1,6 +1,7 @@
 //! One window, for all the steps that are equal.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use crate::bits;
 use crate::code::Matrix;
@@ -10,6 +11,7 @@ use crate::plan::unit::{Plan, Unit};
 use crate::problem::Problem;
 use crate::problem::slice::Zones;
 use crate::problem::timeline::Timeline;
+use crate::problem::weights::Weights;
 
 /// Checks count from the window's first.
 #[derive(Debug)]
@@ -22,6 +24,16 @@ pub struct Window {
     pub committed: Vec<u8>,
     /// The checks that no later error flips.
     pub closed_checks: usize,
+    weights: OnceLock<Weights>,
+}
+
+impl Window {
+    /// Of the committed errors of a correction, whose others it clears.
+    pub fn committed_weight(&self, correction: &mut [u8], own_priors: Option<&[f64]>) -> f64 {
+        correction.iter_mut().zip(&self.committed).for_each(|(own, committed)| *own &= committed);
+        let weights = self.weights.get_or_init(|| Weights::new(&self.effects));
+        weights.of(&self.effects, correction, own_priors)
+    }
 }
 
 /// All that tells windows apart.
@@ -93,6 +105,12 @@ impl Draft {
 
     pub fn finish(self) -> Window {
         let Self { effects, committed, plan, problem, closed_checks } = self;
-        Window { effects, unit: Unit::with_plan(&problem, plan), committed, closed_checks }
+        Window {
+            effects,
+            unit: Unit::with_plan(&problem, plan),
+            committed,
+            closed_checks,
+            weights: OnceLock::new(),
+        }
     }
 }

@@ -1,12 +1,12 @@
 //! Tells the solutions that look wrong from those that look right.
 
-use super::clusters::Clusters;
-use super::prices::Prices;
 use super::review::Reviewer;
 use crate::plan::columns::Columns;
 use crate::plan::doubt::DoubtTables;
 use crate::plan::part::Part;
 use crate::search::Context;
+use crate::search::clusters::Clusters;
+use crate::search::prices::Prices;
 
 /// An excess below this is rounding.
 const NO_EXCESS: f32 = 0.01;
@@ -33,6 +33,14 @@ pub struct History {
     pub has_conflict: bool,
 }
 
+impl History {
+    /// Whether a solution with these clusters is beyond suspicion.
+    #[inline]
+    pub fn is_plain(&self, clusters: &Clusters) -> bool {
+        self.iterations <= PLAIN_ITERATIONS && self.finished_checks == 0 && !clusters.has_contact()
+    }
+}
+
 pub struct Critic {
     /// A solution of more suspicion is in doubt.
     pub tolerance: f32,
@@ -48,7 +56,7 @@ pub(super) fn tables<'a>(context: &Context<'a>) -> Option<(&'a Columns, &'a Doub
         .doubt
         .as_ref()
         .filter(|_| context.least_cost >= 0.0)
-        .map(|own| (&finishing.columns, own))
+        .map(|own| (&*finishing.columns, own))
 }
 
 impl Critic {
@@ -68,7 +76,8 @@ impl Critic {
     #[inline]
     pub(super) fn gather(&mut self, solution: &[u32], context: &Context<'_>) -> Option<f32> {
         let (columns, tables) = tables(context)?;
-        let decisive = context.part.graph.slots(solution).filter(|&slot| tables.is_decisive[slot]);
+        let decisive =
+            context.part.graph.slots(solution).filter(|&slot| tables.shares.is_decisive[slot]);
         Some(self.clusters.gather(decisive, context.costs, columns))
     }
 
@@ -76,8 +85,7 @@ impl Critic {
     #[inline]
     pub fn suspicion(&mut self, solution: &[u32], history: &History, context: &Context<'_>) -> f32 {
         let Some(heaviest) = self.gather(solution, context) else { return 0.0 };
-        let is_quick = history.iterations <= PLAIN_ITERATIONS && history.finished_checks == 0;
-        if is_quick && !self.clusters.has_contact() {
+        if history.is_plain(&self.clusters) {
             return 0.0;
         }
         FOR_A_NAT * heaviest
@@ -109,7 +117,7 @@ impl Critic {
     /// The largest of any cluster in the solution of the last [`Critic::suspicion`].
     pub(super) fn excess(&mut self, context: &Context<'_>) -> f32 {
         let Some((columns, tables)) = tables(context) else { return f32::INFINITY };
-        let sorted = std::ptr::eq(context.costs, &context.part.graph.costs[..]).then_some(tables);
+        let sorted = context.has_usual_costs().then_some(&*tables.shares);
         self.clusters.weigh(context.costs, columns, sorted)
     }
 }

@@ -1,10 +1,8 @@
 //! Lets effort follow doubt: an answer that is nearly sure to be the lightest ends the search at
 //! once, and one that looks like a wrong one gets exact searches and must win more votes.
 
-mod clusters;
 mod critic;
 mod exact;
-mod prices;
 mod review;
 
 pub use self::critic::{Critic, History};

@@ -74,7 +74,14 @@ impl Critic {
         let crossings = tables(context).and_then(|(_, tables)| tables.crossings.as_ref());
         let (Some((edges, flipping)), reviewer) = (crossings, &mut self.reviewer) else { return };
         for bits in flipping.rows() {
-            reviewer.crossing.find(best, bits, &mut reviewer.trial, edges, context);
+            reviewer.crossing.find(
+                edges.boundary(),
+                best,
+                bits,
+                &mut reviewer.trial,
+                edges,
+                context,
+            );
             bench.draft.toggle(&reviewer.trial);
             reviewer.offer(best, bench, context);
         }

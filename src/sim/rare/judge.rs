@@ -3,6 +3,7 @@
 use crate::decoder::{Batch, Workspace};
 use crate::error::Result;
 use crate::problem::faults::Faults;
+use crate::sim::Selector;
 
 /// Bounds the buffers of one batch.
 const BATCH_BYTES: usize = 16 << 20;
@@ -25,25 +26,22 @@ pub type Judge<'a> = dyn FnMut(&[u8], &[u8], &mut [Fate]) -> Result<()> + 'a;
 /// The judge that a workspace is.
 pub fn by_workspace<'a>(
     workspace: &'a mut Workspace,
-    min_gap: Option<f64>,
+    mut selector: Selector,
     interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
 ) -> impl FnMut(&[u8], &[u8], &mut [Fate]) -> Result<()> + 'a {
-    let observables = workspace.decoder().problem().num_observables();
-    let (width, count) = (observables.div_ceil(8), min_gap.map_or(0, |_| observables));
-    let (mut predicted, mut gaps) = (Vec::new(), Vec::new());
+    let (width, mut predicted) =
+        (workspace.decoder().problem().num_observables().div_ceil(8), Vec::new());
     move |syndromes, actual, fates| {
         predicted.resize(actual.len(), 0);
-        gaps.resize(fates.len() * count, 0.0);
         let batch = Batch::new(fates.len(), syndromes).predictions(&mut predicted);
-        let batch = if count > 0 { batch.gaps(&mut gaps) } else { batch };
+        let batch = selector.ask(batch);
         let outcomes =
             workspace.decode_batch(interrupt.into_iter().fold(batch, Batch::interrupt))?;
         for (shot, (fate, outcome)) in fates.iter_mut().zip(outcomes).enumerate() {
             let row = shot * width..(shot + 1) * width;
-            let is_doubtful = gaps[shot * count..][..count].iter().any(|&gap| Some(gap) < min_gap);
-            *fate = match (outcome.converged, is_doubtful) {
-                (true, true) => Fate::Discard,
-                (true, false) if predicted[row.clone()] == actual[row] => Fate::Success,
+            *fate = match selector.discard(shot, outcome) {
+                Some(_) => Fate::Discard,
+                None if outcome.converged && predicted[row.clone()] == actual[row] => Fate::Success,
                 _ => Fate::Failure,
             };
         }

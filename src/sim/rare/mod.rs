@@ -7,7 +7,7 @@ mod splitter;
 
 pub use self::judge::Fate;
 use self::splitter::Splitter;
-use super::gaps::check_min_gap;
+use super::Selector;
 use crate::decoder::Workspace;
 use crate::error::Result;
 use crate::problem::Problem;
@@ -46,19 +46,20 @@ pub struct RareFailures {
 }
 
 impl Study<'_> {
-    /// Estimates the failure rate of a workspace's decoder on its own problem. Shots with a
-    /// [gap](crate::Batch::gaps) below `min_gap` are discarded.
+    /// Estimates the failure rate of a workspace's decoder on its own problem, among the shots
+    /// that a selector keeps.
     ///
     /// It makes ever larger passes until the estimate settles or the effort is spent. If it is
     /// interrupted before the first has ended, it fails.
     pub fn rare_failures(
         &self,
         workspace: &mut Workspace,
-        min_gap: Option<f64>,
+        selector: Option<Selector>,
     ) -> Result<RareFailures> {
-        min_gap.map(check_min_gap).transpose()?;
         let problem = workspace.decoder().problem().clone();
-        self.rare_failures_of(&problem, judge::by_workspace(workspace, min_gap, self.interrupt))
+        let selector = selector.unwrap_or_else(|| Selector::new(&problem));
+        selector.check_fits(&problem)?;
+        self.rare_failures_of(&problem, judge::by_workspace(workspace, selector, self.interrupt))
     }
 
     /// As [`Study::rare_failures`], for any decoder. `judge` takes the bit-packed syndromes and

@@ -7,7 +7,7 @@ mod report;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use qgbp::sim::{Simulation, StreamSimulation, Tally};
 use qgbp::{Problem, Sampler, Stream, Study};
 
@@ -16,6 +16,7 @@ use self::report::{Report, describe_problem};
 use crate::decoder_flags::DecoderFlags;
 use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
+use crate::selection_flags::SelectionFlags;
 use crate::{help, interrupt, plot, progress};
 
 /// Enough to keep the lanes of a stream full.
@@ -40,9 +41,9 @@ pub struct Flags {
     /// Find each shot's gaps, and report the failure rate against the share of shots discarded
     #[arg(long, conflicts_with = "stream")]
     gaps: bool,
-    /// Discard the shots with a gap below this many nats
-    #[arg(long, value_name = "G", conflicts_with = "stream", allow_negative_numbers = true)]
-    min_gap: Option<f64>,
+    /// The same by each shot's confidence, which takes no search
+    #[arg(long, conflicts_with_all = ["stream", "gaps"])]
+    confidence: bool,
     /// Give each shot exactly this many errors, drawn by their priors
     #[arg(long, value_name = "W", conflicts_with = "stream")]
     faults: Option<usize>,
@@ -50,19 +51,21 @@ pub struct Flags {
     #[arg(long, conflicts_with = "stream", group = "search")]
     halves: bool,
     /// Estimate a failure rate that is too low to sample, by splitting
-    #[arg(long, group = "search", conflicts_with_all = ["stream", "gaps", "faults", "shots"])]
+    #[arg(long, group = "search", conflicts_with_all = ["stream", "gaps", "confidence", "faults", "shots"])]
     rare: bool,
     /// A factor on the work of --rare, or of finding the logical errors for --halves [default: 1]
     #[arg(long, value_name = "X", requires = "search", allow_negative_numbers = true)]
     effort: Option<f64>,
     #[command(flatten)]
     failures: FailureFlags,
-    /// Draw the curve of --gaps, or that of --rare against the scale of the noise, as SVG
+    /// Draw the curve of --gaps or --confidence, or that of --rare against the scale of the noise, as SVG
     #[arg(long, value_name = "FILE", conflicts_with = "stream")]
     plot: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    selection: SelectionFlags,
     #[command(flatten)]
     problem: ProblemFlags,
     #[command(flatten)]
@@ -70,7 +73,9 @@ pub struct Flags {
 }
 
 pub fn run(flags: &Flags) -> Result<()> {
-    let inputs = flags.problem.inputs();
+    ensure!(!flags.stream || !flags.selection.may_discard(), "--stream discards no shots");
+    let mut inputs = flags.problem.inputs();
+    inputs.extend(flags.selection.input());
     output::ensure_apart(
         flags.failures.paths().chain(flags.plot.as_deref()).map(Some).chain([None]),
     )?;
@@ -95,17 +100,16 @@ pub fn run(flags: &Flags) -> Result<()> {
 }
 
 impl Flags {
-    fn wants_curve(&self) -> bool {
-        self.gaps || self.plot.is_some()
+    fn wants_gap_curve(&self) -> bool {
+        self.gaps || self.plot.is_some() && !self.confidence
     }
 
-    /// `None` if no gaps are needed.
-    fn min_gap(&self) -> Option<f64> {
-        self.min_gap.or(self.wants_curve().then_some(0.0))
+    fn needs_selector(&self) -> bool {
+        self.wants_gap_curve() || self.confidence || self.selection.may_discard()
     }
 
     fn may_stream(&self) -> bool {
-        self.min_gap().is_none()
+        !self.needs_selector()
             && self.faults.is_none()
             && !self.halves
             && self.failures.paths().next().is_none()
@@ -141,17 +145,23 @@ impl Flags {
     fn in_batches(&self, problem: &Problem, files: &mut FailureFiles) -> Result<Report> {
         let workspace = self.decoder.workspace(problem)?;
         let (decoder, threads) = (workspace.decoder().clone(), workspace.threads());
-        let (mut simulation, mut faults, mut heavier) =
-            (Simulation::new(workspace, self.seed), None, 0);
+        let (mut simulation, mut faults) = (Simulation::new(workspace, self.seed), None);
+        let (mut heavier, mut overstated) = (0, 0);
         if let Some((sampler, count, source)) = self.chosen_shots(problem)? {
             simulation.sample_from(sampler)?;
             faults = Some((count, source));
         }
-        if let Some(min_gap) = self.min_gap() {
-            // The first shot compiles the forced graphs, which is no part of decoding.
-            simulation.postselect(min_gap)?;
+        if self.needs_selector() {
+            let selector = match self.selection.selector(problem)?.0 {
+                selector if self.confidence => selector.all_confidences(),
+                selector if self.wants_gap_curve() => selector.all_gaps(),
+                selector => selector,
+            };
+            // The first shots find logical errors and compile forced graphs, which is no part of
+            // decoding.
+            simulation.select(selector.clone())?;
             simulation.run(0..1, &mut Tally::default())?;
-            simulation.postselect(min_gap)?;
+            simulation.select(selector)?;
         }
         interrupt::catch();
         let tally = self.with_progress(|tally| {
@@ -163,12 +173,15 @@ impl Flags {
             simulation.run_interruptible(shots, &mut so_far, &interrupt::is_requested)?;
             let failures = simulation.examine_failures(&interrupt::is_requested)?;
             heavier += failures.iter().filter(|failure| failure.is_heavier).count();
+            overstated += failures.iter().filter(|failure| failure.is_overstated()).count();
             *tally = so_far;
             files.write(problem, &failures)
         })?;
         let (counters, structure) = (simulation.workspace().counters(), decoder.structure());
-        let postselections =
-            if self.wants_curve() { simulation.postselections() } else { Vec::new() };
+        let postselections = match self.confidence {
+            true => simulation.confidence_postselections(),
+            false => simulation.postselections(),
+        };
         let latencies = self.latencies(|shot, alone| {
             simulation.run(shot..shot + 1, alone).map(|()| alone.decode_seconds)
         })?;
@@ -180,6 +193,8 @@ impl Flags {
             problem: describe_problem(problem),
             faults,
             heavier: Some(heavier),
+            overstated: self.wants_gap_curve().then_some(overstated),
+            is_by_confidence: self.confidence,
             config: decoder.config().clone(),
             structure,
             threads,
@@ -214,6 +229,8 @@ impl Flags {
             ),
             faults: None,
             heavier: None,
+            overstated: None,
+            is_by_confidence: false,
             config: stream.config().clone(),
             structure: stream.structure(),
             threads: 1,

@@ -14,8 +14,9 @@ use crate::{note, plot, progress, table};
 pub fn run(flags: &Flags, figure: Option<Output>) -> Result<()> {
     let problem = flags.problem.load()?;
     let (mut workspace, start) = (flags.decoder.workspace(&problem)?, Instant::now());
+    let selector = Some(flags.selection.selector(&problem)?.0);
     let found =
-        progress::watch(flags.study(), |study| study.rare_failures(&mut workspace, flags.min_gap))?;
+        progress::watch(flags.study(), |study| study.rare_failures(&mut workspace, selector))?;
     let (config, seconds) = (workspace.decoder().config(), start.elapsed().as_secs_f64());
     let warning = found.doubt.map(|doubt| {
         let effort = 10.0 * flags.effort.unwrap_or(1.0);

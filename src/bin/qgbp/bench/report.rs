@@ -4,6 +4,7 @@ use qgbp::sim::{Postselection, Tally, wilson_interval};
 use qgbp::{Config, Counters, Problem, Structure};
 use serde_json::{Value, json};
 
+use crate::selection_flags::{describe_discards, discard_counts};
 use crate::{rounds, table};
 
 /// The shares of the shots that the rows of a curve discard at most.
@@ -16,6 +17,8 @@ pub struct Report {
     pub faults: Option<(usize, String)>,
     /// The failures whose answer is heavier than their errors. A stream has no weights.
     pub heavier: Option<usize>,
+    /// The failures whose errors prove their gap far too large, if every shot has gaps.
+    pub overstated: Option<usize>,
     pub config: Config,
     pub structure: Structure,
     pub threads: usize,
@@ -23,6 +26,7 @@ pub struct Report {
     pub counters: Counters,
     /// Empty unless the curve is wanted.
     pub postselections: Vec<Postselection>,
+    pub is_by_confidence: bool,
     /// Seconds for each shot decoded alone, ascending.
     pub latencies: Vec<f64>,
     /// The same from a shot's last round on, if its rounds come one by one.
@@ -65,6 +69,11 @@ fn spread(latencies: &[f64]) -> String {
     format!("p50 {p50}, p99 {p99}, max {max} ({} shots)", latencies.len())
 }
 
+/// Of the shots that no detector discards.
+fn discarded_share(point: &Postselection) -> f64 {
+    point.discards as f64 / (point.discards + point.kept) as f64
+}
+
 impl Report {
     fn shot_seconds(&self) -> f64 {
         self.tally.decode_seconds / self.tally.shots as f64
@@ -80,7 +89,7 @@ impl Report {
 
     fn curve(&self) -> Vec<Postselection> {
         let last_within = |&share: &f64| {
-            self.postselections.iter().rfind(|point| self.mean(point.discards) <= share)
+            self.postselections.iter().rfind(|point| discarded_share(point) <= share)
         };
         let mut points: Vec<_> = SHARES.iter().filter_map(last_within).copied().collect();
         points.dedup();
@@ -89,14 +98,16 @@ impl Report {
 
     fn curve_table(&self) -> String {
         let rows = self.curve().into_iter().map(
-            |Postselection { min_gap, discards, kept, failures, .. }| {
-                let (share, rate) = (100.0 * self.mean(discards), failures as f64 / kept as f64);
+            |point @ Postselection { min_gap, kept, failures, .. }| {
+                let (share, rate) =
+                    (100.0 * discarded_share(&point), failures as f64 / kept as f64);
                 format!("{min_gap:9.4} {share:9.2}% {failures:9} {rate:13.3e}\n")
             },
         );
+        let heading = if self.is_by_confidence { "min conf." } else { "min gap" };
         match rows.collect::<String>() {
             rows if rows.is_empty() => rows,
-            rows => format!("\n  min gap  discarded  failures  failure rate\n{rows}"),
+            rows => format!("\n{heading:>9}  discarded  failures  failure rate\n{rows}"),
         }
     }
 
@@ -110,16 +121,20 @@ impl Report {
 
     pub fn json(&self) -> String {
         let Self { tally, config, structure, .. } = self;
-        let curve = self.curve().into_iter().map(|Postselection { min_gap, discards, kept, failures, .. }| {
-            json!({ "min_gap": min_gap, "discards": discards, "failures": failures, "failure_rate": failures as f64 / kept as f64 })
-        });
-        let object = json!({
+        let threshold = if self.is_by_confidence { "min_confidence" } else { "min_gap" };
+        let point = |Postselection { min_gap, discards, kept, failures, .. }| {
+            let rate = failures as f64 / kept as f64;
+            json!({ threshold: min_gap, "discards": discards, "failures": failures, "failure_rate": rate })
+        };
+        let curve = self.curve().into_iter().map(point);
+        let mut object = json!({
             "shots": tally.shots,
             "discards": tally.discards,
             "postselection": Vec::from_iter(curve),
             "failures": tally.failures(),
             "logical_errors": tally.logical_errors,
             "heavier": self.heavier,
+            "overstated": self.overstated,
             "faults": self.faults.as_ref().map(|faults| faults.0),
             "unconverged": tally.unconverged,
             "failure_rate": self.failure_rate(),
@@ -150,6 +165,7 @@ impl Report {
             "threads": self.threads,
             "config": config_json(config),
         });
+        discard_counts(tally).into_iter().for_each(|(name, count)| object[name] = count.into());
         format!("{object}\n")
     }
 
@@ -194,16 +210,13 @@ impl Report {
                 }),
             ),
             (
-                "discards",
-                match tally.discards {
-                    0 => String::new(),
-                    discards => format!(
-                        "{discards} of {} shots ({:.2}%)",
-                        tally.shots,
-                        100.0 * self.mean(discards)
-                    ),
-                },
+                "overstated",
+                self.overstated.filter(|_| tally.logical_errors > 0).map_or(String::new(), |count| {
+                    let percent = 100.0 * count as f64 / tally.logical_errors as f64;
+                    format!("{count} of them ({percent:.1}%) have a gap over 5 nats above what those errors prove")
+                }),
             ),
+            ("discards", describe_discards(tally)),
             (
                 "mean work",
                 format!("{iterations:.1} iterations, {splits:.2} splits, {restarts:.2} restarts"),

@@ -19,6 +19,7 @@ use self::ledger::{Counts, Ledger};
 use self::task::Task;
 use crate::decoder_flags::DecoderFlags;
 use crate::output::{self, Output};
+use crate::selection_flags::{SelectionFlags, discard_counts};
 use crate::{help, note, plot, progress};
 
 #[derive(clap::Args)]
@@ -48,9 +49,6 @@ pub struct Flags {
     /// Stop a point early once it has this many failures
     #[arg(long, value_name = "N", value_parser = help::count::<NonZeroU64>)]
     max_errors: Option<NonZeroU64>,
-    /// Discard the shots with a gap below this many nats
-    #[arg(long, value_name = "G", allow_negative_numbers = true)]
-    min_gap: Option<f64>,
     /// Seed of the sampled errors
     #[arg(long, default_value_t = 0)]
     seed: u64,
@@ -63,6 +61,8 @@ pub struct Flags {
     /// Draw the curves as SVG
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    selection: SelectionFlags,
     #[command(flatten)]
     decoder: DecoderFlags,
 }
@@ -94,9 +94,10 @@ impl Flags {
             problem = problem.with_rounds(rounds, misreading)?;
             (metadata["r"], metadata["q"]) = (rounds.into(), misreading.into());
         }
+        let (selector, rules) = self.selection.selector(&problem)?;
         let (config, identity) =
-            task::identify(&problem, metadata.to_string(), &self.decoder, self.min_gap)?;
-        Ok(Task { size, rate, problem, config, min_gap: self.min_gap, identity })
+            task::identify(&problem, metadata.to_string(), &self.decoder, &rules)?;
+        Ok(Task { size, rate, problem, config, selector, rules, identity })
     }
 
     /// This shard's shots and failures so far. `None` if the rows come from a different split,
@@ -127,6 +128,8 @@ impl Flags {
             ("unconverged", unconverged),
         ];
         let mut custom = work.map(|(name, count)| (name.to_owned(), count)).to_vec();
+        let discards = discard_counts(tally).into_iter().filter(|own| own.1 > 0);
+        custom.extend(discards.map(|(name, count)| (name.to_owned(), count)));
         if self.shard.count > 1 {
             custom.extend([
                 (self.shard.key("shots"), shots),
@@ -164,7 +167,7 @@ impl Flags {
             bar.set_message(format!("({point})"));
             let workspace = self.decoder.workspace_with(&task.problem, &task.config)?;
             let mut simulation = Simulation::new(workspace, task.seed());
-            task.min_gap.map(|min_gap| simulation.postselect(min_gap)).transpose()?;
+            simulation.select(task.selector.clone())?;
             while shots < max_shots && errors < max_errors {
                 // Steps depend on the count alone, so a resumed sweep stops where a whole one
                 // would.
@@ -188,7 +191,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     task::follow_earlier_rows(&mut tasks, &flags.decoder, &ledger)?;
     flags.collect(&tasks, &mut ledger)?;
 
-    let discards_heading = if flags.min_gap.is_some() { "   discards" } else { "" };
+    let discards_heading = if flags.selection.may_discard() { "   discards" } else { "" };
     let mut report = format!(
         "    d         p      shots  failures       rate  unconverged  iterations  splits  restarts{discards_heading}\n"
     );
@@ -200,7 +203,11 @@ pub fn run(flags: &Flags) -> Result<()> {
         let failure_rate = failures as f64 / kept.max(1) as f64;
         let [iterations, splits, restarts] = ["iterations", "splits", "restarts"]
             .map(|name| total.get(name) as f64 / shots.max(1) as f64);
-        let discards = flags.min_gap.map(|_| format!(" {:10}", total.discards)).unwrap_or_default();
+        let discards = if flags.selection.may_discard() {
+            format!(" {:10}", total.discards)
+        } else {
+            String::new()
+        };
         writeln!(
             report,
             "{size:5} {rate:9.5} {shots:10} {failures:9} {failure_rate:10.3e} {unconverged:12} {iterations:11.1} {splits:7.2} {restarts:9.2}{discards}"

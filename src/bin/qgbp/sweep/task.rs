@@ -1,6 +1,7 @@
 //! One point of a sweep, and the id that ties it to its rows.
 
 use anyhow::Result;
+use qgbp::sim::Selector;
 use qgbp::{Config, Problem};
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -14,7 +15,9 @@ pub struct Task {
     pub rate: f64,
     pub problem: Problem,
     pub config: Config,
-    pub min_gap: Option<f64>,
+    pub selector: Selector,
+    /// The words by which the selector is part of the id.
+    pub rules: String,
     pub identity: Identity,
 }
 
@@ -35,10 +38,9 @@ pub fn identify(
     problem: &Problem,
     metadata: String,
     flags: &DecoderFlags,
-    min_gap: Option<f64>,
+    rules: &str,
 ) -> Result<(Config, Identity)> {
-    let postselection = min_gap.map(|gap| format!(" min_gap={gap}")).unwrap_or_default();
-    let (config, decoder) = (flags.config(problem)?, flags.label() + &postselection);
+    let (config, decoder) = (flags.config(problem)?, flags.label() + rules);
     let mut options = config.options();
     options.retain(|(name, value)| *name != "backend" && !OFF.contains(&(name, value)));
     let digest = Sha256::digest(json!([metadata, decoder, options]).to_string());
@@ -57,7 +59,7 @@ impl Task {
             &self.problem,
             self.identity.metadata.clone(),
             &flags.in_edition(edition),
-            self.min_gap,
+            &self.rules,
         )
     }
 

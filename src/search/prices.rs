@@ -34,4 +34,16 @@ impl Prices {
         }
         &self.values
     }
+
+    /// The prices of the last [`Prices::given`], and the bits for which they are not the costs
+    /// alone, each with the difference.
+    pub fn changes<'a>(
+        &'a self,
+        context: &Context<'a>,
+    ) -> (&'a [f32], impl Iterator<Item = (usize, f32)>) {
+        let alone = context.part.costs_alone();
+        let bits = self.discounted.iter().map(|&bit| bit as usize);
+        let changes = bits.map(|bit| (bit, self.values[bit] - alone[bit]));
+        (if self.values.is_empty() { context.costs } else { &self.values }, changes)
+    }
 }

@@ -5,7 +5,7 @@
 //! checks in common, and its *excess* is its cost beyond the shares of its checks.
 
 use crate::plan::columns::Columns;
-use crate::plan::doubt::DoubtTables;
+use crate::plan::shares::Shares;
 
 const NONE: u32 = u32::MAX;
 
@@ -93,6 +93,10 @@ impl Clusters {
         self.members.len()
     }
 
+    pub fn slots(&self) -> impl Iterator<Item = usize> {
+        self.members.iter().map(|member| member.slot as usize)
+    }
+
     /// Whether any two errors have a check in common.
     pub fn has_contact(&self) -> bool {
         (0..).zip(&self.members).any(|(index, member)| member.parent != index)
@@ -100,12 +104,7 @@ impl Clusters {
 
     /// The largest excess of a cluster. `sorted` is given if the
     /// prices are the graph's own costs, whose order then ends most scans early.
-    pub fn weigh(
-        &mut self,
-        prices: &[f32],
-        columns: &Columns,
-        sorted: Option<&DoubtTables>,
-    ) -> f32 {
+    pub fn weigh(&mut self, prices: &[f32], columns: &Columns, sorted: Option<&Shares>) -> f32 {
         for index in 0..self.members.len() {
             let root = self.root(index as u32);
             self.members[index].parent = root as u32;
@@ -132,7 +131,7 @@ impl Clusters {
                     .row(check)
                     .iter()
                     .for_each(|&slot| share = share.min(share_of(slot))),
-                Some(DoubtTables { by_share, least_shares, .. }) => {
+                Some(Shares { by_share, least_shares, .. }) => {
                     for (&slot, &least) in
                         by_share.row(check).iter().zip(&least_shares[by_share.span(check)])
                     {
