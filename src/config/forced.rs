@@ -6,7 +6,7 @@ use super::typical::TypicalError;
 use super::{Config, Preset, Sectors};
 use crate::problem::Problem;
 
-/// A *try* is one leg, which is run again with other seeds. Whatever the decoder, it has the
+/// A *try* is one chain, which is run again with other seeds. Whatever the decoder, it has the
 /// finisher and coupled sectors: only valid corrections in whole errors can be compared by weight.
 #[derive(Debug)]
 pub struct ForcedSearch {
@@ -21,6 +21,10 @@ pub struct ForcedSearch {
 /// below this, one more try in a row may gain nothing, within these numbers.
 const SAFE_MARGIN: f64 = 26.0;
 const FRUITLESS_TRIES: (f64, f64) = (2.0, 30.0);
+/// The same holds below this confidence, however large the gap.
+const LOW_CONFIDENCE: f64 = 11.0;
+/// Below this, a lighter answer may well be in another class. Paths then get more tries.
+const CLOSE_GAP: f64 = 4.0;
 /// A confidence so far above the least gap that matters spares a shot all searches.
 const SPARING_NATS: f64 = 14.0;
 
@@ -42,6 +46,7 @@ pub struct Effort {
     patience: f64,
     /// What one observable gets of a shot's further tries.
     share: f64,
+    close_tries: f64,
     /// Whether the answer is first improved without forcing. One that is too heavy makes gaps too
     /// small.
     pub starts_unforced: bool,
@@ -54,12 +59,13 @@ impl ForcedSearch {
         let is_alike =
             decoder.finisher && decoder.agreement > 1 && decoder.sectors == Sectors::Coupled;
         let is_thorough = decoder.agreement > balanced.agreement;
+        let is_large = !typical.is_graphlike() && typical.count >= FEW_ERRORS;
         let config = Config {
-            iterations: if typical.is_graphlike() || typical.count < FEW_ERRORS { 12 } else { 24 },
-            legs: 1,
+            iterations: 12,
+            legs: if is_large { 8 } else { 1 },
             restarts: 0,
-            // Tries gain by differing from each other.
-            jitter: 0.35,
+            // Tries gain by differing from each other, which legs do by themselves.
+            jitter: if is_large { 0.2 } else { 0.35 },
             seed: decoder.seed,
             backend: decoder.backend,
             ..balanced
@@ -72,20 +78,27 @@ impl ForcedSearch {
         let (work, share) = match paths {
             Paths::Unreliable => (2048, 1.0),
             Paths::Closed => (512, 0.2),
-            Paths::Across => (512, 0.045),
+            Paths::Across => (512, 0.025),
         };
         let patience = (work / edges.max(1)).min(12) + 2 * usize::from(self.is_thorough);
         Effort {
             patience: patience as f64,
             // A rival flips several observables, and so the tries for each serve the others.
             share: if observables > 1 { 0.75 * share / observables as f64 } else { share },
+            close_tries: if paths == Paths::Across { 4.0 } else { 0.0 },
             starts_unforced: patience > 0 || !self.is_alike,
         }
     }
 
-    /// The iterations of a try. Short ones do about as well as long ones, but miss other rivals.
-    pub fn iterations(&self, attempt: u64) -> u32 {
-        self.config.iterations * (attempt as u32 % 3 + 1) / 3
+    /// Short tries do about as well as long ones, but miss other rivals. In a large problem only a
+    /// whole chain finds a near one, and only a doubtful shot is worth that.
+    pub fn iterations(&self, attempt: u64, confidence: f64) -> u32 {
+        match self.config.legs > 1 && confidence < LOW_CONFIDENCE {
+            true => u32::MAX,
+            false => {
+                self.config.iterations * (attempt as u32 % 3 + 1).max(self.config.legs.min(2)) / 3
+            }
+        }
     }
 }
 
@@ -101,8 +114,10 @@ impl Effort {
         let (least, most) = FRUITLESS_TRIES;
         match gap.is_finite() {
             true => {
-                let lack = SAFE_MARGIN - (gap + confidence) / 2.0;
-                self.patience + self.share * lack.max(least).min(most)
+                let lack =
+                    (SAFE_MARGIN - (gap + confidence) / 2.0).max(LOW_CONFIDENCE - confidence);
+                let close_call = if gap < CLOSE_GAP { self.close_tries } else { 0.0 };
+                self.patience + close_call + self.share * lack.max(least).min(most)
             }
             false => self.patience + 1.0,
         }

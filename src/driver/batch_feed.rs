@@ -134,6 +134,10 @@ impl Feed for BatchFeed<'_, '_> {
         self.outcomes[flight.shot].add(flight.search.outcome);
     }
 
+    fn wants_confidences(&self) -> bool {
+        self.confidence.is_some()
+    }
+
     fn write_posteriors(
         &mut self,
         flight: &Flight,

@@ -19,6 +19,10 @@ pub trait Feed {
 
     fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools);
 
+    fn wants_confidences(&self) -> bool {
+        false
+    }
+
     /// Takes the posteriors, if they are wanted, from a lane that has split off `committed`.
     fn write_posteriors(&mut self, _: &Flight, _: &dyn Kernel, _lane: usize, _committed: &[u32]) {}
 }

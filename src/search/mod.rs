@@ -60,6 +60,9 @@ pub struct Search {
     /// The merged solutions or, while there is none, the guess with the fewest unmet checks.
     pub best: Vec<u32>,
     best_unmet: usize,
+    /// See [`Search::keep_unfinished`].
+    unfinished: Vec<u32>,
+    has_unfinished: bool,
     /// Whether `best` was known to be the lightest before any iteration.
     is_proven: bool,
     /// The iterations that the work cap leaves for the current chain and those after it.
@@ -92,7 +95,7 @@ impl Search {
     pub fn open(&mut self, budget: u32, config: &Config, part: &Part, tools: &mut Tools) -> bool {
         (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
         (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
-        (self.best_unmet, self.doubt) = (usize::MAX, Doubt::default());
+        (self.best_unmet, self.has_unfinished, self.doubt) = (usize::MAX, false, Doubt::default());
         let context = self.priors.context(config, part);
         let errors = part
             .finishing
@@ -184,6 +187,13 @@ impl Search {
             .map_or(0.0, |critic| critic.suspicion(&self.best, &self.doubt.history, &context))
     }
 
+    /// Takes a guess that will be the answer, before its other sectors are finished. Whether they
+    /// are depends on what the caller wants, and the confidence must not.
+    pub fn keep_unfinished(&mut self, guess: &[u32]) {
+        guess.clone_into(&mut self.unfinished);
+        self.has_unfinished = !self.is_proven;
+    }
+
     /// Of the answer. `lightest` is the weight of the problem's lightest logical error.
     pub fn confidence(
         &self,
@@ -195,7 +205,8 @@ impl Search {
     ) -> f32 {
         let assessor = tools.assessor.get_or_insert_with(|| Assessor::new(tables));
         let context = self.priors.context(config, part);
-        assessor.confidence(&self.best, &self.doubt.history, lightest, tables, &context)
+        let answer = if self.has_unfinished { &self.unfinished } else { &self.best };
+        assessor.confidence(answer, &self.doubt.history, lightest, tables, &context)
     }
 
     /// Whether the solutions so far settle the answer.

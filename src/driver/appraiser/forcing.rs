@@ -1,7 +1,7 @@
 //! Runs the forced searches of one part: an observable at a time, with the shots in the lanes.
 
 use super::{Entry, rules};
-use crate::config::{Config, Effort};
+use crate::config::{Config, Effort, ForcedSearch};
 use crate::driver::engine::Engine;
 use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
@@ -93,7 +93,8 @@ impl Forcer {
                         trying,
                         observable,
                         seed,
-                        iterations: plan.search.iterations(attempt),
+                        attempt,
+                        search: &plan.search,
                         referee,
                         rules,
                         outcomes,
@@ -184,7 +185,8 @@ struct ForcedFeed<'a> {
     /// The number after the last one forces none.
     observable: usize,
     seed: u64,
-    iterations: u32,
+    attempt: u64,
+    search: &'a ForcedSearch,
     referee: &'a mut Referee,
     rules: Rules<'a>,
     outcomes: &'a mut [Outcome],
@@ -209,7 +211,7 @@ impl Feed for ForcedFeed<'_> {
         }
         search.priors.copy_costs(&contest.priors);
         (flight.shot, flight.seed) = (item, seed_of(&search.syndrome, self.seed));
-        Some(self.iterations)
+        Some(self.search.iterations(self.attempt, self.entries[self.trying[item].0].confidence))
     }
 
     fn write_answer(&mut self, flight: &mut Flight, _: &mut Tools) {

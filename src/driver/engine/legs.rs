@@ -41,6 +41,9 @@ impl Engine {
             && chain.leg_start() == Start::Part
             && self.clocks.age(lane) <= task.config.accept_within
             && !self.tools.is_light(&self.flights[chain.flight].search.syndrome, false);
+        if stands_alone && task.feed.wants_confidences() {
+            self.flights[chain.flight].search.keep_unfinished(self.masks.listed_guess(lane));
+        }
         if stands_alone && task.wants_only_predictions {
             return;
         }
