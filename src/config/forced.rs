@@ -84,8 +84,8 @@ impl ForcedSearch {
         Effort {
             patience: patience as f64,
             // A rival flips several observables, and so the tries for each serve the others.
-            share: if observables > 1 { 0.75 * share / observables as f64 } else { share },
-            close_tries: if paths == Paths::Across { 4.0 } else { 0.0 },
+            share: if observables > 1 { 0.6 * share / observables as f64 } else { share },
+            close_tries: if paths == Paths::Across { 3.0 } else { 0.0 },
             starts_unforced: patience > 0 || !self.is_alike,
         }
     }

@@ -188,12 +188,9 @@ impl Referee {
             logicals,
             &context,
         );
-        let (added, mut nearest) = (&self.nearness.added, std::mem::take(&mut self.spare[3]));
+        let mut nearest = std::mem::take(&mut self.spare[3]);
         nearest.clear();
-        nearest.extend(flipping.rows().filter_map(|own| {
-            let least = own.iter().map(|&logical| added[logical as usize]).min()?;
-            own.iter().find(|&&logical| added[logical as usize] == least)
-        }));
+        nearest.extend(flipping.rows().filter_map(|own| self.nearness.nearest_of(own)));
         nearest.sort_unstable();
         nearest.dedup();
         let mut start = std::mem::take(&mut self.spare[4]);

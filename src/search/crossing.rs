@@ -33,7 +33,8 @@ pub struct Crossing {
     /// For each node and parity, the least cost of arriving by adding an edge, and by removing one.
     least: Vec<[i32; 4]>,
     steps: Vec<Step>,
-    queue: BinaryHeap<Reverse<(i32, u32)>>,
+    /// Each cost above its step, as one number for a quick comparison.
+    queue: BinaryHeap<Reverse<i64>>,
 }
 
 impl Crossing {
@@ -70,9 +71,10 @@ impl Crossing {
         self.steps.clear();
         self.steps.push(Step { node: source, is_odd: false, bit: u32::MAX, previous: 0 });
         self.queue.clear();
-        self.queue.push(Reverse((0, 0)));
+        self.queue.push(Reverse(0));
         let (mut best, most_steps) = ((i32::MAX, 0), STEPS_FOR_A_NODE * self.least.len());
-        while let Some(Reverse((cost, index))) = self.queue.pop() {
+        while let Some(Reverse(key)) = self.queue.pop() {
+            let (cost, index) = ((key >> 32) as i32, key as u32);
             let from = self.steps[index as usize];
             if index > 0 && cost > self.least[from.node as usize][self.state(from)] {
                 continue;
@@ -94,7 +96,7 @@ impl Crossing {
                 let index = self.steps.len() as u32;
                 self.steps.push(step);
                 if node != source {
-                    self.queue.push(Reverse((cost, index)));
+                    self.queue.push(Reverse(i64::from(cost) << 32 | i64::from(index)));
                 } else if step.is_odd {
                     best = best.min((cost, index));
                 }

@@ -7,7 +7,7 @@ use crate::plan::logicals::{PartLogicals, to_units};
 #[derive(Default)]
 pub struct Nearness {
     /// For each logical error, in its table's units.
-    pub added: Vec<i16>,
+    added: Vec<i16>,
 }
 
 impl Nearness {
@@ -39,6 +39,16 @@ impl Nearness {
         };
         changes.for_each(|(slot, change)| add(slot, change));
         solution.for_each(|slot| add(slot, -2.0 * prices[slot]));
+    }
+
+    /// Of some logical errors, ascending.
+    pub fn nearest_of(&self, logicals: &[u32]) -> Option<u32> {
+        let added = |logical: u32| self.added[logical as usize];
+        let least = match logicals.len() == self.added.len() {
+            true => self.least()?,
+            false => logicals.iter().copied().map(added).min()?,
+        };
+        logicals.iter().copied().find(|&logical| added(logical) == least)
     }
 
     #[inline]
