@@ -36,6 +36,17 @@ pub enum Error {
     Interrupted,
 }
 
+impl Error {
+    /// Says where in the input a wrong shape or probability is.
+    pub(crate) fn within(self, place: &str) -> Self {
+        match self {
+            Self::Shape(cause) => Self::Shape(format!("{place}: {cause}")),
+            Self::Probability(cause) => Self::Probability(format!("{place}: {cause}")),
+            other => other,
+        }
+    }
+}
+
 /// Returns the given [`Error`] variant with a formatted message unless the condition holds.
 macro_rules! ensure {
     ($condition:expr, $kind:ident, $($message:tt)+) => {

@@ -4,7 +4,7 @@
 //! Build a [`Problem`], compile it once into a [`Decoder`], and give each thread a [`Workspace`].
 //!
 //! ```
-//! use qgbp::{Batch, Config, Decoder, Matrix, Preset, Problem};
+//! use qgbp::{Batch, Config, Decoder, Matrix, Preset, PriorChanges, Problem};
 //!
 //! // A repetition code on three bits, whose first bit is the observable.
 //! let checks = Matrix::from_rows(3, [[0, 1], [1, 2]])?;
@@ -24,7 +24,7 @@
 //! assert_eq!(predictions, [1, 0, 0]);
 //!
 //! // A shot with its own priors: the last two bits were erased.
-//! let batch = Batch::new(1, &[0b01]).priors(&[0.1, 0.5, 0.5]);
+//! let batch = Batch::new(1, &[0b01]).prior_changes(PriorChanges::columns(&[1, 2], &[0.5, 0.5]));
 //! workspace.decode_batch(batch.corrections(&mut correction))?;
 //! assert_eq!(correction, [0b110]);
 //! # Ok::<(), qgbp::Error>(())
@@ -68,6 +68,7 @@ pub use driver::{Counters, Start, TraceStep};
 pub use error::{Error, Result};
 pub use noise::Noise;
 pub use problem::Problem;
+pub use problem::changes::PriorChanges;
 pub use problem::rounds::RoundSizes;
 pub use search::Outcome;
 pub use sim::sampler::Sampler;

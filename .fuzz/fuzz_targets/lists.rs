@@ -1,10 +1,12 @@
-//! Priors, Pauli strings and groups of checks.
+//! Priors and their changes, Pauli strings, indices and groups of checks.
 #![no_main]
 
-use qgbp::formats::{parse_groups, parse_paulis, parse_priors};
+use qgbp::formats::{ChangeReader, parse_groups, parse_indices, parse_paulis, parse_priors};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     assert!(parse_priors(data).unwrap_or_default().iter().all(|p| (0.0..=1.0).contains(p)));
-    let _ = parse_groups(data);
+    let _ = (parse_groups(data), parse_indices(data));
+    let mut reader = ChangeReader::new(data, 100);
+    let _ = reader.read(2).map(drop).and_then(|()| reader.finish());
     let _ = parse_paulis(data).and_then(|matrix| qgbp::Code::symplectic(&matrix));
 });

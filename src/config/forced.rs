@@ -21,7 +21,7 @@ pub struct ForcedSearch {
 /// below this, one more try in a row may gain nothing, within these numbers.
 const SAFE_MARGIN: f64 = 26.0;
 const FRUITLESS_TRIES: (f64, f64) = (2.0, 30.0);
-/// The same holds below this confidence, however large the gap.
+/// Each nat below this confidence counts twice, however large the gap.
 const LOW_CONFIDENCE: f64 = 11.0;
 /// Below this, a lighter answer may well be in another class. Paths then get more tries.
 const CLOSE_GAP: f64 = 4.0;
@@ -84,7 +84,7 @@ impl ForcedSearch {
         Effort {
             patience: patience as f64,
             // A rival flips several observables, and so the tries for each serve the others.
-            share: if observables > 1 { 0.6 * share / observables as f64 } else { share },
+            share: if observables > 1 { 0.42 * share / observables as f64 } else { share },
             close_tries: if paths == Paths::Across { 3.0 } else { 0.0 },
             starts_unforced: patience > 0 || !self.is_alike,
         }
@@ -114,8 +114,8 @@ impl Effort {
         let (least, most) = FRUITLESS_TRIES;
         match gap.is_finite() {
             true => {
-                let lack =
-                    (SAFE_MARGIN - (gap + confidence) / 2.0).max(LOW_CONFIDENCE - confidence);
+                let lack = (SAFE_MARGIN - (gap + confidence) / 2.0)
+                    .max(2.0 * (LOW_CONFIDENCE - confidence));
                 let close_call = if gap < CLOSE_GAP { self.close_tries } else { 0.0 };
                 self.patience + close_call + self.share * lack.max(least).min(most)
             }

@@ -31,7 +31,7 @@ pub struct Config {
     /// The check update, and with it the number type.
     pub rule: Rule,
     /// Whether layered min-sum in GF(2) may use 8-bit numbers, which doubles its lanes. It keeps
-    /// 16 bits where errors flip many checks, or priors are very uneven or vary by shot or run.
+    /// 16 bits where errors flip many checks, or priors are very uneven or vary by run.
     pub narrow: bool,
     /// The order of updates within an iteration.
     pub schedule: Schedule,
@@ -149,6 +149,11 @@ impl Config {
     pub(crate) fn is_layered_min_sum(&self) -> bool {
         (self.rule, self.schedule, self.decision, self.damping)
             == (Rule::MinSum, Schedule::Layered, Decision::Qubit, 0.0)
+    }
+
+    /// Whether a shot's own priors can be changes to the costs of the usual layout.
+    pub(crate) fn changes_costs(&self) -> bool {
+        self.is_layered_min_sum() && self.finisher
     }
 
     /// Whether the settings refer to the problem's checks by number.

@@ -1,6 +1,7 @@
 //! The shots of one call, and the results that it asks for.
 
 use crate::driver::Buffers;
+use crate::problem::changes::PriorChanges;
 
 /// Shots to decode, and where the results go.
 ///
@@ -76,11 +77,14 @@ impl<'a> Batch<'a> {
     }
 
     /// Gives each shot its own probability for each error: 0.5 marks an erasure, and 0 and 1 are
-    /// absolute.
-    ///
-    /// The first such batch compiles tables in which no errors are merged and no sectors split.
+    /// absolute. Where most stay as they are, [`Batch::prior_changes`] is quicker.
     pub fn priors(self, priors: &'a [f64]) -> Self {
-        Self(Buffers { priors: Some(priors), ..self.0 })
+        self.prior_changes(PriorChanges::dense(priors))
+    }
+
+    /// Changes some priors in each shot, in place of any [`Batch::priors`].
+    pub fn prior_changes(self, changes: PriorChanges<'a>) -> Self {
+        Self(Buffers { priors: Some(changes), ..self.0 })
     }
 
     /// Each decoding thread, the caller's included, calls this every few milliseconds.

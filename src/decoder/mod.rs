@@ -4,6 +4,7 @@ mod batch;
 mod logicals;
 #[cfg(feature = "threads")]
 mod parallel;
+mod results;
 mod stream;
 mod structure;
 mod workspace;

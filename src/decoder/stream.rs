@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::Structure;
+use super::results::{Interrupt, Results};
 use crate::bits;
 use crate::config::Config;
 use crate::driver::{Buffers, Checkpoint, Counters, Widths, Worker};
 use crate::error::{Error, Result, ensure};
 use crate::limits::{self, MAX_WORKSPACE_BYTES};
 use crate::plan::Compiled;
+use crate::problem::changes::{ChangeList, PriorChanges};
 use crate::search::Outcome;
-
-type Interrupt<'a> = Option<&'a (dyn Fn() -> bool + Sync)>;
 
 /// Some shots in step: push the checks of their next rounds, read the flips committed so far, and
 /// finish. The checks come in the problem's own order.
@@ -38,49 +38,14 @@ pub struct Stream {
     worker: Worker,
     /// The rounds that have been pushed.
     round: usize,
-    /// Without windows: the syndromes so far.
+    /// Without windows: the syndromes so far, and scratch for their changed priors.
     syndromes: Vec<u8>,
+    changes: ChangeList,
     /// Of the shots under way, and of the last that were finished.
     so_far: Results,
     finished: Results,
     /// What an interrupted push goes back to.
     saved: (Checkpoint, Results),
-}
-
-/// With a row for each shot.
-#[derive(Default)]
-struct Results {
-    predictions: Vec<u8>,
-    outcomes: Vec<Outcome>,
-    /// Both are present only on request.
-    weights: Option<Vec<f64>>,
-    confidences: Option<Vec<f64>>,
-}
-
-impl Results {
-    fn copy_from(&mut self, other: &Self) {
-        self.predictions.clone_from(&other.predictions);
-        self.outcomes.clone_from(&other.outcomes);
-        self.weights.clone_from(&other.weights);
-        self.confidences.clone_from(&other.confidences);
-    }
-
-    fn batch<'a>(
-        &'a mut self,
-        syndromes: &'a [u8],
-        interrupt: Interrupt<'a>,
-    ) -> (Buffers<'a>, &'a mut [Outcome]) {
-        let batch = Buffers {
-            shots: self.outcomes.len(),
-            syndromes,
-            predictions: Some(&mut self.predictions),
-            weights: self.weights.as_deref_mut(),
-            confidences: self.confidences.as_deref_mut(),
-            interrupt,
-            ..Buffers::default()
-        };
-        (batch, &mut self.outcomes)
-    }
 }
 
 impl Stream {
@@ -97,6 +62,7 @@ impl Stream {
                 outcomes: vec![Outcome::START; shots],
                 ..Results::default()
             },
+            changes: ChangeList::default(),
             finished: Results::default(),
             compiled,
             worker: Worker::default(),
@@ -177,10 +143,21 @@ impl Stream {
         start(round)..start(round.saturating_add(1))
     }
 
+    /// The errors that begin in a round, which is the first in which they flip a check. There are none
+    /// after the last round.
+    pub fn round_errors(&self, round: usize) -> impl Iterator<Item = usize> {
+        (round < self.num_rounds()).then(|| self.compiled.round_errors(round)).into_iter().flatten()
+    }
+
+    /// The errors in all rounds.
+    pub fn num_errors(&self) -> usize {
+        self.compiled.num_errors()
+    }
+
     /// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each
     /// shot, and decodes the windows that they complete. After an error the stream is as it was.
     pub fn push(&mut self, width: usize, rows: &[u8]) -> Result<()> {
-        self.take(width, rows, None)
+        self.take(width, rows, None, None)
     }
 
     /// As [`Stream::push`], with the callback of [`Batch::interrupt`](crate::Batch::interrupt). An
@@ -191,10 +168,29 @@ impl Stream {
         rows: &[u8],
         interrupt: &(dyn Fn() -> bool + Sync),
     ) -> Result<()> {
-        self.take(width, rows, Some(interrupt))
+        self.take(width, rows, None, Some(interrupt))
     }
 
-    fn take(&mut self, width: usize, rows: &[u8], interrupt: Interrupt<'_>) -> Result<()> {
+    /// As [`Stream::push_interruptible`], with changes to the priors of [errors of those
+    /// rounds](Stream::round_errors). Those of other rounds may come too, until they are committed.
+    /// Windows that have been decoded by then did not know of them.
+    pub fn push_with_changes(
+        &mut self,
+        width: usize,
+        rows: &[u8],
+        changes: PriorChanges<'_>,
+        interrupt: Option<&(dyn Fn() -> bool + Sync)>,
+    ) -> Result<()> {
+        self.take(width, rows, Some(changes), interrupt)
+    }
+
+    fn take(
+        &mut self,
+        width: usize,
+        rows: &[u8],
+        changes: Option<PriorChanges<'_>>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<()> {
         let (end, shots, bytes) = (self.round_after(width)?, self.num_shots(), width.div_ceil(8));
         ensure!(
             Some(rows.len()) == shots.checked_mul(bytes),
@@ -202,34 +198,34 @@ impl Stream {
             "push: expected {shots} rows of {bytes} bytes, found {} bytes",
             rows.len()
         );
-        if self.compiled.windows.is_some() {
-            self.slide(width, rows, interrupt)?;
-        } else if width > 0 {
-            let start = self.compiled.start(self.round);
-            let syndromes =
-                self.syndromes.chunks_mut(self.compiled.whole.problem.num_checks().div_ceil(8));
-            rows.chunks(bytes)
-                .zip(syndromes)
-                .for_each(|(row, sum)| bits::add_range(row, 0..width, sum, start));
-        }
-        self.round = end;
-        Ok(())
-    }
-
-    fn slide(&mut self, width: usize, syndromes: &[u8], interrupt: Interrupt<'_>) -> Result<()> {
         let Self { compiled, worker: Worker { slider, .. }, so_far, saved, .. } = self;
         let may_stop = interrupt.is_some() && slider.would_decode(compiled, width);
         if may_stop {
             slider.save(&mut saved.0);
             saved.1.copy_from(so_far);
         }
-        let (mut batch, outcomes) = so_far.batch(syndromes, interrupt);
-        let result = slider.feed(compiled, width, &mut batch, outcomes, None);
-        if result.is_err() && may_stop {
-            slider.restore(&saved.0);
-            so_far.copy_from(&saved.1);
+        if let Some(changes) = &changes {
+            changes.validate(shots, compiled.num_errors())?;
+            slider.priors.add_pushed(compiled, changes, shots, slider.round)?;
         }
-        result
+        if compiled.windows.is_some() {
+            let (mut batch, outcomes) = so_far.batch(rows, interrupt);
+            let result = slider.feed(compiled, width, &mut batch, outcomes, None);
+            if result.is_err() && may_stop {
+                slider.restore(&saved.0);
+                so_far.copy_from(&saved.1);
+            }
+            result?;
+        } else if width > 0 {
+            let start = compiled.start(self.round);
+            let syndromes =
+                self.syndromes.chunks_mut(compiled.whole.problem.num_checks().div_ceil(8));
+            rows.chunks(bytes)
+                .zip(syndromes)
+                .for_each(|(row, sum)| bits::add_range(row, 0..width, sum, start));
+        }
+        self.round = end;
+        Ok(())
     }
 
     /// The number of rounds that `width` more checks make.
@@ -327,7 +323,12 @@ impl Stream {
         let (mut batch, outcomes) = self.finished.batch(&self.syndromes, interrupt);
         match self.compiled.windows {
             Some(_) => self.worker.slider.finish(&self.compiled, &mut batch, outcomes)?,
-            None => self.worker.decode(&self.compiled, batch, outcomes, None)?,
+            None => {
+                let pending = &self.worker.slider.priors;
+                pending.list_all(&mut self.changes);
+                batch.priors = (!pending.is_empty()).then(|| self.changes.view());
+                self.worker.decode(&self.compiled, batch, outcomes, None)?;
+            }
         }
         self.reset();
         predictions.copy_from_slice(&self.finished.predictions);
@@ -338,6 +339,7 @@ impl Stream {
     pub fn reset(&mut self) {
         self.round = 0;
         self.syndromes.fill(0);
+        self.worker.slider.priors.clear();
         if let Some(windows) = &self.compiled.windows {
             let (mut batch, outcomes) = self.so_far.batch(&[], None);
             self.worker.slider.begin(windows, &mut batch, outcomes);

@@ -1,7 +1,8 @@
 //! The caller's buffers for some shots.
 
 use crate::error::{Error, Result, ensure};
-use crate::problem::{Problem, check_priors};
+use crate::problem::Problem;
+use crate::problem::changes::{PriorChanges, ShotPriors};
 use crate::search::Outcome;
 
 pub fn check_min_gap(min_gap: f64) -> Result<()> {
@@ -14,7 +15,7 @@ pub fn check_min_gap(min_gap: f64) -> Result<()> {
 pub struct Buffers<'a> {
     pub shots: usize,
     pub syndromes: &'a [u8],
-    pub priors: Option<&'a [f64]>,
+    pub priors: Option<PriorChanges<'a>>,
     pub corrections: Option<&'a mut [u8]>,
     pub predictions: Option<&'a mut [u8]>,
     pub posteriors: Option<&'a mut [f32]>,
@@ -49,7 +50,6 @@ impl<'a> Buffers<'a> {
             ("weights", self.weights.as_deref().map(<[_]>::len), 1),
             ("gaps", self.gaps.as_deref().map(<[_]>::len), widths.observables),
             ("confidences", self.confidences.as_deref().map(<[_]>::len), 1),
-            ("priors", self.priors.map(<[_]>::len), widths.errors),
         ] {
             let shots = self.shots;
             let expected = width.saturating_mul(shots);
@@ -68,7 +68,7 @@ impl<'a> Buffers<'a> {
             "expected {expected} bytes of postselected checks, found {found}"
         );
         self.min_gap.map(check_min_gap).transpose()?;
-        check_priors(self.priors.unwrap_or_default())
+        self.priors.map_or(Ok(()), |own| own.validate(self.shots, widths.errors))
     }
 
     /// Fails if the caller asks to stop.
@@ -96,8 +96,14 @@ impl<'a> Buffers<'a> {
         shots.filter(|shot| !shot.1.converged).for_each(|shot| *shot.0 = f64::NEG_INFINITY);
     }
 
-    pub fn own_priors(&self, shot: usize, widths: Widths) -> Option<&'a [f64]> {
-        Some(&self.priors?[shot * widths.errors..][..widths.errors])
+    /// All of them, if shots have their own.
+    pub fn shot_priors<'b>(
+        &self,
+        shot: usize,
+        problem: &Problem,
+        scratch: &'b mut ShotPriors,
+    ) -> Option<&'b [f64]> {
+        Some(scratch.load(self.priors.as_ref()?, shot, problem.priors()))
     }
 
     /// The same outputs for other syndromes.
@@ -123,7 +129,7 @@ impl<'a> Buffers<'a> {
         Self {
             shots,
             syndromes: self.syndromes.split_off(..shots * widths.syndrome).unwrap_or_default(),
-            priors: self.priors.as_mut().and_then(|rest| rest.split_off(..shots * widths.errors)),
+            priors: self.priors.as_mut().map(|rest| rest.take_front(shots, widths.errors)),
             corrections: front(&mut self.corrections, shots * widths.correction),
             predictions: front(&mut self.predictions, shots * widths.prediction),
             posteriors: front(&mut self.posteriors, shots * widths.errors),

@@ -17,6 +17,8 @@ pub struct Flight {
     pub seed: u64,
     /// The lanes that hold its chains, running or finished.
     pub lanes: Mask,
+    /// The lanes that have its costs.
+    pub priced: Mask,
     /// Chains started so far.
     pub launched: u32,
     pub search: Search,
@@ -24,7 +26,15 @@ pub struct Flight {
 
 impl Flight {
     pub fn new(graph: &Graph) -> Self {
-        Self { shot: 0, site: 0, seed: 0, lanes: 0, launched: 0, search: Search::new(graph) }
+        Self {
+            shot: 0,
+            site: 0,
+            seed: 0,
+            lanes: 0,
+            priced: 0,
+            launched: 0,
+            search: Search::new(graph),
+        }
     }
 
     /// Whether an idle lane should start another of its chains.

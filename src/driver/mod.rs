@@ -2,7 +2,6 @@
 
 mod appraiser;
 mod backlog;
-mod batch_feed;
 mod buffers;
 mod chain;
 mod clocks;
@@ -13,7 +12,6 @@ mod masks;
 mod postselection;
 mod queue;
 mod slider;
-mod soft;
 mod solver;
 mod task;
 mod trace;

@@ -38,7 +38,25 @@ pub struct Task<'a> {
     pub interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
+    /// For whole solutions, and nothing else.
+    pub fn plain(
+        config: &'a Config,
+        part: &'a Part,
+        feed: &'a mut dyn Feed,
+        interrupt: Option<&'a (dyn Fn() -> bool + Sync)>,
+    ) -> Self {
+        Self {
+            config,
+            part,
+            feed,
+            wants_posteriors: false,
+            wants_only_predictions: false,
+            trace: None,
+            interrupt,
+        }
+    }
+
     /// Whether the caller looks at the kernel's state, and not only at the answer.
     pub fn wants_beliefs(&self) -> bool {
         self.wants_posteriors || self.trace.is_some()

@@ -7,13 +7,16 @@ use super::{Buffers, Counters, Slider, Widths, postselection};
 use crate::config::Config;
 use crate::error::Result;
 use crate::plan::Compiled;
+use crate::problem::changes::ShotPriors;
 use crate::search::Outcome;
 use crate::simd;
 
-/// Bounds what is held for the shots whose weights or gaps are found at a time.
+/// Bounds what is held for the shots that are decoded at a time with weights, gaps or their own priors.
 const SCRATCH_BYTES: usize = 32 << 20;
 /// About what the solution behind one gap takes.
 const BYTES_FOR_A_GAP: usize = 512;
+/// About what one changed prior takes, in windows and as costs.
+const BYTES_FOR_A_CHANGE: usize = 24;
 const MIN_SHOTS: usize = 32;
 
 /// Checks a config, and settles its backend.
@@ -32,6 +35,7 @@ pub struct Worker {
     confidences: Vec<f64>,
     /// Scratch: the syndromes, with those of discarded shots cleared.
     kept: Vec<u8>,
+    own: ShotPriors,
 }
 
 impl Worker {
@@ -46,24 +50,29 @@ impl Worker {
         outcomes: &mut [Outcome],
         trace: Trace<'_>,
     ) -> Result<()> {
-        if batch.weights.is_none() && batch.gaps.is_none() {
+        let needs_corrections = batch.weights.is_some() || batch.gaps.is_some();
+        if !needs_corrections && batch.priors.is_none() {
             return self.correct(compiled, batch, outcomes, trace);
         }
-        let widths = Widths::of(&compiled.whole.problem);
+        let problem = &compiled.whole.problem;
+        let widths = Widths::of(problem);
+        let changes = batch.priors.map_or(0, |own| own.mean_count(batch.shots, problem.priors()));
         let own_costs = if batch.priors.is_some() { 4 * widths.errors } else { 0 };
         let for_gaps = if batch.gaps.is_some() {
             own_costs + BYTES_FOR_A_GAP * (widths.observables + 2)
         } else {
             0
         };
-        let most = (SCRATCH_BYTES / (widths.correction + for_gaps + 1)).max(MIN_SHOTS);
+        let most = (SCRATCH_BYTES
+            / (widths.correction + for_gaps + BYTES_FOR_A_CHANGE * changes + 1))
+            .max(MIN_SHOTS);
         let size = piece_size(batch.shots, most);
         let mut scratch = std::mem::take(&mut self.corrections);
         let mut confidences = std::mem::take(&mut self.confidences);
         for outcomes in outcomes.chunks_mut(size) {
             let mut piece = batch.take_front(outcomes.len(), widths);
             let mut piece = piece.with_syndromes(piece.syndromes);
-            if piece.corrections.is_none() {
+            if piece.corrections.is_none() && needs_corrections {
                 scratch.resize(piece.shots * widths.correction, 0);
                 piece.corrections = Some(&mut scratch);
             }
@@ -79,8 +88,10 @@ impl Worker {
             for (shot, weight) in piece.weights.take().unwrap_or_default().iter_mut().enumerate() {
                 let row =
                     &piece.corrections.as_deref().unwrap_or_default()[shot * widths.correction..];
-                *weight =
-                    compiled.weight(&row[..widths.correction], piece.own_priors(shot, widths));
+                *weight = compiled.weight(
+                    &row[..widths.correction],
+                    piece.shot_priors(shot, problem, &mut self.own),
+                );
             }
         }
         (self.corrections, self.confidences) = (scratch, confidences);
@@ -121,6 +132,9 @@ impl Worker {
         if let Some(windows) = &compiled.windows {
             let problem = &compiled.whole.problem;
             self.slider.begin(windows, &mut batch, outcomes);
+            if let Some(changes) = &batch.priors {
+                self.slider.priors.add_batch(compiled, changes, batch.shots);
+            }
             self.slider.feed(compiled, problem.num_checks(), &mut batch, outcomes, trace)?;
             self.slider.finish(compiled, &mut batch, outcomes)?;
         } else {

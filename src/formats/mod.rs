@@ -19,7 +19,7 @@ mod text;
 pub use dense::parse_groups;
 pub use npz::Pick;
 pub use pauli::parse_paulis;
-pub use shots::{RoundReader, ShotFormat, ShotReader, ShotWriter};
+pub use shots::{ChangeReader, RoundReader, ShotFormat, ShotReader, ShotWriter};
 
 use crate::code::Matrix;
 use crate::error::{Error, Result, ensure};

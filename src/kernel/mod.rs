@@ -22,6 +22,7 @@ use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
 use crate::config::{Config, Rule};
+use crate::plan::cells::CostChanges;
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::plan::region::Tables;
@@ -92,6 +93,9 @@ pub trait Kernel: Send {
 
     /// Replaces the graph's costs in one lane, from its next run on.
     fn set_costs(&mut self, lane: usize, costs: &[f32]);
+
+    /// The same for some cells, in place of the lane's last changes. Only layered min-sum can.
+    fn change_costs(&mut self, _lane: usize, _: CostChanges<'_>) {}
 
     /// To be called before [`Kernel::posterior`] and [`Kernel::thermodynamics`].
     fn expose(&mut self, _lane: usize, _: &Controls) {}

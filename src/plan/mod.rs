@@ -1,5 +1,6 @@
 //! What a problem compiles to: windows, variables, sectors, parts and regions.
 
+pub mod cells;
 pub mod columns;
 pub mod confidence;
 pub mod coupling;
@@ -18,7 +19,7 @@ mod sectors;
 pub mod shares;
 pub mod site;
 pub mod unit;
-mod variables;
+pub mod variables;
 pub mod windows;
 
 use std::sync::OnceLock;
@@ -126,11 +127,30 @@ impl Compiled {
         self.whole.problem.timeline().start(round) + extra_checks
     }
 
+    /// Those of the full problem. It saturates.
+    pub fn num_errors(&self) -> usize {
+        self.folded
+            .as_ref()
+            .map_or(self.whole.problem.num_errors(), |(model, _)| model.num_errors())
+    }
+
+    /// The round in which an error of the full problem begins, and the error of `whole` that stands
+    /// for it.
+    #[inline]
+    pub fn locate_error(&self, error: u32) -> (usize, u32) {
+        let (error, extra_rounds) = self.loops.locate_error(error as usize);
+        (self.whole.problem.timeline().places()[error].round as usize + extra_rounds, error as u32)
+    }
+
+    /// The errors of the full problem that begin in a round.
+    pub fn round_errors(&self, round: usize) -> impl Iterator<Item = usize> {
+        let (own, extra) = (self.loops.locate(round).0, self.loops.errors_before(round));
+        self.whole.problem.timeline().errors(own..own + 1).map(move |error| error as usize + extra)
+    }
+
     /// Whether what the windows leave of a syndrome may be solved on the whole problem.
     pub fn can_repair(&self) -> bool {
-        let folded = self.folded.as_ref().map(|(model, _)| model.num_errors());
-        self.config.finisher
-            && folded.unwrap_or(self.whole.problem.num_errors()) <= MAX_REPAIRED_ERRORS
+        self.config.finisher && self.num_errors() <= MAX_REPAIRED_ERRORS
     }
 
     /// The whole problem with all its rounds.

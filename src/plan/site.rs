@@ -32,6 +32,8 @@ pub struct Site {
     pub observables: Matrix,
     /// For each bit, the errors whose parity it is.
     pub members: Matrix,
+    /// The bits whose prediction is that of their likeliest members.
+    pub mixed_bits: Vec<u32>,
     /// For each link, the errors that stand for it in a correction.
     pub link_errors: Matrix,
 }
@@ -125,6 +127,11 @@ impl Site {
             errors: Matrix::collect(width, bits.iter().map(|bit| bit.errors.iter().copied())),
             observables,
             members: Matrix::collect(width, bits.iter().map(|bit| bit.members.iter().copied())),
+            mixed_bits: (0..)
+                .zip(&bits)
+                .filter(|(_, bit)| bit.is_mixed && bit.is_judged(problem))
+                .map(|own| own.0)
+                .collect(),
             link_errors: Matrix::collect(width, links.into_iter().map(|link| link.errors)),
         }
     }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::cells::Cells;
 use super::confidence::ConfidenceTables;
 use super::finishing::Finishing;
 use super::gauge::GaugeMap;
@@ -68,6 +69,7 @@ pub struct Plan {
     pub gauge: Option<GaugeMap>,
     pub layout: Layout,
     confidence: OnceLock<Vec<ConfidenceTables>>,
+    cells: OnceLock<Cells>,
 }
 
 impl Plan {
@@ -91,7 +93,11 @@ impl Plan {
         for part in layout.parts.iter_mut().filter(|_| config.finisher) {
             part.finishing = Some(Finishing::new(part, config.doubts()));
         }
-        Ok(Self { gauge, layout, confidence: OnceLock::new() })
+        Ok(Self { gauge, layout, confidence: OnceLock::new(), cells: OnceLock::new() })
+    }
+
+    pub fn cells(&self, problem: &Problem, config: &Config) -> &Cells {
+        self.cells.get_or_init(|| Cells::new(problem, &self.layout, config.field))
     }
 
     /// For each part.

@@ -13,12 +13,14 @@ pub struct Bit {
     pub checks: Vec<u32>,
     pub errors: Vec<u32>,
     pub members: Vec<u32>,
+    /// Whether its members differ in their observables.
+    pub is_mixed: bool,
 }
 
 impl Bit {
     pub fn of_error(problem: &Problem, error: usize) -> Self {
         let checks = problem.error_checks().row(error).to_vec();
-        Self { checks, errors: vec![error as u32], members: vec![error as u32] }
+        Self { checks, errors: vec![error as u32], members: vec![error as u32], is_mixed: false }
     }
 
     /// Whether its observables count towards a candidate's class.
@@ -207,10 +209,11 @@ pub fn merged_bits(problem: &Problem, mode: Sectors) -> Variables {
             }
         }
         let total = effects.values().map(|effect| effect.0).fold(0.0, either);
+        let is_mixed = effects.len() > 1;
         let likeliest = effects.into_values().reduce(|a, b| if b.0 > a.0 { b } else { a });
         let errors = likeliest.map(|(_, piece)| piece.1.clone()).unwrap_or_default();
         let members = pieces.iter().map(|piece| piece.0).collect();
-        variables.bits.push(Bit { checks: checks.sum_rows(&errors), errors, members });
+        variables.bits.push(Bit { checks: checks.sum_rows(&errors), errors, members, is_mixed });
         variables.costs.push(log_odds(total));
     }
     variables

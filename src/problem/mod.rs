@@ -1,5 +1,6 @@
 //! What a decoder is built from: checks, priors and observables.
 
+pub(crate) mod changes;
 pub(crate) mod faults;
 pub(crate) mod gauge;
 #[cfg_attr(

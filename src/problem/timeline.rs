@@ -1,6 +1,7 @@
 //! A problem's checks and errors, round by round.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::Problem;
 use super::rounds::Rounds;
@@ -15,6 +16,14 @@ pub struct Timeline {
     lone_errors: Matrix,
     /// For each round, the first that no error flips which begins in it or earlier.
     reach: Vec<usize>,
+    places: OnceLock<Vec<Place>>,
+}
+
+/// The round in which an error begins, and how many qubits or lone errors begin there before it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Place {
+    pub round: u32,
+    rank: u32,
 }
 
 fn by_round(count: usize, rounds: impl Iterator<Item = u32>) -> Matrix {
@@ -39,7 +48,7 @@ impl Timeline {
         let lone_errors =
             by_round(count, (2 * n..problem.num_errors()).map(|error| begin(&[error])));
         (1..count).for_each(|round| reach[round] = reach[round].max(reach[round - 1]));
-        Self { rounds, qubits, lone_errors, reach }
+        Self { rounds, qubits, lone_errors, reach, places: OnceLock::new() }
     }
 
     /// The same rounds for other errors on the same checks.
@@ -84,6 +93,36 @@ impl Timeline {
         let ([qubits, lone], n) = (self.sources(rounds), self.qubits.num_columns() as u32);
         let shifted = [(qubits, 0), (qubits, n), (lone, 2 * n)].into_iter();
         shifted.flat_map(|(list, shift)| list.iter().map(move |index| index + shift))
+    }
+
+    /// For each error.
+    pub fn places(&self) -> &[Place] {
+        self.places.get_or_init(|| {
+            let (n, lone) = (self.qubits.num_columns(), self.lone_errors.num_columns());
+            let mut places = vec![Place::default(); 2 * n + lone];
+            for (lists, shift) in [(&self.qubits, 0), (&self.qubits, n), (&self.lone_errors, 2 * n)]
+            {
+                for (round, list) in (0..).zip(lists.rows()) {
+                    (0..).zip(list).for_each(|(rank, &own)| {
+                        places[shift + own as usize] = Place { round, rank }
+                    });
+                }
+            }
+            places
+        })
+    }
+
+    /// The position of an error among the [`Timeline::errors`] of some rounds, if it began `later`
+    /// rounds after their first. That round must be like the error's own.
+    #[inline]
+    pub fn number_in(&self, rounds: &Range<usize>, later: usize, error: u32) -> u32 {
+        let kind = (error as usize).checked_div(self.qubits.num_columns()).unwrap_or(2).min(2);
+        let between =
+            |lists: &Matrix, end: usize| lists.offsets()[end] - lists.offsets()[rounds.start];
+        let own = if kind < 2 { &self.qubits } else { &self.lone_errors };
+        kind as u32 * between(&self.qubits, rounds.end)
+            + between(own, rounds.start + later)
+            + self.places()[error as usize].rank
     }
 
     /// The first `length` rounds in a row in which the most errors begin.

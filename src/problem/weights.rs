@@ -25,12 +25,12 @@ pub struct Weights {
     sets: Vec<Option<u32>>,
 }
 
-fn twins(problem: &Problem) -> Matrix {
+/// The sets of errors that have one effect.
+pub fn twins(problem: &Problem) -> Matrix {
     let effect = |&error: &u32| {
         [problem.error_checks(), problem.error_observables()].map(|rows| rows.row(error as usize))
     };
-    let lines = if problem.0.is_model { problem.num_errors() } else { 0 };
-    let mut errors = Vec::from_iter(0..lines as u32);
+    let mut errors = Vec::from_iter(0..problem.num_errors() as u32);
     errors.sort_by_key(effect);
     let sets = errors.chunk_by(|a, b| effect(a) == effect(b)).filter(|set| set.len() > 1);
     Matrix::collect(problem.num_errors(), sets.map(|set| set.iter().copied()))
@@ -42,7 +42,8 @@ fn joint(set: &[u32], priors: &[f64]) -> f64 {
 
 impl Weights {
     pub fn new(problem: &Problem) -> Self {
-        let (channel, twins) = (problem.channel().probabilities, twins(problem));
+        let channel = problem.channel().probabilities;
+        let twins = if problem.0.is_model { twins(problem) } else { Matrix::new(0) };
         let mut errors = Vec::from_iter(problem.priors().iter().copied().map(error_weight));
         let mut sets = vec![None; errors.len()];
         for (index, set) in (0..).zip(twins.rows()) {

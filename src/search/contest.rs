@@ -249,7 +249,7 @@ impl Referee {
             return total(context.costs, &mut part.graph.slots(bits));
         };
         bits.clone_into(rest);
-        let links = self.merger.take_links(rest, &mut self.draft, part);
+        let links = self.merger.take_links(rest, &mut self.draft, context);
         total(&couplings.link_costs, &mut links.iter().map(|&link| link as usize))
             + total(&couplings.alone, &mut part.graph.slots(rest))
     }
@@ -296,8 +296,9 @@ impl Referee {
         }
     }
 
-    /// Returns the links that a solution is best read as, and leaves its other bits.
-    pub fn take_links(&mut self, solution: &mut Vec<u32>, part: &Part) -> &[u32] {
-        self.merger.take_links(solution, &mut self.draft, part)
+    /// Returns the links that the best solution is best read as, and leaves its other bits.
+    pub fn take_links(&mut self, contest: &mut Contest, rules: Rules<'_>) -> &[u32] {
+        let context = contest.priors.context(rules.config, rules.part);
+        self.merger.take_links(&mut contest.best.bits, &mut self.draft, &context)
     }
 }

@@ -4,9 +4,6 @@
 //! solution has a negative cost, since the path removes it. So this is Dijkstra's search, but a
 //! node is visited again when its cost falls, and no path takes such an edge twice.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use super::Context;
 use crate::plan::edges::Edges;
 
@@ -23,6 +20,51 @@ struct Step {
     /// The edge by which it came, and the step before. The first step has neither.
     bit: u32,
     previous: u32,
+    cost: i32,
+    /// The step below it in its bucket of the queue.
+    below: u32,
+}
+
+/// Steps by their cost in whole nats. Any order within a bucket will do, since a node is visited again
+/// when its cost falls.
+#[derive(Default)]
+struct Queue {
+    /// For each bucket its last step, or 0.
+    tops: Vec<u32>,
+    /// The buckets before this one are empty.
+    first: usize,
+}
+
+impl Queue {
+    const BUCKETS: usize = 512;
+    const BELOW_ZERO: i32 = 96;
+
+    fn clear(&mut self) {
+        self.tops.clear();
+        self.tops.resize(Self::BUCKETS, 0);
+        self.first = Self::BUCKETS;
+    }
+
+    #[inline(always)]
+    fn push(&mut self, index: u32, step: &mut Step) {
+        let bucket =
+            ((step.cost / UNITS as i32 + Self::BELOW_ZERO).max(0) as usize).min(Self::BUCKETS - 1);
+        step.below = std::mem::replace(&mut self.tops[bucket], index);
+        self.first = self.first.min(bucket);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self, steps: &[Step]) -> Option<u32> {
+        self.first += self.tops[self.first..].iter().position(|&top| top > 0)?;
+        let top = &mut self.tops[self.first];
+        Some(std::mem::replace(top, steps[*top as usize].below))
+    }
+}
+
+/// Of a step by an edge of some price, among [`Crossing::least`].
+#[inline(always)]
+fn state(is_odd: bool, price: i32) -> usize {
+    2 * usize::from(is_odd) + usize::from(price < 0)
 }
 
 #[derive(Default)]
@@ -33,8 +75,7 @@ pub struct Crossing {
     /// For each node and parity, the least cost of arriving by adding an edge, and by removing one.
     least: Vec<[i32; 4]>,
     steps: Vec<Step>,
-    /// Each cost above its step, as one number for a quick comparison.
-    queue: BinaryHeap<Reverse<i64>>,
+    queue: Queue,
 }
 
 impl Crossing {
@@ -46,7 +87,7 @@ impl Crossing {
             prices: Vec::with_capacity(bits),
             least: Vec::with_capacity(nodes),
             steps: Vec::with_capacity(steps),
-            queue: BinaryHeap::with_capacity(steps),
+            queue: Queue { tops: Vec::with_capacity(Queue::BUCKETS), first: 0 },
         }
     }
 
@@ -69,37 +110,46 @@ impl Crossing {
         self.least.clear();
         self.least.resize(boundary as usize + 1, [i32::MAX; 4]);
         self.steps.clear();
-        self.steps.push(Step { node: source, is_odd: false, bit: u32::MAX, previous: 0 });
+        self.steps.push(Step {
+            node: source,
+            is_odd: false,
+            bit: u32::MAX,
+            previous: 0,
+            cost: 0,
+            below: 0,
+        });
         self.queue.clear();
-        self.queue.push(Reverse(0));
         let (mut best, most_steps) = ((i32::MAX, 0), STEPS_FOR_A_NODE * self.least.len());
-        while let Some(Reverse(key)) = self.queue.pop() {
-            let (cost, index) = ((key >> 32) as i32, key as u32);
+        let mut next = Some(0);
+        while let Some(index) = next.take().or_else(|| self.queue.pop(&self.steps)) {
             let from = self.steps[index as usize];
-            if index > 0 && cost > self.least[from.node as usize][self.state(from)] {
+            if index > 0
+                && from.cost
+                    > self.least[from.node as usize]
+                        [state(from.is_odd, self.prices[from.bit as usize])]
+            {
                 continue;
             }
             for &[node, bit] in edges.at(from.node) {
                 let price = self.prices[bit as usize];
-                let step =
-                    Step { node, is_odd: from.is_odd ^ (price & 1 == 1), bit, previous: index };
-                let (cost, state) = (cost.saturating_add(price >> 1), self.state(step));
-                if cost >= self.least[node as usize][state]
-                    || index == 0 && starts_odd && !step.is_odd
+                let (cost, is_odd) =
+                    (from.cost.saturating_add(price >> 1), from.is_odd ^ (price & 1 == 1));
+                if cost >= self.least[node as usize][state(is_odd, price)]
+                    || index == 0 && starts_odd && !is_odd
                     || bit == from.bit
                     || price < 0 && self.path_to(index).any(|earlier| earlier == bit)
                     || context.forbids(bit as usize)
                 {
                     continue;
                 }
-                self.least[node as usize][state] = cost;
-                let index = self.steps.len() as u32;
-                self.steps.push(step);
+                self.least[node as usize][state(is_odd, price)] = cost;
+                let mut step = Step { node, is_odd, bit, previous: index, cost, below: 0 };
                 if node != source {
-                    self.queue.push(Reverse(i64::from(cost) << 32 | i64::from(index)));
-                } else if step.is_odd {
-                    best = best.min((cost, index));
+                    self.queue.push(self.steps.len() as u32, &mut step);
+                } else if is_odd {
+                    best = best.min((cost, self.steps.len() as u32));
                 }
+                self.steps.push(step);
             }
             if self.steps.len() > most_steps {
                 break;
@@ -107,11 +157,6 @@ impl Crossing {
         }
         path.clear();
         path.extend(self.path_to(best.1));
-    }
-
-    #[inline(always)]
-    fn state(&self, step: Step) -> usize {
-        2 * usize::from(step.is_odd) + usize::from(self.prices[step.bit as usize] < 0)
     }
 
     fn path_to(&self, last: u32) -> impl Iterator<Item = u32> {
@@ -122,18 +167,15 @@ impl Crossing {
 
     /// In coupled sectors, a bit is cheaper where the solution has its partner.
     fn price(&mut self, solution: &[u32], flipping: &[u32], edges: &Edges, context: &Context<'_>) {
-        let (price, couplings) =
-            (|cost: f32| 2 * (cost * UNITS) as i32, context.part.couplings.as_deref());
+        let (price, links) = (|cost: f32| 2 * (cost * UNITS) as i32, context.link_prices());
         self.prices.clear();
-        self.prices.extend(
-            couplings.map_or(context.costs, |all| &all.alone).iter().map(|&cost| price(cost)),
-        );
-        for (&bit, couplings) in solution.iter().filter_map(|bit| Some((bit, couplings?))) {
+        self.prices
+            .extend(links.map_or(context.costs, |all| all.alone).iter().map(|&cost| price(cost)));
+        for (&bit, links) in solution.iter().filter_map(|bit| Some((bit, links?))) {
             for &link in edges.bit_links.row(bit as usize) {
-                if let &[a, b] = couplings.links.row(link as usize) {
-                    let rest = (couplings.link_costs[link as usize]
-                        - couplings.alone[bit as usize])
-                        .max(0.0);
+                if let &[a, b] = links.couplings.links.row(link as usize) {
+                    let rest =
+                        (links.link_costs[link as usize] - links.alone[bit as usize]).max(0.0);
                     let partner = &mut self.prices[(a ^ b ^ bit) as usize];
                     *partner = price(rest).min(*partner);
                 }

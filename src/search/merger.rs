@@ -146,17 +146,17 @@ impl Merger {
         &mut self,
         solution: &mut Vec<u32>,
         draft: &mut Draft,
-        part: &Part,
+        context: &Context<'_>,
     ) -> &[u32] {
-        match (&mut self.pairing, &part.couplings) {
-            (Some(pairing), Some(couplings)) => pairing.split(solution, draft, couplings),
+        match (&mut self.pairing, context.link_prices()) {
+            (Some(pairing), Some(prices)) => pairing.split(solution, draft, prices),
             _ => &[],
         }
     }
 
     /// In coupled sectors a component has no cost of its own. Each gets the sign of its choice.
     fn price_with_links(&mut self, best: &[u32], draft: &mut Draft, context: &Context<'_>) {
-        let (Some(pairing), Some(couplings)) = (&mut self.pairing, &context.part.couplings) else {
+        let (Some(pairing), Some(prices)) = (&mut self.pairing, context.link_prices()) else {
             return;
         };
         self.changes.clear();
@@ -166,7 +166,7 @@ impl Merger {
             let component = self.difference[root as usize];
             self.changes.push(Change { bit, component, group: 0, choice: Choice::Keep });
         }
-        pairing.choose(best, &mut self.changes, draft, couplings);
+        pairing.choose(best, &mut self.changes, draft, prices);
         for change in self.changes.iter().filter(|change| change.bit == change.component) {
             let index = self.difference.partition_point(|&bit| bit < change.bit);
             self.nodes[index].cost = match change.choice {

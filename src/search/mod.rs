@@ -221,7 +221,9 @@ impl Search {
             return false;
         }
         let Tools { critic: Some(critic), merger, draft, .. } = tools else {
-            return self.score + 1e-3 >= config.agreement as f32;
+            let has_changes = !self.priors.changes().cells.is_empty() && config.agreement > 1;
+            let extra = if has_changes { votes::for_soft_costs(&self.doubt.history) } else { 0.0 };
+            return self.score + 1e-3 >= config.agreement as f32 + extra;
         };
         let context = self.priors.context(config, part);
         self.doubt.settles(

@@ -44,10 +44,11 @@ impl Nearness {
     /// Of some logical errors, ascending.
     pub fn nearest_of(&self, logicals: &[u32]) -> Option<u32> {
         let added = |logical: u32| self.added[logical as usize];
-        let least = match logicals.len() == self.added.len() {
-            true => self.least()?,
-            false => logicals.iter().copied().map(added).min()?,
-        };
+        if logicals.len() == self.added.len() {
+            let least = self.least()?;
+            return self.added.iter().position(|&own| own == least).map(|own| own as u32);
+        }
+        let least = logicals.iter().copied().map(added).fold(i16::MAX, i16::min);
         logicals.iter().copied().find(|&logical| added(logical) == least)
     }
 

@@ -1,5 +1,8 @@
 //! Reads a solution of coupled sectors as errors: bits that make up a link count as that link.
 
+use std::cmp::Reverse;
+
+use super::context::LinkPrices;
 use super::draft::{Draft, TOLERANCE};
 use crate::plan::coupling::Couplings;
 
@@ -23,9 +26,18 @@ pub struct Change {
     pub choice: Choice,
 }
 
+/// A link that saves something, and all of whose bits are set.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Live {
+    /// The bit that stands for its group.
+    group: u32,
+    /// Of its saving, which has their order.
+    bits: Reverse<u32>,
+    link: u32,
+}
+
 pub struct Pairing {
-    /// The links all of whose bits are set, each after the bit that stands for its group.
-    live: Vec<(u32, u32)>,
+    live: Vec<Live>,
     /// The links of the last greedy pairing.
     chosen: Vec<u32>,
     /// A forest over the bits of two solutions. Other entries are stale.
@@ -42,14 +54,9 @@ fn root(parents: &mut [u32], mut bit: u32) -> u32 {
 
 /// Takes each of `links` out of the draft whose bits are all still there, and lists those.
 #[inline]
-fn take_links(
-    links: &[(u32, u32)],
-    draft: &mut Draft,
-    chosen: &mut Vec<u32>,
-    couplings: &Couplings,
-) {
+fn take_links(links: &[Live], draft: &mut Draft, chosen: &mut Vec<u32>, couplings: &Couplings) {
     chosen.clear();
-    for &(_, link) in links {
+    for &Live { link, .. } in links {
         let bits = couplings.links.row(link as usize);
         if bits.iter().all(|&bit| draft.has_bit(bit as usize)) {
             draft.toggle(bits);
@@ -69,12 +76,20 @@ impl Pairing {
     }
 
     /// Lists the links within a draft whose bits are `bits`.
-    fn list_live(&mut self, bits: impl Iterator<Item = u32>, draft: &Draft, couplings: &Couplings) {
+    fn list_live(
+        &mut self,
+        bits: impl Iterator<Item = u32>,
+        draft: &Draft,
+        prices: LinkPrices<'_>,
+    ) {
+        let couplings = prices.couplings;
         self.live.clear();
         let is_set = |&bit: &u32| draft.has_bit(bit as usize);
         for [second, link] in bits.flat_map(|bit| couplings.partners(bit)) {
             if is_set(second) && couplings.links.row(*link as usize)[2..].iter().all(is_set) {
-                self.live.push((0, *link));
+                let saving = prices.saving(*link);
+                let live = Live { group: 0, bits: Reverse(saving.to_bits()), link: *link };
+                self.live.extend((saving > 0.0).then_some(live));
             }
         }
     }
@@ -84,12 +99,12 @@ impl Pairing {
         &mut self,
         bits: &mut Vec<u32>,
         draft: &mut Draft,
-        couplings: &Couplings,
+        prices: LinkPrices<'_>,
     ) -> &[u32] {
         draft.toggle(bits);
-        self.list_live(bits.iter().copied(), draft, couplings);
+        self.list_live(bits.iter().copied(), draft, prices);
         self.live.sort_unstable();
-        take_links(&self.live, draft, &mut self.chosen, couplings);
+        take_links(&self.live, draft, &mut self.chosen, prices.couplings);
         draft.take(bits);
         &self.chosen
     }
@@ -100,25 +115,25 @@ impl Pairing {
         best: &[u32],
         changes: &mut [Change],
         draft: &mut Draft,
-        couplings: &Couplings,
+        prices: LinkPrices<'_>,
     ) {
-        self.find_groups(best, changes, draft, couplings);
-        let mut live = &self.live[..];
+        self.find_groups(best, changes, draft, prices);
+        let (mut live, couplings) = (&self.live[..], prices.couplings);
         for group in changes.chunk_by_mut(|a, b| a.group == b.group) {
-            live = &live[live.partition_point(|link| link.0 < group[0].group)..];
-            let links = &live[..live.partition_point(|link| link.0 == group[0].group)];
+            live = &live[live.partition_point(|link| link.group < group[0].group)..];
+            let links = &live[..live.partition_point(|link| link.group == group[0].group)];
             let mut saving = |draft: &mut Draft| {
                 take_links(links, draft, &mut self.chosen, couplings);
                 self.chosen.iter().fold(0.0, |sum, &link| {
                     draft.toggle(couplings.links.row(link as usize));
-                    sum + couplings.savings[link as usize]
+                    sum + prices.saving(link)
                 })
             };
             let mut saved = saving(draft);
             let mut attempt = |changes: &mut [Change], draft: &mut Draft| {
                 let switch = |draft: &mut Draft, changes: &[Change]| {
                     changes.iter().fold(0.0, |sum, &Change { bit, .. }| {
-                        let cost = draft.binary_change(bit as usize, couplings.alone[bit as usize]);
+                        let cost = draft.binary_change(bit as usize, prices.alone[bit as usize]);
                         draft.toggle(&[bit]);
                         sum + cost
                     })
@@ -165,8 +180,9 @@ impl Pairing {
         best: &[u32],
         changes: &mut [Change],
         draft: &mut Draft,
-        couplings: &Couplings,
+        prices: LinkPrices<'_>,
     ) {
+        let couplings = prices.couplings;
         // `choice` marks the bits that only the other solution has, for the time being.
         for change in &mut *changes {
             change.choice =
@@ -176,19 +192,19 @@ impl Pairing {
             changes.iter().filter(|change| change.choice == Choice::Switch).map(|change| change.bit)
         };
         added().for_each(|bit| draft.toggle(&[bit]));
-        self.list_live(best.iter().copied().chain(added()), draft, couplings);
+        self.list_live(best.iter().copied().chain(added()), draft, prices);
         added().for_each(|bit| draft.toggle(&[bit]));
 
         let parents = &mut self.parents[..];
         best.iter().for_each(|&bit| parents[bit as usize] = bit);
         changes.iter().for_each(|change| parents[change.bit as usize] = change.component);
-        for &(_, link) in &self.live {
+        for &Live { link, .. } in &self.live {
             for pair in couplings.links.row(link as usize).windows(2) {
                 let (a, b) = (root(parents, pair[0]), root(parents, pair[1]));
                 parents[a as usize] = b;
             }
         }
-        for (group, link) in &mut self.live {
+        for Live { group, link, .. } in &mut self.live {
             *group = root(parents, couplings.links.row(*link as usize)[0]);
         }
         self.live.sort_unstable();

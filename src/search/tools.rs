@@ -154,9 +154,9 @@ impl Tools {
         let Self { exact, merger, draft, spare, .. } = self;
         let part = context.part;
         let (Some(finishing), Some((_, light))) = (&part.finishing, exact) else { return };
-        let (columns, context) = context.errors(finishing);
         spare.clone_from(best);
-        let links = merger.take_links(spare, draft, part).iter();
+        let links = merger.take_links(spare, draft, &context).iter();
+        let (columns, context) = context.errors(finishing);
         let errors =
             part.graph.slots(spare).chain(links.map(|&link| part.graph.num_bits() + link as usize));
         let found = light[usize::from(is_in_doubt)].beat(errors, syndrome, columns, &context);
@@ -170,8 +170,8 @@ impl Tools {
     }
 
     /// Returns the links that a solution is best read as, and leaves its other bits.
-    pub fn take_links(&mut self, solution: &mut Vec<u32>, part: &Part) -> &[u32] {
-        self.merger.take_links(solution, &mut self.draft, part)
+    pub fn take_links(&mut self, solution: &mut Vec<u32>, context: &Context<'_>) -> &[u32] {
+        self.merger.take_links(solution, &mut self.draft, context)
     }
 
     /// Solves for a whole syndrome with no beliefs but the priors.

@@ -2,7 +2,8 @@
 
 use std::f32::consts::{LN_2, LOG2_E};
 
-use super::Floats;
+use super::portable::Portable;
+use super::{Floats, Lanes, Simd};
 
 /// Adding this to a small float leaves its nearest integer in the low mantissa bits.
 const TWO_TO_23: f32 = 8_388_608.0;
@@ -64,4 +65,17 @@ pub fn finish_ln<F: Floats>([whole, ratio]: [F; 2]) -> F {
 #[inline(always)]
 pub fn ln<F: Floats>(x: F) -> F {
     ln_ratio(x, F::splat(1.0))
+}
+
+/// Turns each probability from 1e-30 to one half into ln((1 - p) / p), alike on every CPU.
+pub fn log_odds_in_place(rates: &mut Vec<f32>) {
+    type Vector = <Portable as Simd>::Floats;
+    let count = rates.len();
+    rates.resize(count.next_multiple_of(Vector::COUNT), 0.5);
+    for own in rates.chunks_exact_mut(Vector::COUNT) {
+        let rate = <Vector as Lanes>::load(own);
+        let odds = ln((Vector::splat(1.0) - rate) / rate);
+        Lanes::store(Lanes::max(odds, Vector::splat(0.0)), own);
+    }
+    rates.truncate(count);
 }

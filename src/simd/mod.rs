@@ -82,6 +82,10 @@ pub trait Ints: Lanes<Scalar: From<i8>> {
     fn repeat(value: Self::Scalar) -> u32 {
         bytemuck::pod_read_unaligned(&bytemuck::cast_slice(&[value; 4])[..4])
     }
+    /// The reverse of [`Ints::repeat`].
+    fn repeated(word: u32) -> Self::Scalar {
+        bytemuck::cast_slice(&[word])[0]
+    }
     #[inline(always)]
     fn splat_repeated(word: u32) -> Self {
         bytemuck::cast([word; 8])

@@ -254,3 +254,29 @@ fn bench_postselects_and_draws_its_curve() {
     assert!(folder.ok(&format!("{command} --gaps"), "").0.contains("min gap  discarded"));
     folder.refuses(&format!("{command} --min-gap -1"), "", "min_gap");
 }
+
+#[test]
+fn shots_and_rounds_take_their_priors_from_a_file() {
+    let model = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1\n";
+    let folder = Folder::with(&[("m.dem", model)]);
+    let (predict, shots) =
+        ("predict --dem m.dem --in_format 01 --prior_changes c.txt", "10\n10\n10\n");
+    for changes in ["\n2:0.5, 1:0.5\n0:0\n", "errors 0 1\n0.1 0.1\n0.001 0.1\n0 0.1\n\n".trim_end()]
+    {
+        folder.write("c.txt", changes);
+        assert_eq!(folder.ok(predict, shots).0, "1\n0\n0\n");
+        assert_eq!(folder.ok("stream --dem m.dem --prior_changes c.txt", shots).0, "1\n0\n0\n");
+    }
+    for (changes, cause) in [
+        ("\n\n", "c.txt: line 3: expected the prior changes of a shot"),
+        ("\n\n\n1:0.5\n", "line 4: expected the end"),
+        ("\n3:0.5\n\n", "line 2: entry 0: expected an error below 3"),
+        ("\n\n1:0.5 1:0.2\n", "line 3: entry 1: expected each error once"),
+        ("1:nan\n\n\n", "line 1: entry 0 (error 1)"),
+        ("errors 0 1\n0.5\n", "line 2: expected 2 probabilities, found 1"),
+        ("0.5\n", "line 1: expected a pair"),
+    ] {
+        folder.write("c.txt", changes);
+        folder.refuses(predict, shots, cause);
+    }
+}

@@ -2,6 +2,8 @@
 
 mod allocation;
 mod awkward;
+#[cfg(feature = "formats")]
+mod changes;
 mod codes;
 #[cfg(feature = "formats")]
 mod coupled;

@@ -60,6 +60,14 @@ static void decode_and_free(QgbpDecoder *decoder) {
     require(!discarded[0] && !discarded[1] && discarded[2], "discards");
     require(confidences[0] > confidences[1] && confidences[1] > confidences[2], "confidences");
     require(qgbp_decoder_postselected_checks(decoder, &marked) == 0 && marked == 0, "coordinates");
+
+    /* Only the second of two equal shots has its last two bits erased. */
+    QgbpPriorChanges changes = {2, (const uint32_t[]){1, 2}, erased + 1, (const size_t[]){0, 0, 2}};
+    batch = (QgbpBatch){.size = sizeof batch, .shots = 2, .syndromes = (const uint8_t[]){0x1, 0x1}};
+    batch.prior_changes = &changes;
+    batch.corrections = corrections;
+    require(qgbp_decode_batch(workspace, &batch) == 0, "decode with changed priors");
+    require(corrections[0] == 0x1 && corrections[1] == 0x6, "changed priors");
     batch.size = 0;
     require(qgbp_decode_batch(workspace, &batch) == -1, "refuse a batch without its size");
 
@@ -93,6 +101,18 @@ static void stream_and_free(QgbpStream *stream) {
     double weight, confidence;
     require(qgbp_stream_scores(stream, &weight, &confidence) == 0 && weight > 2.19 && weight < 2.2,
             "scores");
+
+    /* The qubit is known to flip in the first round and in no other, however late that shows. */
+    for (size_t round = 0; round < rounds; round++) {
+        size_t errors[2];
+        const size_t count = qgbp_stream_round_errors(stream, round, errors);
+        const uint32_t flip = count > 0 ? (uint32_t)errors[0] : 0;
+        const QgbpPriorChanges known = {count > 0, &flip, (const double[]){round == 0}, NULL};
+        fired = round == rounds - 1;
+        require(qgbp_stream_push_with_changes(stream, 1, &fired, &known) == 0, "push changed priors");
+    }
+    require(qgbp_stream_finish(stream, &flips, &outcome) == 0 && outcome.converged && flips == 1,
+            "finish with changed priors");
     qgbp_stream_free(stream);
 }
 

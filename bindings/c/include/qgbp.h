@@ -29,6 +29,19 @@ typedef struct QgbpMatrix {
   const uint32_t *indices;
 } QgbpMatrix;
 
+// For each shot, some errors and the probabilities that replace the problem's. 0.5 marks an
+// erasure, and 0 and 1 are absolute.
+typedef struct QgbpPriorChanges {
+  // The entries of `errors`.
+  size_t count;
+  const uint32_t *errors;
+  // With `offsets`, one for each of `errors`. Without, a row of `count` for each shot.
+  const double *priors;
+  // NULL if every shot changes all of `errors`. Otherwise one more entry than there are shots:
+  // shot `s` has the entries from `offsets[s]` up to `offsets[s + 1] - 1`.
+  const size_t *offsets;
+} QgbpPriorChanges;
+
 // How a shot went.
 typedef struct QgbpOutcome {
   // Whether the correction has the syndrome. If only predictions are asked for, the parts and sectors
@@ -63,6 +76,8 @@ typedef struct QgbpBatch {
   const uint8_t *postselected;
   // For each shot, whether that is so.
   bool *discarded;
+  // In place of `priors`, and far quicker where most stay as they are.
+  const struct QgbpPriorChanges *prior_changes;
 } QgbpBatch;
 
 #ifdef __cplusplus
@@ -146,12 +161,28 @@ size_t qgbp_stream_committed_rounds(const struct QgbpStream *stream);
 // `checks` is NULL or has room for them.
 size_t qgbp_stream_round_checks(const struct QgbpStream *stream, size_t round, size_t *checks);
 
+// The same for the errors that begin in a round, which is the first in which they flip a check.
+//
+// # Safety
+// `errors` is NULL or has room for them.
+size_t qgbp_stream_round_errors(const struct QgbpStream *stream, size_t round, size_t *errors);
+
 // Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each shot.
 // Returns 0, or -1 on failure, which leaves the stream as it was.
 //
 // # Safety
 // `rows` has `(width + 7) / 8` bytes for each shot.
 int qgbp_stream_push(struct QgbpStream *stream, size_t width, const uint8_t *rows);
+
+// As `qgbp_stream_push`, with changes to the priors of errors that begin in those rounds, or in any
+// that are not yet committed.
+//
+// # Safety
+// As there. `changes` is NULL, or as its type describes for the stream's shots.
+int qgbp_stream_push_with_changes(struct QgbpStream *stream,
+                                  size_t width,
+                                  const uint8_t *rows,
+                                  const struct QgbpPriorChanges *changes);
 
 // Writes the observable flips that have been committed so far. Returns 0, or -1 on failure.
 //

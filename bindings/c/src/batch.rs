@@ -5,6 +5,7 @@ use std::ptr::{null, null_mut};
 use qgbp::{Batch, Error, Outcome, Result, Workspace};
 
 use crate::boundary::{input, null_error, output};
+use crate::changes::QgbpPriorChanges;
 
 /// How a shot went.
 #[repr(C)]
@@ -56,6 +57,8 @@ pub struct QgbpBatch {
     pub postselected: *const u8,
     /// For each shot, whether that is so.
     pub discarded: *mut bool,
+    /// In place of `priors`, and far quicker where most stay as they are.
+    pub prior_changes: *const QgbpPriorChanges,
 }
 
 impl QgbpBatch {
@@ -74,6 +77,7 @@ impl QgbpBatch {
         min_gap: 0.0,
         postselected: null(),
         discarded: null_mut(),
+        prior_changes: null(),
     };
 
     /// # Safety
@@ -103,6 +107,14 @@ impl QgbpBatch {
                 Batch::new(shots, input(self.syndromes, each(checks.div_ceil(8)), "syndromes")?);
             if !self.priors.is_null() {
                 batch = batch.priors(input(self.priors, each(errors), "priors")?);
+            }
+            if let Some(changes) = self.prior_changes.as_ref() {
+                if !self.priors.is_null() {
+                    return Err(Error::Shape(
+                        "expected one of priors and prior_changes, found both".into(),
+                    ));
+                }
+                batch = batch.prior_changes(changes.read(shots)?);
             }
             if !self.postselected.is_null() {
                 batch =

@@ -2,6 +2,7 @@
 
 mod batch;
 mod boundary;
+mod changes;
 mod decoder;
 mod stream;
 mod workspace;

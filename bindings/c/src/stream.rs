@@ -6,6 +6,7 @@ use qgbp::{Error, Result, Stream};
 
 use crate::batch::{QgbpOutcome, write_outcomes};
 use crate::boundary::{guard, input, null_error, option_pairs, output, text};
+use crate::changes::QgbpPriorChanges;
 use crate::decoder::QgbpDecoder;
 
 /// Some shots in step, for one thread at a time: push the checks of their next rounds, read the
@@ -19,6 +20,18 @@ unsafe fn prediction_rows<'a>(stream: &Stream, pointer: *mut u8) -> Result<&'a m
     // SAFETY: by the contract above.
     let rows = unsafe { output(pointer, length, "predictions") }?;
     rows.or((length == 0).then_some(&mut [])).ok_or_else(|| null_error("predictions"))
+}
+
+/// Returns how many there are.
+///
+/// # Safety
+/// `room` is null or has room for all.
+unsafe fn write_indices(indices: impl Iterator<Item = usize>, room: *mut usize) -> usize {
+    if room.is_null() {
+        return indices.count();
+    }
+    // SAFETY: not null, and the caller vouches for the room.
+    indices.enumerate().map(|(place, index)| unsafe { room.add(place).write(index) }).count()
 }
 
 /// Makes a stream of `shots` shots. Returns NULL on failure.
@@ -84,13 +97,22 @@ pub unsafe extern "C" fn qgbp_stream_round_checks(
     round: usize,
     checks: *mut usize,
 ) -> usize {
-    let Some(stream) = stream else { return 0 };
-    for (index, check) in stream.0.round_checks(round).enumerate().take_while(|_| !checks.is_null())
-    {
-        // SAFETY: not null, and the caller vouches for the room.
-        unsafe { checks.add(index).write(check) };
-    }
-    stream.0.round_checks(round).len()
+    // SAFETY: by the contract above.
+    stream.map_or(0, |stream| unsafe { write_indices(stream.0.round_checks(round), checks) })
+}
+
+/// The same for the errors that begin in a round, which is the first in which they flip a check.
+///
+/// # Safety
+/// `errors` is NULL or has room for them.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_round_errors(
+    stream: Option<&QgbpStream>,
+    round: usize,
+    errors: *mut usize,
+) -> usize {
+    // SAFETY: by the contract above.
+    stream.map_or(0, |stream| unsafe { write_indices(stream.0.round_errors(round), errors) })
 }
 
 /// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each shot.
@@ -104,11 +126,32 @@ pub unsafe extern "C" fn qgbp_stream_push(
     width: usize,
     rows: *const u8,
 ) -> c_int {
-    let push = || {
+    // SAFETY: the contract is the same.
+    unsafe { qgbp_stream_push_with_changes(stream, width, rows, None) }
+}
+
+/// As `qgbp_stream_push`, with changes to the priors of errors that begin in those rounds, or in any
+/// that are not yet committed.
+///
+/// # Safety
+/// As there. `changes` is NULL, or as its type describes for the stream's shots.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_push_with_changes(
+    stream: Option<&mut QgbpStream>,
+    width: usize,
+    rows: *const u8,
+    changes: Option<&QgbpPriorChanges>,
+) -> c_int {
+    // SAFETY: both are as the contract above says.
+    let push = || unsafe {
         let stream = &mut stream.ok_or_else(|| null_error("stream"))?.0;
-        let length = width.div_ceil(8).saturating_mul(stream.num_shots());
-        // SAFETY: by the contract above.
-        stream.push(width, unsafe { input(rows, length, "rows") }?)
+        let rows = input(rows, width.div_ceil(8).saturating_mul(stream.num_shots()), "rows")?;
+        match changes {
+            Some(changes) => {
+                stream.push_with_changes(width, rows, changes.read(stream.num_shots())?, None)
+            }
+            None => stream.push(width, rows),
+        }
     };
     guard(push).map_or(-1, |()| 0)
 }

@@ -5,6 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ._circuit_errors import CircuitErrors, NoiseSite
 from ._collect import PRESETS as _PRESETS
 from ._collect import collect
 from ._decoder import Decoder
@@ -22,10 +23,12 @@ if TYPE_CHECKING:
     from ._sinter import SinterDecoder as SinterDecoder
 
 __all__ = [
+    "CircuitErrors",
     "Decoder",
     "Details",
     "Distance",
     "LogicalError",
+    "NoiseSite",
     "RareFailures",
     "Simulation",
     "Stream",

@@ -107,7 +107,7 @@ def to_numbers(numbers: ArrayLike, shape: tuple[int, ...], name: str) -> NDArray
     array = np.asarray(dense(numbers), dtype=np.float64)
     if array.shape not in ((), shape[-1:], shape):
         raise ValueError(f"{name}: expected shape {shape}, found {array.shape}")
-    return np.array(np.broadcast_to(array, shape), order="C")
+    return np.ascontiguousarray(np.broadcast_to(array, shape))
 
 
 def zero_rows(shots: int, bits: int) -> Bits:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import Bits, one_row, pack_shots, to_indices, to_numbers, unpack, zero_rows
+from ._changes import Changes, to_changes
 from ._constructors import Constructors
 from ._details import Details
 from ._stream import Stream, shot_count
@@ -101,6 +102,7 @@ class Decoder(Constructors):
         *,
         z: ArrayLike | None = ...,
         priors: ArrayLike | None = ...,
+        prior_changes: Any = ...,
         return_weight: Literal[False] = ...,
         enable_correlations: bool = ...,
     ) -> Bits: ...
@@ -111,6 +113,7 @@ class Decoder(Constructors):
         *,
         z: ArrayLike | None = ...,
         priors: ArrayLike | None = ...,
+        prior_changes: Any = ...,
         return_weight: Literal[True],
         enable_correlations: bool = ...,
     ) -> tuple[Bits, float]: ...
@@ -120,6 +123,7 @@ class Decoder(Constructors):
         *,
         z: ArrayLike | None = None,
         priors: ArrayLike | None = None,
+        prior_changes: Any = None,
         return_weight: bool = False,
         enable_correlations: bool = False,
     ) -> Bits | tuple[Bits, float]:
@@ -132,15 +136,15 @@ class Decoder(Constructors):
             syndrome, z = z, None
         if syndrome is None or z is not None:
             raise TypeError("decode: expected one syndrome")
-        if priors is None and not return_weight and type(syndrome) is np.ndarray:
+        if priors is None and prior_changes is None and not return_weight and type(syndrome) is np.ndarray:
             bits = syndrome.view(np.uint8) if syndrome.dtype.kind == "b" else syndrome
             if (quick := self._compiled.decode_bytes(bits)) is not None:
                 return quick
         shots = one_row(syndrome, self._checks, self._repetitions)
         if return_weight:
-            answers, weights = self.decode_batch(shots, priors=priors, return_weights=True)
+            answers, weights = self.decode_batch(shots, priors=priors, prior_changes=prior_changes, return_weights=True)
             return answers[0], float(weights[0])
-        answer: Bits = self.decode_batch(shots, priors=priors)[0]
+        answer: Bits = self.decode_batch(shots, priors=priors, prior_changes=prior_changes)[0]
         return answer
 
     @overload
@@ -151,6 +155,7 @@ class Decoder(Constructors):
         bit_packed_shots: bool = ...,
         bit_packed_predictions: bool = ...,
         priors: ArrayLike | None = ...,
+        prior_changes: Any = ...,
         return_weights: Literal[False] = ...,
         enable_correlations: bool = ...,
     ) -> Bits: ...
@@ -162,6 +167,7 @@ class Decoder(Constructors):
         bit_packed_shots: bool = ...,
         bit_packed_predictions: bool = ...,
         priors: ArrayLike | None = ...,
+        prior_changes: Any = ...,
         return_weights: Literal[True],
         enable_correlations: bool = ...,
     ) -> tuple[Bits, NDArray[np.float64]]: ...
@@ -172,11 +178,17 @@ class Decoder(Constructors):
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         priors: ArrayLike | None = None,
+        prior_changes: Any = None,
         return_weights: bool = False,
         enable_correlations: bool = False,
     ) -> Bits | tuple[Bits, NDArray[np.float64]]:
-        """As `decode`, with a row for each shot. `priors` may give each shot its own."""
-        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
+        """As `decode`, with a row for each shot.
+
+        `priors` gives each shot its own probability for every error. `prior_changes` replaces only
+        some, far more quickly: it is a SciPy sparse matrix of shots by errors, whose stored entries
+        count, or a pair of the errors that vary and an array of shots by those.
+        """
+        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors, prior_changes)
         bits = self.num_fault_ids
         answers = zero_rows(len(syndromes), bits)
         weights = np.zeros(len(syndromes)) if return_weights else None
@@ -198,15 +210,16 @@ class Decoder(Constructors):
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         priors: ArrayLike | None = None,
+        prior_changes: Any = None,
     ) -> tuple[Bits, NDArray[np.float64]]:
         """Each shot's observable flips and its confidence, in hardly more time than the flips.
 
         A confidence is a cautious guess at the shot's least gap. It ranks shots, the safest highest.
         """
-        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
+        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors, prior_changes)
         flips, nats = zero_rows(len(syndromes), self._observables), np.zeros(len(syndromes))
         self._compiled.decode(syndromes, own_priors, predictions=flips, confidences=nats)
-        nats *= self._weight_unit if priors is None else 1
+        nats *= self._weight_unit if own_priors is None else 1
         return flips if bit_packed_predictions else unpack(flips, self._observables), nats
 
     def decode_detailed(
@@ -214,6 +227,7 @@ class Decoder(Constructors):
         syndrome: ArrayLike,
         *,
         priors: ArrayLike | None = None,
+        prior_changes: Any = None,
         posteriors: bool = True,
         gaps: bool = False,
         confidences: bool = False,
@@ -226,7 +240,7 @@ class Decoder(Constructors):
         """
         shots = one_row(syndrome, self._checks, self._repetitions)
         fields = vars(
-            self.decode_batch_detailed(shots, priors=priors, posteriors=posteriors, gaps=gaps, confidences=confidences, postselect=postselect)
+            self.decode_batch_detailed(shots, priors=priors, prior_changes=prior_changes, posteriors=posteriors, gaps=gaps, confidences=confidences, postselect=postselect)
         )
         first: dict[str, Any] = {
             name: None if rows is None else rows[0] for name, rows in fields.items()
@@ -240,13 +254,14 @@ class Decoder(Constructors):
         bit_packed_shots: bool = False,
         bit_packed_predictions: bool = False,
         priors: ArrayLike | None = None,
+        prior_changes: Any = None,
         posteriors: bool = True,
         gaps: bool = False,
         confidences: bool = False,
         postselect: ArrayLike | None = None,
     ) -> Details:
         """As `decode_detailed`, with a row for each shot. Packing applies to corrections too."""
-        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors)
+        syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors, prior_changes)
         count = len(syndromes)
         predictions, corrections = (
             zero_rows(count, self._observables),
@@ -330,8 +345,12 @@ class Decoder(Constructors):
         return predictions, outcomes[:, 0] != 0
 
     def _inputs(
-        self, shots: ArrayLike, is_packed: bool, priors: ArrayLike | None
-    ) -> tuple[Bits, NDArray[np.float64] | None]:
+        self, shots: ArrayLike, is_packed: bool, priors: ArrayLike | None, changes: Any
+    ) -> tuple[Bits, NDArray[np.float64] | Changes | None]:
         syndromes = pack_shots(shots, self._checks, is_packed)
         shape = (len(syndromes), self._errors)
-        return syndromes, None if priors is None else to_numbers(priors, shape, "priors")
+        if changes is None:
+            return syndromes, None if priors is None else to_numbers(priors, shape, "priors")
+        if priors is not None:
+            raise ValueError("expected one of priors and prior_changes, found both")
+        return syndromes, to_changes(changes, *shape)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arrays import Bits, pack_shots, unpack, zero_rows
+from ._changes import to_changes
 from ._options import model_text, option_pairs, whole_number
 
 
@@ -55,6 +56,11 @@ class Stream:
         return self._checks
 
     @property
+    def num_errors(self) -> int:
+        """The errors in all rounds."""
+        return self._native.num_errors()
+
+    @property
     def num_observables(self) -> int:
         """The bits in a prediction."""
         return self._observables
@@ -92,16 +98,20 @@ class Stream:
 
     def round_detectors(self, index: int) -> list[int]:
         """The detectors of a round. They follow those of the round before."""
-        if not 0 <= index < self._rounds:
-            raise IndexError(f"expected a round below {self._rounds}, found {index}")
-        return self._native.round_checks(index)
+        return self._native.round_checks(self._round(index))
 
-    def push(self, detectors: ArrayLike, *, bit_packed_width: int | None = None) -> None:
+    def round_errors(self, index: int) -> list[int]:
+        """The errors that begin in a round: it is the first in which they flip a detector."""
+        return self._native.round_errors(self._round(index))
+
+    def push(self, detectors: ArrayLike, *, bit_packed_width: int | None = None, prior_changes: Any = None) -> None:
         """Takes the next one or more whole rounds, with their detectors in the model's order.
 
         After an error the stream is as it was. After Ctrl-C it holds all of the push or none, as
         `pushed_rounds` and the exception say.
         The rows are bit-packed if `bit_packed_width` says how many detectors each holds.
+        `prior_changes` are as in `Decoder.decode_batch`, for errors of these rounds or of any that are
+        not yet committed.
         """
         array = np.asarray(detectors)
         leading = (self._shots,) if self._is_batch else ()
@@ -110,8 +120,11 @@ class Stream:
             raise ValueError(f"push: expected shape {shape}, found {array.shape}")
         width = array.shape[-1] if bit_packed_width is None else bit_packed_width
         rows = array if self._is_batch else array[np.newaxis]
+        changes = None
+        if prior_changes is not None:
+            changes = to_changes(prior_changes, self._shots, self.num_errors)
         try:
-            self._native.push(width, pack_shots(rows, width, bit_packed_width is not None))
+            self._native.push(width, pack_shots(rows, width, bit_packed_width is not None), changes)
         except KeyboardInterrupt as error:
             self._add_state(error)
             raise
@@ -133,6 +146,11 @@ class Stream:
     def reset(self) -> None:
         """Drops the shots under way, and starts new ones."""
         self._native.reset()
+
+    def _round(self, index: int) -> int:
+        if not 0 <= index < self._rounds:
+            raise IndexError(f"expected a round below {self._rounds}, found {index}")
+        return index
 
     def _add_state(self, error: KeyboardInterrupt) -> None:
         pushed, rounds = self.pushed_rounds, self._rounds

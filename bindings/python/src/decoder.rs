@@ -9,6 +9,7 @@ use numpy::{
 use pyo3::prelude::*;
 use qgbp::{Batch, Config, Outcome, Workspace};
 
+use crate::changes::Priors;
 use crate::problem::Problem;
 use crate::signals::until_signal;
 use crate::stream::Stream;
@@ -94,7 +95,7 @@ impl Decoder {
     fn decode(
         &self,
         syndromes: PyReadonlyArray2<'_, u8>,
-        priors: Option<PyReadonlyArray2<'_, f64>>,
+        priors: Option<Priors<'_>>,
         mut corrections: Option<PyReadwriteArray2<'_, u8>>,
         mut predictions: Option<PyReadwriteArray2<'_, u8>>,
         mut posteriors: Option<PyReadwriteArray2<'_, f32>>,
@@ -106,8 +107,10 @@ impl Decoder {
         min_gap: Option<f64>,
     ) -> PyResult<()> {
         let mut batch = Batch::new(syndromes.shape()[0], syndromes.as_slice()?);
-        if let Some(array) = &priors {
-            batch = batch.priors(array.as_slice()?);
+        match &priors {
+            Some(Priors::Dense(array)) => batch = batch.priors(array.as_slice()?),
+            Some(Priors::Changes(changes)) => batch = batch.prior_changes(changes.view()?),
+            None => {}
         }
         if let Some(array) = &mut corrections {
             batch = batch.corrections(array.as_slice_mut()?);

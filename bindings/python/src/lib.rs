@@ -2,6 +2,7 @@
 //! and packed.
 #![forbid(unsafe_code)]
 
+mod changes;
 mod decoder;
 mod problem;
 mod signals;

@@ -6,6 +6,7 @@ use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
+use crate::changes::Changes;
 use crate::signals::until_signal;
 use crate::value_error;
 
@@ -58,9 +59,27 @@ impl Stream {
         self.lock(py).round_checks(round).collect()
     }
 
-    fn push(&self, py: Python<'_>, width: usize, rows: PyReadonlyArray2<'_, u8>) -> PyResult<()> {
+    fn round_errors(&self, py: Python<'_>, round: usize) -> Vec<usize> {
+        self.lock(py).round_errors(round).collect()
+    }
+
+    fn num_errors(&self, py: Python<'_>) -> usize {
+        self.lock(py).num_errors()
+    }
+
+    #[pyo3(signature = (width, rows, changes=None))]
+    fn push(
+        &self,
+        width: usize,
+        rows: PyReadonlyArray2<'_, u8>,
+        changes: Option<Changes<'_>>,
+    ) -> PyResult<()> {
+        let (py, changes) = (rows.py(), changes.as_ref().map(Changes::view).transpose()?);
         let (stream, rows) = (&mut *self.lock(py), rows.as_slice()?);
-        until_signal(py, |interrupt| stream.push_interruptible(width, rows, interrupt))
+        until_signal(py, |interrupt| match changes {
+            Some(changes) => stream.push_with_changes(width, rows, changes, Some(interrupt)),
+            None => stream.push_interruptible(width, rows, interrupt),
+        })
     }
 
     fn predictions(&self, py: Python<'_>) -> Vec<u8> {

@@ -1,6 +1,7 @@
 //! The `qgbp` command line.
 
 mod bench;
+mod change_file;
 mod decode;
 mod decoder_flags;
 mod distance;

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use qgbp::Stream;
 use qgbp::formats::{RoundReader, ShotFormat, ShotWriter};
 
+use crate::change_file::{ChangeFile, ChangeFlags};
 use crate::decoder_flags::DecoderFlags;
 use crate::numbers_out::{self, ScoreFlags};
 use crate::output::{self, LiveOutput};
@@ -23,6 +24,8 @@ pub struct Flags {
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]
+    changes: ChangeFlags,
+    #[command(flatten)]
     scores: ScoreFlags,
     #[command(flatten)]
     problem: ProblemFlags,
@@ -38,7 +41,8 @@ pub fn run(flags: &Flags) -> Result<()> {
     );
     let (input, name) = files::open(flags.input.as_deref())?;
     let mut inputs = flags.problem.inputs();
-    inputs.extend(flags.input.as_deref());
+    inputs.extend([&flags.input, &flags.changes.path].into_iter().filter_map(Option::as_deref));
+    let changes = flags.changes.open(stream.num_errors(), flags.input.as_deref())?;
     let paths = [&flags.scores.weights, &flags.scores.confidences].map(Option::as_deref);
     output::ensure_apart(paths.into_iter().flatten().map(Some).chain([flags.out.as_deref()]))?;
     paths[0].map(|_| stream.request_weights()).transpose()?;
@@ -47,7 +51,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     let [weights, confidences] =
         paths.map(|path| path.map(|path| LiveOutput::create(Some(path), &inputs)).transpose());
     let (reader, scores) = (RoundReader::new(input, stream.num_checks()), [weights?, confidences?]);
-    let answered = answer(&mut stream, reader, &name, &output, &scores);
+    let answered = answer(&mut stream, (reader, &name), changes, &output, &scores);
     answered.and(scores.iter().flatten().chain([&output]).try_for_each(LiveOutput::finish))
 }
 
@@ -63,8 +67,8 @@ fn write_scores(stream: &Stream, outputs: &[Option<LiveOutput>; 2]) -> Result<()
 
 fn answer(
     stream: &mut Stream,
-    mut reader: RoundReader<'_>,
-    name: &str,
+    (mut reader, name): (RoundReader<'_>, &str),
+    mut changes: ChangeFile,
     output: &LiveOutput,
     scores: &[Option<LiveOutput>; 2],
 ) -> Result<()> {
@@ -72,8 +76,11 @@ fn answer(
     let (mut row, mut flips) = (Vec::new(), stream.predictions().to_vec());
     let (mut shots, mut unconverged) = (0, 0);
     while let Some(width) = reader.read(&mut row).with_context(|| name.to_owned())? {
-        stream
-            .push(width, &row)
+        let pushed = match changes.read(1)? {
+            Some(changes) => stream.push_with_changes(width, &row, changes, None),
+            None => stream.push(width, &row),
+        };
+        pushed
             .map_err(|error| match error {
                 qgbp::Error::Shape(cause) => {
                     qgbp::Error::Shape(format!("{cause}; see qgbp rounds"))
@@ -94,6 +101,7 @@ fn answer(
     }
     let (pushed, rounds) = (stream.pushed_rounds(), stream.num_rounds());
     ensure!(pushed == 0, "{name}: expected {rounds} rounds in the last shot, found {pushed}");
+    changes.finish()?;
     if unconverged > 0 {
         note(format_args!("{unconverged} of {shots} shots unconverged"));
     }

@@ -2,7 +2,7 @@
 
 use super::{Entry, rules};
 use crate::config::{Config, Effort, ForcedSearch};
-use crate::driver::engine::Engine;
+use crate::driver::engine::{Engine, Engines};
 use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
 use crate::driver::{Buffers, Counters};
@@ -24,9 +24,8 @@ struct Tries {
 
 #[derive(Default)]
 pub struct Forcer {
-    /// For each forced graph that is kept.
-    engines: Vec<Option<Engine>>,
-    retired: Counters,
+    /// For each forced graph.
+    engines: Engines,
     /// The entries that try again.
     trying: Vec<(usize, Tries)>,
     /// Scratch for some bits.
@@ -35,7 +34,7 @@ pub struct Forcer {
 
 impl Forcer {
     pub fn counters(&self) -> Counters {
-        Counters::sum(self.engines.iter().flatten().map(Engine::counters).chain([self.retired]))
+        self.engines.counters()
     }
 
     /// `entries` has those of each site in turn, one for each of `outcomes`.
@@ -59,59 +58,55 @@ impl Forcer {
             ..rules.config.clone()
         };
         let effort = arena.effort;
-        self.engines.resize_with(count + 1, || None);
-        for observable in effort.starts_unforced.then_some(count).into_iter().chain(0..count) {
+        let mut engines = std::mem::take(&mut self.engines);
+        let mut observables = effort.starts_unforced.then_some(count).into_iter().chain(0..count);
+        let result = observables.try_for_each(|observable| {
             let part = &arena.forced(rules.part, observable).part;
-            let mut engine =
-                self.engines[observable].take().unwrap_or_else(|| Engine::new(part, config));
-            self.trying.clear();
-            let sought = (0..entries.len()).filter(|&index| entries[index].is_sought);
-            self.trying.extend(sought.map(|index| {
-                let luck = Stream::new(
-                    seed_of(&entries[index].contest.syndrome, config.seed),
-                    observable as u64,
-                )
-                .unit();
-                (index, Tries { misses: 0, luck })
-            }));
-            for attempt in 0..Effort::MAX_TRIES {
-                self.cross(arena, observable, attempt, entries, referee, rules);
-                self.trying.retain(|&(index, tries)| {
-                    let Entry { contest, confidence, .. } = &entries[index];
-                    f64::from(tries.misses) + tries.luck
-                        <= effort.fruitless_tries(contest.gap(observable), *confidence)
-                });
-                if self.trying.is_empty() {
-                    break;
-                }
-                let (trying, seed) = (&mut self.trying[..], mix(config.seed, attempt));
-                engine.run(&mut Task {
-                    config,
-                    part,
-                    feed: &mut ForcedFeed {
-                        entries,
-                        trying,
-                        observable,
-                        seed,
-                        attempt,
-                        search: &plan.search,
-                        referee,
-                        rules,
-                        outcomes,
-                    },
-                    wants_posteriors: false,
-                    wants_only_predictions: false,
-                    trace: None,
-                    interrupt: batch.interrupt,
-                })?;
-            }
-            if arena.keeps(observable) {
-                self.engines[observable] = Some(engine);
-            } else {
-                self.retired = Counters::sum([self.retired, engine.counters()]);
-            }
-        }
-        Ok(())
+            self.start_tries(entries, mix(config.seed, observable as u64));
+            engines.with(
+                observable,
+                arena.keeps(observable),
+                || Engine::new(part, config),
+                |engine| {
+                    for attempt in 0..Effort::MAX_TRIES {
+                        self.cross(arena, observable, attempt, entries, referee, rules);
+                        self.trying.retain(|&(index, Tries { misses, luck })| {
+                            let Entry { contest, confidence, .. } = &entries[index];
+                            f64::from(misses) + luck
+                                <= effort.fruitless_tries(contest.gap(observable), *confidence)
+                        });
+                        if self.trying.is_empty() {
+                            break;
+                        }
+                        let (trying, search) = (&mut self.trying[..], &plan.search);
+                        let feed = &mut ForcedFeed {
+                            entries,
+                            trying,
+                            observable,
+                            attempt,
+                            search,
+                            referee,
+                            rules,
+                            outcomes,
+                        };
+                        engine.run(&mut Task::plain(config, part, feed, batch.interrupt))?;
+                    }
+                    Ok(())
+                },
+            )
+        });
+        self.engines = engines;
+        result
+    }
+
+    fn start_tries(&mut self, entries: &[Entry], seed: u64) {
+        let tries = |entry: &Entry| Tries {
+            misses: 0,
+            luck: Stream::new(seed_of(&entry.contest.syndrome, seed), 0).unit(),
+        };
+        let sought = entries.iter().enumerate().filter(|own| own.1.is_sought);
+        self.trying.clear();
+        self.trying.extend(sought.map(|(index, entry)| (index, tries(entry))));
     }
 
     /// On a graph, offers each entry that tries a light path that flips an observable. One from the
@@ -158,9 +153,9 @@ impl Forcer {
         let (forced, check) =
             (arena.forced(rules.part, observable), rules.part.graph.num_checks() as u32);
         for Entry { contest, .. } in entries.iter_mut().filter(|entry| entry.is_open) {
-            let lightest = match &contest.priors.costs[..] {
-                [] => forced.lightest.get_or_init(|| Lightest::new(&forced.part, &[])),
-                own => &Lightest::new(&forced.part, own),
+            let lightest = match contest.priors.literal_costs() {
+                None => forced.lightest.get_or_init(|| Lightest::new(&forced.part, &[])),
+                Some(own) => &Lightest::new(&forced.part, own),
             };
             for flip in [None, Some(check)] {
                 self.solution.clear();
@@ -184,7 +179,6 @@ struct ForcedFeed<'a> {
     trying: &'a mut [(usize, Tries)],
     /// The number after the last one forces none.
     observable: usize,
-    seed: u64,
     attempt: u64,
     search: &'a ForcedSearch,
     referee: &'a mut Referee,
@@ -209,8 +203,11 @@ impl Feed for ForcedFeed<'_> {
         if is_forced && !contest.class.contains(&(self.observable as u32)) {
             search.syndrome.push(self.rules.part.graph.num_checks() as u32);
         }
-        search.priors.copy_costs(&contest.priors);
-        (flight.shot, flight.seed) = (item, seed_of(&search.syndrome, self.seed));
+        if let Some(costs) = contest.priors.literal_costs() {
+            search.priors.set_literal(&self.rules.part.graph, |own| own.extend(costs));
+        }
+        (flight.shot, flight.seed) =
+            (item, seed_of(&search.syndrome, mix(self.rules.config.seed, self.attempt)));
         Some(self.search.iterations(self.attempt, self.entries[self.trying[item].0].confidence))
     }
 

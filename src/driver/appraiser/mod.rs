@@ -3,12 +3,14 @@
 mod forcing;
 
 use self::forcing::Forcer;
-use super::{Buffers, Counters, Widths, soft};
+use super::solver::soft;
+use super::{Buffers, Counters, Widths};
 use crate::bits;
 use crate::config::Effort;
 use crate::error::Result;
 use crate::plan::Compiled;
 use crate::plan::gaps::{Arena, GapPlan};
+use crate::problem::changes::ShotPriors;
 use crate::problem::weights::error_weight;
 use crate::search::Outcome;
 use crate::search::contest::{Contest, Referee, Rules};
@@ -35,6 +37,7 @@ pub struct Appraiser {
     /// Scratch for one correction.
     correction: Vec<u8>,
     /// Scratch for one shot's own priors.
+    own: ShotPriors,
     pooled: Vec<f64>,
 }
 
@@ -107,7 +110,7 @@ impl Appraiser {
     ) {
         let (problem, shots) = (&compiled.whole.problem, batch.shots);
         let widths = Widths::of(problem);
-        let priors = batch.own_priors(shot, widths).map(|own| {
+        let priors = batch.shot_priors(shot, problem, &mut self.own).map(|own| {
             compiled.weights().pool(own, &mut self.pooled);
             &self.pooled[..]
         });
@@ -119,7 +122,7 @@ impl Appraiser {
             (entry.is_open, entry.is_sought, entry.confidence) = (is_open, is_sought, confidence);
             entry.errors.clear();
             entry.contest.best.bits.clear();
-            entry.contest.priors.costs.clear();
+            entry.contest.priors.clear();
             if let Some(priors) = priors {
                 let graph = &plan.layout.parts[site.part].graph;
                 soft::read_priors(problem, graph, site, priors, &mut entry.contest.priors);
@@ -153,8 +156,10 @@ impl Appraiser {
     ) -> Option<f64> {
         let (problem, shots) = (&compiled.whole.problem, batch.shots);
         let (widths, new) = (Widths::of(problem), &mut self.correction);
-        let (priors, states) =
-            (batch.own_priors(shot, widths), &mut self.arenas[usize::from(batch.priors.is_some())]);
+        let (priors, states) = (
+            batch.shot_priors(shot, problem, &mut self.own),
+            &mut self.arenas[usize::from(batch.priors.is_some())],
+        );
         let old = &mut batch.corrections.as_deref_mut().unwrap_or_default()
             [shot * widths.correction..][..widths.correction];
         old.clone_into(new);
@@ -163,8 +168,8 @@ impl Appraiser {
                 let (site, entry) =
                     (&plan.layout.sites[index], &mut self.entries[index * shots + shot]);
                 // Even the same bits may pair up into lighter errors than the decoder gave them.
-                let bits = &mut entry.contest.best.bits;
-                let links = referee.take_links(bits, &plan.layout.parts[arena.part]);
+                let links = referee.take_links(&mut entry.contest, rules(plan, arena));
+                let bits = &entry.contest.best.bits;
                 links.iter().for_each(|&link| site.link_errors.add_row_to(link as usize, new));
                 bits.iter().for_each(|&bit| site.errors.add_row_to(bit as usize, new));
                 entry.errors.iter().for_each(|&error| bits::flip(new, error as usize));
@@ -195,7 +200,7 @@ impl Appraiser {
     }
 
     fn write_gaps(
-        &self,
+        &mut self,
         compiled: &Compiled,
         plan: &GapPlan,
         batch: &mut Buffers<'_>,
@@ -204,7 +209,7 @@ impl Appraiser {
     ) {
         let problem = &compiled.whole.problem;
         let (widths, shots) = (Widths::of(problem), batch.shots);
-        let priors = batch.own_priors(shot, widths).unwrap_or(problem.priors());
+        let priors = batch.shot_priors(shot, problem, &mut self.own).unwrap_or(problem.priors());
         let is_independent = batch.priors.is_none() && problem.num_qubits() == 0;
         let gaps = &mut batch.gaps.as_deref_mut().unwrap_or_default()[shot * widths.observables..]
             [..widths.observables];

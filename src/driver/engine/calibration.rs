@@ -79,15 +79,8 @@ impl Engine {
             (EDGES / (self.edges as usize + 1)).clamp(SHOTS.0, SHOTS.1).min(4 * costs.len());
         let mut sample =
             Sample { config, part, trials, shots, suspicions: Vec::new(), iterations: 0 };
-        let mut task = Task {
-            config,
-            part,
-            feed: &mut sample,
-            wants_posteriors: false,
-            wants_only_predictions: true,
-            trace: None,
-            interrupt: None,
-        };
+        let mut task =
+            Task { wants_only_predictions: true, ..Task::plain(config, part, &mut sample, None) };
         // Only an interrupt can fail a run.
         let _ = self.run(&mut task);
         (self.useful_sweeps, self.lane_sweeps) = (0, 0);

@@ -1,9 +1,11 @@
 //! Keeps the lanes of one part's kernel full.
 
+mod cache;
 mod calibration;
 mod legs;
 mod refill;
 
+pub use self::cache::Engines;
 use super::chain::Chain;
 use super::clocks::Clocks;
 use super::flight::Flight;
@@ -39,6 +41,8 @@ pub struct Engine {
     running: Mask,
     /// Lanes whose chain has ended before an earlier one of the same shot.
     waiting: Mask,
+    /// The lanes whose costs some shot has changed.
+    changed: Mask,
     tools: Tools,
     /// Scratch: the checks that a guess leaves unmet.
     unmet: Vec<u32>,
@@ -73,6 +77,7 @@ impl Engine {
             open: 0,
             running: 0,
             waiting: 0,
+            changed: 0,
             tools: Tools::new(part, config),
             unmet: Vec::with_capacity(graph.num_checks()),
             sweeps_between_polls: (POLL_INTERVAL / (work + 256) + 1).next_power_of_two(),

@@ -6,6 +6,7 @@ use crate::config::Config;
 use crate::driver::chain::Lane;
 use crate::driver::task::Task;
 use crate::search::Search;
+use crate::simd::Mask;
 
 impl Engine {
     /// Gives each idle lane a new shot or, once there are none, a later chain of an open one.
@@ -75,7 +76,7 @@ impl Engine {
                 task.feed.write_answer(flight, &mut self.tools);
                 continue;
             }
-            (flight.lanes, flight.launched) = (0, 0);
+            (flight.lanes, flight.priced, flight.launched) = (0, 0, 0);
             self.open |= 1 << slot;
             return Some(slot);
         }
@@ -85,14 +86,25 @@ impl Engine {
         let flight = &mut self.flights[slot];
         flight.lanes |= 1 << index;
         self.running |= 1 << index;
-        if !flight.search.priors.costs.is_empty() {
-            self.kernel.set_costs(index, &flight.search.priors.costs);
+        let priors = &flight.search.priors;
+        if let Some(costs) = priors.literal_costs() {
+            self.kernel.set_costs(index, costs);
+        } else if self.changed >> index & 1 == 1 || !priors.changes().cells.is_empty() {
+            // A later chain often takes the lane of the one before.
+            if flight.priced >> index & 1 == 0 {
+                self.kernel.change_costs(index, priors.changes());
+            }
+            self.changed = self.changed & !(1 << index)
+                | Mask::from(!priors.changes().cells.is_empty()) << index;
         }
         let (config, graph, chain) = (task.config, &*task.part.graph, &mut self.chains[index]);
         let mut lane =
             Lane { index, config, graph, controls: &mut self.controls, masks: &mut self.masks };
+        let earlier = chain.flight;
         chain.start(slot, flight, &mut lane);
         self.clocks.start_chain(index);
         self.clocks.start_leg(index, chain.leg_length(config), flight.search.budget);
+        self.flights[earlier].priced &= !(1 << index);
+        self.flights[slot].priced |= 1 << index;
     }
 }

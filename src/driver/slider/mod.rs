@@ -1,10 +1,12 @@
 //! Moves some shots through a problem's windows, in step, as their checks arrive.
 
+mod pending;
 mod repair;
 mod step;
 
+use self::pending::PendingPriors;
 use self::repair::Repairs;
-use self::step::Stepper;
+use self::step::{Position, Stepper};
 use super::solver::Trace;
 use super::{Buffers, Counters};
 use crate::bits;
@@ -23,6 +25,7 @@ pub struct Slider {
     /// For each shot, those checks plus the committed errors' flips, in a row of `width` bytes.
     pending: Vec<u8>,
     width: usize,
+    pub priors: PendingPriors,
     stepper: Stepper,
     repairs: Repairs,
 }
@@ -33,6 +36,7 @@ pub struct Checkpoint {
     round: usize,
     received: usize,
     pending: Vec<u8>,
+    priors: PendingPriors,
     debts: usize,
 }
 
@@ -40,12 +44,14 @@ impl Slider {
     pub fn save(&self, checkpoint: &mut Checkpoint) {
         (checkpoint.round, checkpoint.received) = (self.round, self.received);
         checkpoint.pending.clone_from(&self.pending);
+        checkpoint.priors.clone_from(&self.priors);
         checkpoint.debts = self.repairs.debts.len();
     }
 
     pub fn restore(&mut self, checkpoint: &Checkpoint) {
         (self.round, self.received) = (checkpoint.round, checkpoint.received);
         self.pending.clone_from(&checkpoint.pending);
+        self.priors.clone_from(&checkpoint.priors);
         self.repairs.debts.truncate(checkpoint.debts);
     }
 
@@ -72,6 +78,7 @@ impl Slider {
         self.pending.clear();
         self.pending.resize(batch.shots * self.width, 0);
         self.repairs.debts.clear();
+        self.priors.clear();
         [&mut batch.corrections, &mut batch.predictions]
             .into_iter()
             .flatten()
@@ -105,16 +112,10 @@ impl Slider {
                 break;
             }
             batch.poll()?;
+            let position =
+                Position { compiled, windows, step, round: self.round, priors: &self.priors };
             let rows = (&mut self.pending[..], self.width);
-            self.stepper.decode(
-                compiled,
-                windows,
-                step,
-                rows,
-                batch,
-                outcomes,
-                trace.as_deref_mut(),
-            )?;
+            self.stepper.decode(position, rows, batch, outcomes, trace.as_deref_mut())?;
             let (start, can_repair) = (compiled.start(self.round), compiled.can_repair());
             for (shot, pending) in self.pending.chunks_mut(self.width).enumerate() {
                 if self.stepper.unconverged(shot) {
@@ -129,6 +130,7 @@ impl Slider {
                 bits::shift_down(pending, window.closed_checks);
             }
             self.round += step.commit;
+            self.priors.drop_before(self.round);
             self.received -= window.closed_checks;
         }
         Ok(())
@@ -141,7 +143,7 @@ impl Slider {
         batch: &mut Buffers<'_>,
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        self.repairs.settle(compiled, batch, outcomes)?;
+        self.repairs.settle(compiled, &self.priors, batch, outcomes)?;
         batch.distrust_unconverged(outcomes);
         Ok(())
     }

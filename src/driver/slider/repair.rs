@@ -3,11 +3,13 @@
 //! An error that reaches beyond its window may be the only cause of a later check. If the window
 //! has committed to another, that check stays unmet, and only the whole problem can put it right.
 
+use super::pending::PendingPriors;
 use crate::bits;
 use crate::driver::solver::Solver;
 use crate::driver::{Buffers, Counters, Widths};
 use crate::error::Result;
 use crate::plan::Compiled;
+use crate::problem::changes::PriorChanges;
 use crate::problem::weights::error_weight;
 use crate::search::Outcome;
 
@@ -27,6 +29,7 @@ impl Repairs {
     pub fn settle(
         &mut self,
         compiled: &Compiled,
+        pushed: &PendingPriors,
         batch: &mut Buffers<'_>,
         outcomes: &mut [Outcome],
     ) -> Result<()> {
@@ -43,19 +46,22 @@ impl Repairs {
                 [widths.syndrome, widths.correction, widths.prediction].map(|width| vec![0; width]);
             debts.iter().for_each(|&(_, check)| bits::flip(&mut syndrome, check));
             // The shot has its likely errors already, and the repair is a change from those.
-            let priors = batch.own_priors(shot, widths).unwrap_or(unit.problem.priors());
-            let priors: Vec<_> = priors.iter().map(|&prior| prior.min(1.0 - prior)).collect();
+            let mut priors = unit.problem.priors().to_vec();
+            let mut change = |error: u32, prior: f64| priors[error as usize] = prior;
+            batch.priors.inspect(|own| own.for_each(shot, unit.problem.priors(), &mut change));
+            pushed.absolute(shot).for_each(|(error, prior)| change(error, prior));
+            priors.iter_mut().for_each(|prior| *prior = prior.min(1.0 - *prior));
             let own = Buffers {
                 shots: 1,
                 syndromes: &syndrome,
-                priors: Some(&priors),
+                priors: Some(PriorChanges::dense(&priors)),
                 corrections: Some(&mut correction),
                 predictions: Some(&mut prediction),
                 interrupt: batch.interrupt,
                 ..Buffers::default()
             };
             let mut outcome = [Outcome::START];
-            self.solver.decode(unit, &compiled.config, own, &mut outcome, None)?;
+            self.solver.decode_literally(unit, &compiled.config, &[0], own, &mut outcome)?;
             outcomes[shot].add(outcome[0]);
             batch.lower_confidence(shot, 0.0);
             if let Some(weights) = &mut batch.weights {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::pending::PendingPriors;
 use crate::bits;
 use crate::driver::buffers::piece_size;
 use crate::driver::solver::{Solver, Trace};
@@ -9,6 +10,7 @@ use crate::driver::{Buffers, Counters, Widths};
 use crate::error::Result;
 use crate::plan::Compiled;
 use crate::plan::windows::{Step, Window, Windows};
+use crate::problem::changes::{ChangeList, ShotPriors};
 use crate::search::Outcome;
 
 /// Bounds the scratch buffers, unless that would leave lanes idle for long.
@@ -16,10 +18,21 @@ const SCRATCH_BYTES: usize = 32 << 20;
 const MIN_SHOTS: usize = 64;
 const MAX_SHOTS: usize = 8192;
 
+/// The step that is due.
+#[derive(Clone, Copy)]
+pub struct Position<'a> {
+    pub compiled: &'a Compiled,
+    pub windows: &'a Windows,
+    pub step: &'a Step,
+    /// Its first, in the full problem.
+    pub round: usize,
+    pub priors: &'a PendingPriors,
+}
+
 #[derive(Default)]
 pub struct Stepper {
-    /// One for each distinct window.
-    solvers: Vec<Solver>,
+    /// For each distinct window, with scratch for its weights.
+    solvers: Vec<(Solver, ShotPriors)>,
     /// For each shot, how the last window went.
     outcomes: Vec<Outcome>,
     scratch: Scratch,
@@ -32,14 +45,14 @@ struct Scratch {
     errors: Vec<u32>,
     syndromes: Vec<u8>,
     corrections: Vec<u8>,
-    priors: Vec<f64>,
+    priors: ChangeList,
     posteriors: Vec<f32>,
     confidences: Vec<f64>,
 }
 
 impl Stepper {
     pub fn counters(&self) -> Counters {
-        Counters::sum(self.solvers.iter().map(Solver::counters))
+        Counters::sum(self.solvers.iter().map(|own| own.0.counters()))
     }
 
     pub fn unconverged(&self, shot: usize) -> bool {
@@ -47,38 +60,37 @@ impl Stepper {
     }
 
     /// `pending` has a row of the given width for each shot, and takes the committed errors' flips.
-    #[expect(clippy::too_many_arguments)]
     pub fn decode(
         &mut self,
-        compiled: &Compiled,
-        windows: &Windows,
-        step: &Step,
+        position: Position<'_>,
         (pending, width): (&mut [u8], usize),
         batch: &mut Buffers<'_>,
         totals: &mut [Outcome],
         mut trace: Trace<'_>,
     ) -> Result<()> {
+        let Position { compiled, windows, step, .. } = position;
         let (problem, window, scratch) =
             (&compiled.whole.problem, &windows.windows[step.window], &mut self.scratch);
         let (outer, inner) = (Widths::of(problem), Widths::of(&window.unit.problem));
-        self.solvers.resize_with(windows.windows.len(), Solver::default);
+        self.solvers.resize_with(windows.windows.len(), Default::default);
         self.outcomes.resize(batch.shots, Outcome::START);
-        let is_soft = batch.priors.is_some() || batch.posteriors.is_some();
+        let is_soft = batch.posteriors.is_some();
         scratch.errors.clear();
         if is_soft || batch.corrections.is_some() {
             scratch.errors.extend(problem.timeline().errors(step.rounds.clone()));
         }
         // Only the finisher makes sure that the checks which were left out can be met.
-        let serves_predictions =
-            batch.wants_only_predictions() && !is_soft && compiled.config.finisher;
-        let bytes = inner.correction + if is_soft { 12 * inner.errors } else { 0 };
+        let serves_predictions = batch.wants_only_predictions() && compiled.config.finisher;
+        let bytes = inner.correction + if is_soft { 4 * inner.errors } else { 0 };
         let most = (SCRATCH_BYTES / bytes.max(1)).clamp(MIN_SHOTS, MAX_SHOTS);
         let size = piece_size(batch.shots, most);
+        let has_changes = !position.priors.is_empty();
         for first in (0..batch.shots).step_by(size) {
             let shots = first..batch.shots.min(first + size);
             let pending = &mut pending[first * width..shots.end * width];
-            let own = scratch.load(pending.chunks(width), shots.clone(), batch, [outer, inner]);
-            self.solvers[step.window].decode(
+            let own = scratch.load(pending.chunks(width), shots.clone(), batch, position, inner);
+            let (solver, priors) = &mut self.solvers[step.window];
+            solver.decode(
                 &window.unit,
                 &compiled.config,
                 Buffers { serves_predictions, interrupt: batch.interrupt, ..own },
@@ -96,6 +108,13 @@ impl Stepper {
                     (batch, shot),
                     [outer, inner],
                 );
+                if let Some(weights) = &mut batch.weights {
+                    let priors = has_changes
+                        .then(|| priors.load(&scratch.priors.view(), row, window.effects.priors()));
+                    let correction =
+                        &mut scratch.corrections[row * inner.correction..][..inner.correction];
+                    weights[shot] += window.committed_weight(correction, priors);
+                }
             }
         }
         Ok(())
@@ -108,7 +127,8 @@ impl Scratch {
         pending: impl Iterator<Item = &'a [u8]>,
         shots: Range<usize>,
         batch: &Buffers<'_>,
-        [outer, inner]: [Widths; 2],
+        Position { compiled, step, round, priors, .. }: Position<'_>,
+        inner: Widths,
     ) -> Buffers<'_> {
         self.syndromes.clear();
         pending.for_each(|row| self.syndromes.extend_from_slice(&row[..inner.syndrome]));
@@ -121,13 +141,12 @@ impl Scratch {
             self.confidences.resize(shots.len(), 0.0);
             &mut self.confidences[..]
         });
-        let priors = batch.priors.map(|priors| {
-            let rows = shots.clone().map(|shot| &priors[shot * outer.errors..]);
+        let priors = (!priors.is_empty()).then(|| {
             self.priors.clear();
-            rows.for_each(|row| {
-                self.priors.extend(self.errors.iter().map(|&error| row[error as usize]))
-            });
-            &self.priors[..]
+            shots
+                .clone()
+                .for_each(|shot| priors.list_window(shot, round, step, compiled, &mut self.priors));
+            self.priors.view()
         });
         Buffers {
             shots: shots.len(),
@@ -143,7 +162,7 @@ impl Scratch {
     /// Adds the committed part of one row to a shot's results and to its pending checks.
     #[inline]
     fn commit(
-        &mut self,
+        &self,
         row: usize,
         window: &Window,
         observables: &[u32],
@@ -166,10 +185,6 @@ impl Scratch {
             if let Some(rows) = &mut batch.corrections {
                 bits::flip(&mut rows[shot * outer.correction..], self.errors[error] as usize);
             }
-        }
-        if let Some(weights) = &mut batch.weights {
-            let correction = &mut self.corrections[row * inner.correction..][..inner.correction];
-            weights[shot] += window.committed_weight(correction, None);
         }
         if batch.confidences.is_some() {
             batch.lower_confidence(shot, self.confidences[row]);

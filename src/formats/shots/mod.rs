@@ -1,5 +1,6 @@
 //! Stim's six shot formats, streamed.
 
+mod changes;
 mod input;
 mod lines;
 mod reader;
@@ -9,6 +10,7 @@ mod writer;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+pub use changes::ChangeReader;
 pub use reader::ShotReader;
 pub use rounds::RoundReader;
 pub use writer::ShotWriter;

@@ -29,6 +29,7 @@ use super::variables::{Slots, edge_slots};
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
 use crate::code::Matrix;
 use crate::config::{Config, Field};
+use crate::plan::cells::CostChanges;
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::simd::gather::IndexTable;
@@ -204,6 +205,14 @@ impl<R: Integer> Kernel for Layered<R> {
 
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {
         self.slots.priors.set_costs(lane, costs);
+    }
+
+    fn change_costs(&mut self, lane: usize, changes: CostChanges<'_>) {
+        let most = self.max_message.into() - 1.0;
+        match &mut self.links {
+            Some(links) => links.change_costs(lane, changes, self.slots.priors.units, most),
+            None => self.slots.priors.change_costs(lane, changes, most),
+        }
     }
 
     fn posterior(&self, lane: usize, variable: usize) -> [f64; 4] {

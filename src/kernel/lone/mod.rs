@@ -22,6 +22,7 @@ use super::rules::Number;
 use super::variables::Slots;
 use super::{Beliefs, Controls, Kernel, Thermodynamics};
 use crate::bits;
+use crate::plan::cells::CostChanges;
 use crate::simd::{Lanes, Mask};
 
 /// The most lanes that are swept one by one.
@@ -210,6 +211,10 @@ impl<F: Form> Kernel for BothForms<F> {
 
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {
         self.wide.set_costs(lane, costs);
+    }
+
+    fn change_costs(&mut self, lane: usize, changes: CostChanges<'_>) {
+        self.wide.change_costs(lane, changes);
     }
 
     fn expose(&mut self, lane: usize, controls: &Controls) {

@@ -1,6 +1,7 @@
 //! The variables' side of the closed-form kernels: posteriors, and the memory that biases them.
 
 pub mod draws;
+pub mod patches;
 pub mod priors;
 
 use std::ops::Range;

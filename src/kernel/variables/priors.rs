@@ -3,9 +3,11 @@
 use bytemuck::Zeroable;
 
 use super::draws::{self, Draws};
+use super::patches::Patches;
 use crate::kernel::rules::{Number, Scalar};
 use crate::kernel::{Controls, fraction};
 use crate::noise::cost::MAX_COST;
+use crate::plan::cells::CostChanges;
 use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES};
 
@@ -20,6 +22,7 @@ pub struct Priors<R: Number> {
     /// The costs of each slot in each lane. Empty unless sectors are coupled, or until a shot
     /// brings its own priors.
     pub own: Vec<R::Llr>,
+    patches: Patches<R::Llr>,
     shift: R::Llr,
     pub jitter: i16,
     jitter_draws: Draws<R>,
@@ -30,6 +33,14 @@ pub struct Entry<R: Number> {
     pub cost: Scalar<R>,
     /// The random key from which lanes hash jitter and memory.
     pub key: i16,
+}
+
+/// A shot's own cost: enough to be told from zero, and at most what a check can overrule.
+#[inline(always)]
+pub fn own_number<R: Number>(cost: f32, units: f32, most: f32) -> Scalar<R> {
+    let own = R::prior(cost) * units;
+    let own = if own < most { own } else { most };
+    R::round(if own > 1.0 { own } else { 1.0 })
 }
 
 impl<R: Number> Priors<R> {
@@ -44,6 +55,7 @@ impl<R: Number> Priors<R> {
             entries: graph.costs.iter().enumerate().map(entry).collect(),
             units,
             own: Vec::new(),
+            patches: Patches::new(),
             shift: Zeroable::zeroed(),
             jitter: fraction(jitter),
             jitter_draws: Draws::new(),
@@ -56,6 +68,18 @@ impl<R: Number> Priors<R> {
             let nats = if cost >= MAX_COST { IMPOSSIBLE } else { R::prior(cost) };
             own.lanes_mut()[lane] = R::round(nats * self.units);
         }
+    }
+
+    /// Replaces the changes of one lane, in a graph without links.
+    pub fn change_costs(&mut self, lane: usize, changes: CostChanges<'_>, most: f32) {
+        if self.own.is_empty() {
+            self.patches.extend(&mut self.own, self.entries.iter().map(|entry| entry.cost));
+        }
+        let (units, impossible) = (self.units, R::round(IMPOSSIBLE * self.units));
+        let number = |_, cost| {
+            if cost >= MAX_COST { impossible } else { own_number::<R>(cost, units, most) }
+        };
+        self.patches.replace(lane, changes, &mut self.own, |_| None, number);
     }
 
     /// Takes up the shifts and the jitter of the new runs.

@@ -34,7 +34,7 @@ pub struct Couplings {
     pub savings: Vec<f32>,
     /// Whether a link is an error of its own. A code's Y is not: it is the X and the Z error.
     pub links_are_errors: bool,
-    /// For each bit, the second bit and the number of each saving link whose first bit it is.
+    /// For each bit, the second bit and the number of each link whose first bit it is.
     partners: Matrix,
 }
 
@@ -51,7 +51,7 @@ impl Couplings {
         let priced = links.rows().zip(&link_costs);
         let savings: Vec<_> = priced.map(|(bits, &cost)| saving(bits, cost, &alone)).collect();
         let mut partners = vec![Vec::new(); alone.len()];
-        for (index, bits) in (0..).zip(links.rows()).filter(|link| savings[link.0 as usize] > 0.0) {
+        for (index, bits) in (0..).zip(links.rows()) {
             partners[bits[0] as usize].extend([bits[1], index]);
         }
 
@@ -78,7 +78,7 @@ impl Couplings {
         }
     }
 
-    /// Each `[second bit, link]` of the links that begin with `bit` and save something.
+    /// Each `[second bit, link]` of the links that begin with `bit`.
     #[inline]
     pub fn partners(&self, bit: u32) -> &[[u32; 2]] {
         self.partners.row(bit as usize).as_chunks().0

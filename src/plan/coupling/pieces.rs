@@ -18,6 +18,12 @@ use crate::problem::Problem;
 /// nothing on exact models, and gains on those fitted to hardware.
 const LONE_SHARE: f64 = 0.15;
 
+/// What a bit counts as by itself, from the probabilities that it fires alone and at all.
+#[inline]
+pub fn lone_rate(alone: f64, total: f64) -> f64 {
+    alone + LONE_SHARE * (total - alone)
+}
+
 struct Piece {
     bit: Bit,
     observables: Vec<u32>,
@@ -103,7 +109,7 @@ impl Cutter<'_> {
         cancel_pairs(&mut errors);
         let index = self.pieces.len() as u32;
         self.by_checks.entry(checks.clone()).or_default().push(index);
-        let bit = Bit { checks, errors, members: Vec::new() };
+        let bit = Bit { checks, errors, ..Bit::default() };
         self.pieces.push(Piece { bit, observables, alone: 0.0, total: 0.0 });
         index
     }
@@ -117,7 +123,7 @@ impl Cutter<'_> {
         for (index, piece) in order.into_iter().enumerate() {
             position[piece] = index as u32;
             let Piece { bit, alone, total, .. } = &mut self.pieces[piece];
-            variables.alone.push(log_odds(*alone + LONE_SHARE * (*total - *alone)));
+            variables.alone.push(log_odds(lone_rate(*alone, *total)));
             variables.costs.push(log_odds(*total));
             variables.bits.push(std::mem::take(bit));
         }

@@ -13,6 +13,8 @@ use crate::problem::timeline::Timeline;
 struct Loop {
     rounds: Range<usize>,
     checks: usize,
+    /// As many as begin in those rounds, from the first that does.
+    errors: Range<usize>,
     extra: usize,
 }
 
@@ -51,15 +53,38 @@ impl Loops {
 
     /// The round of the shortened problem that stands for one of the full problem, and how many
     /// more checks come before it there.
-    pub fn locate(&self, mut round: usize) -> (usize, usize) {
-        let mut checks = 0;
+    pub fn locate(&self, round: usize) -> (usize, usize) {
+        self.shorten(round, |each| each.rounds.clone(), |each| each.checks)
+    }
+
+    /// How many more errors come before those of a round in the full problem.
+    pub fn errors_before(&self, round: usize) -> usize {
+        self.shorten(round, |each| each.rounds.clone(), |each| each.errors.len()).1
+    }
+
+    /// The error of the shortened problem that stands for one of the full problem, and how many more
+    /// rounds come before it there.
+    #[inline]
+    pub fn locate_error(&self, error: usize) -> (usize, usize) {
+        self.shorten(error, |each| each.errors.clone(), |each| each.rounds.len())
+    }
+
+    /// Takes the extra passes before it out of an index, and adds up what they `hold`.
+    #[inline]
+    fn shorten(
+        &self,
+        mut index: usize,
+        pass: fn(&Loop) -> Range<usize>,
+        hold: fn(&Loop) -> usize,
+    ) -> (usize, usize) {
+        let mut held = 0usize;
         for each in &self.0 {
-            let passes =
-                (round.saturating_sub(each.rounds.start) / each.rounds.len()).min(each.extra);
-            round -= passes * each.rounds.len();
-            checks += passes * each.checks;
+            let pass = pass(each);
+            let passes = (index.saturating_sub(pass.start) / pass.len().max(1)).min(each.extra);
+            index -= passes * pass.len();
+            held = held.saturating_add(passes.saturating_mul(hold(each)));
         }
-        (round, checks)
+        (index, held)
     }
 }
 
@@ -77,6 +102,9 @@ impl Loop {
             && timeline.start(timeline.reach(again.rounds.end)) <= fold.interior.end
             // The choice of windows has looked at one for each commit, wherever the steps are.
             && rounds.len().is_multiple_of(windows.extent.commit);
-        repeats.then_some(Self { rounds, checks: fold.period, extra: fold.extra })
+        let errors = timeline.errors(rounds.clone());
+        let first = errors.clone().min().unwrap_or(0) as usize;
+        let errors = first..first + errors.count();
+        repeats.then_some(Self { rounds, errors, checks: fold.period, extra: fold.extra })
     }
 }

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use qgbp::formats::{ShotFormat, ShotReader};
 
 use self::pipeline::{Answer, Pipeline};
+use crate::change_file::ChangeFlags;
 use crate::decoder_flags::DecoderFlags;
 use crate::numbers_out::NumberFlags;
 use crate::problem_flags::ProblemFlags;
@@ -39,6 +40,8 @@ struct Common {
     /// The format of --discards_out
     #[arg(long = "discards_out_format", value_name = "FORMAT", default_value = "01")]
     discards_out_format: ShotFormat,
+    #[command(flatten)]
+    changes: ChangeFlags,
     #[command(flatten)]
     numbers: NumberFlags,
     #[command(flatten)]

@@ -9,6 +9,7 @@ use qgbp::{Batch, Problem, Workspace};
 
 use super::Common;
 use super::shot_stream::{ExpectsBinary, ShotStream};
+use crate::change_file::ChangeFile;
 use crate::numbers_out::NumberFiles;
 use crate::output::{self, Output};
 use crate::selection_flags::describe_discards;
@@ -23,6 +24,7 @@ pub enum Answer {
 pub struct Pipeline {
     workspace: Workspace,
     stream: ShotStream,
+    changes: ChangeFile,
     selector: Selector,
     numbers: NumberFiles,
     discards: Option<(Output, ShotFormat)>,
@@ -86,6 +88,8 @@ impl Pipeline {
         inputs.extend(
             [flags.input.as_deref(), other_input, flags.selection.input()].into_iter().flatten(),
         );
+        inputs.extend(flags.changes.path.as_deref());
+        let changes = flags.changes.open(problem.num_errors(), flags.input.as_deref())?;
         let others = flags.numbers.paths().chain(flags.discards_out.as_deref());
         output::ensure_apart(others.map(Some).chain([out]))?;
         let (output, numbers) = (Output::create(out, &inputs)?, flags.numbers.create(&inputs)?);
@@ -93,7 +97,17 @@ impl Pipeline {
         let discards = discards.map(|output| (output, flags.discards_out_format));
         let tally = Tally::default();
         Ok((
-            Self { workspace, stream, selector, numbers, discards, answer, answer_bits, tally },
+            Self {
+                workspace,
+                stream,
+                changes,
+                selector,
+                numbers,
+                discards,
+                answer,
+                answer_bits,
+                tally,
+            },
             output,
         ))
     }
@@ -111,6 +125,8 @@ impl Pipeline {
         {
             answers.resize(shots.count * width, 0);
             let batch = self.numbers.ask(Batch::new(shots.count, &shots.syndromes), shots.count);
+            let batch =
+                self.changes.read(shots.count)?.into_iter().fold(batch, Batch::prior_changes);
             let outcomes = self.workspace.decode_batch(self.selector.ask(match self.answer {
                 Answer::Correction => batch.corrections(&mut answers),
                 Answer::Prediction => batch.predictions(&mut answers),
@@ -139,6 +155,7 @@ impl Pipeline {
                 return Ok(false);
             }
         }
+        self.changes.finish()?;
         marks.map(|(writer, name)| writer.finish().context(name.clone())).transpose()?;
         Ok(true)
     }

@@ -11,10 +11,9 @@ use crate::kernel::lone::groups::Groups;
 use crate::kernel::lone::placement::{ABSENT, Placement};
 use crate::kernel::lone::runs::Runs;
 use crate::kernel::lone::state::{State, numbers, room_for};
-use crate::kernel::rules::Scalar;
 use crate::kernel::rules::min_sum::Integer;
 use crate::simd::runs::{ScalarTable, with_run_length};
-use crate::simd::{Lanes, MAX_LANES};
+use crate::simd::{Ints, Lanes, MAX_LANES};
 
 struct Stage<R: Integer> {
     /// Its rows of [`Links::wide`].
@@ -39,6 +38,9 @@ pub struct LoneLinks<R: Integer> {
     marginals: Vec<R::Llr>,
     /// Scratch for one stage, in the order of its `bits`.
     priors: Vec<R::Llr>,
+    /// For each bit and then for each end of a link: its stage, and its position in that one's
+    /// `alone` or `costs`.
+    positions: Vec<(u8, u32)>,
 }
 
 impl<R: Integer> LoneLinks<R> {
@@ -51,7 +53,7 @@ impl<R: Integer> LoneLinks<R> {
             None => out + (first_sum - links.rows.len()) as u32,
         };
         let lists = links.source_lists();
-        let number = |word: u32| bytemuck::cast_slice::<_, Scalar<R>>(&[word])[0];
+        let number = R::Llr::repeated;
         let wide = Matrix::collect(
             first_sum,
             links.wide.rows().map(|bits| bits.iter().copied().map(place)),
@@ -59,7 +61,8 @@ impl<R: Integer> LoneLinks<R> {
         let mut row_of = vec![0; links.rows.len()];
         (0..).zip(&links.rows).for_each(|(index, row)| row_of[row.bit as usize] = index);
 
-        let stage = |(own, starts): (&super::StageLinks, &Vec<u32>)| {
+        let mut positions = vec![(0, 0); links.rows.len() + links.num_ends()];
+        let stage = |(index, (own, starts)): (u8, (&super::StageLinks, &Vec<u32>))| {
             let slots =
                 starts.iter().flat_map(|&start| &placement.slots[start as usize..][..length]);
             let rows =
@@ -80,10 +83,13 @@ impl<R: Integer> LoneLinks<R> {
             numbers::<R::Llr>(&mut costs).fill(R::round(f32::MIN));
             for (link, position) in runs.positions(&sources) {
                 numbers(&mut costs)[position] = number(links.costs[link]);
+                positions[links.rows.len() + link] = (index, position as u32);
             }
             let rows = order.iter().flat_map(|&bundle| &rows[bundle as usize * length..][..length]);
-            for (cost, &row) in numbers::<R::Llr>(&mut alone).iter_mut().zip(rows) {
-                *cost = links.rows.get(row as usize).map_or(*cost, |row| number(row.alone));
+            for (position, &row) in rows.enumerate() {
+                let Some(row) = links.rows.get(row as usize) else { continue };
+                numbers(&mut alone)[position] = number(row.alone);
+                positions[row.bit as usize] = (index, position as u32);
             }
             let mut bits = Vec::from_iter(order.iter().map(|&bundle| starts[bundle as usize]));
             bits.resize(bits.len().next_multiple_of(width), first_sum as u32);
@@ -96,13 +102,15 @@ impl<R: Integer> LoneLinks<R> {
                 costs,
             }
         };
-        let stages: Vec<_> = links.stages.iter().zip(&placement.runs).map(stage).collect();
+        let stages: Vec<_> =
+            (0..).zip(links.stages.iter().zip(&placement.runs)).map(stage).collect();
         let most_bits = stages.iter().map(|stage| stage.alone.len()).max();
         Self {
             least_outs: placement.arrange(|bit| number(links.least_outs[bit])),
             priors: vec![Zeroable::zeroed(); most_bits.unwrap_or(0)],
             marginals: placement.arrange(|bit| number(links.rows[row_of[bit] as usize].marginal)),
             first_sum,
+            positions,
             num_outs: zero as usize,
             stages,
         }
@@ -119,6 +127,32 @@ impl<R: Integer> LoneLinks<R> {
             5 * copies / 4 + 2 * costs.len()
         };
         self.stages.iter().map(of).sum()
+    }
+
+    /// Gives the tables the costs of one lane, or else takes them out again.
+    #[inline]
+    pub fn patch(
+        &mut self,
+        links: &Links<R>,
+        lane: usize,
+        placement: &Placement,
+        is_undoing: bool,
+    ) {
+        let (count, Some(own)) = (links.rows.len(), &links.own) else { return };
+        for index in own.changed(lane, count) {
+            let number =
+                if is_undoing { own.patches.usual[index] } else { own.table[index].lanes()[lane] };
+            let Some(index) = index.checked_sub(count) else {
+                numbers(&mut self.marginals)[placement.places[index] as usize] = number;
+                continue;
+            };
+            let (stage, position) = self.positions[index];
+            let Stage { alone, costs, .. } = &mut self.stages[usize::from(stage)];
+            numbers(if index < count { alone } else { costs })[position as usize] = number;
+            if let Some(&place) = placement.places.get(index) {
+                numbers(&mut self.least_outs)[place as usize] = R::round(-number.into());
+            }
+        }
     }
 
     /// What [`Links::write_priors`] does in one lane.

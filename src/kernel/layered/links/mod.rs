@@ -8,12 +8,14 @@
 //! A link has no state. It costs an addition and a minimum for each of its bits.
 
 pub mod lone;
+mod own;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
+use self::own::OwnCosts;
 use crate::code::Matrix;
 use crate::kernel::fraction;
 use crate::kernel::rules::min_sum::Integer;
@@ -45,6 +47,8 @@ pub struct Links<R: Integer> {
     /// For the links of each row in turn, the entry of `outs` and the cost.
     sources: IndexTable<R::Llr>,
     costs: Vec<u32>,
+    /// Present once a shot has changed any cost.
+    own: Option<OwnCosts<R>>,
 }
 
 struct Row {
@@ -53,20 +57,22 @@ struct Row {
     marginal: u32,
 }
 
-impl Row {
-    #[inline(always)]
-    fn prior<I: Ints>(&self, mut outs: Gathered<'_, I>, costs: &[u32], is_blind: I) -> I {
-        // Two minima, so that each waits for the other only every second link.
-        let [mut least, mut other] = [I::splat_repeated(self.alone); 2];
-        outs.read(
-            costs,
-            #[inline(always)]
-            |out, cost| {
-                (least, other) = (other, least.min(out.add(I::splat_repeated(cost))));
-            },
-        );
-        is_blind.select(I::splat_repeated(self.marginal), least.min(other).max(I::zeroed()))
-    }
+/// The least of a bit's cost alone and those through its links.
+#[inline(always)]
+fn least_cost<I: Ints, C: Copy>(
+    alone: I,
+    mut outs: Gathered<'_, I>,
+    costs: &[C],
+    vector: impl Fn(C) -> I,
+) -> I {
+    // Two minima, so that each waits for the other only every second link.
+    let [mut least, mut other] = [alone; 2];
+    outs.read(
+        costs,
+        #[inline(always)]
+        |out, cost| (least, other) = (other, least.min(out.add(vector(cost)))),
+    );
+    least.min(other).max(I::zeroed())
 }
 
 struct StageLinks {
@@ -129,6 +135,7 @@ impl<R: Integer> Links<R> {
             rows,
             sources: IndexTable::new(&sources),
             costs,
+            own: None,
         }
     }
 
@@ -158,18 +165,35 @@ impl<R: Integer> Links<R> {
             }
             self.outs[self.rows.len() + row] = sum;
         }
-        let is_blind = R::Llr::from_mask(if stage.reads_ahead { new_run } else { 0 });
-        let mut sources = self.sources.over(stage.links.clone(), &mut self.outs);
-        let (mut costs, mut rest) = (&self.costs[stage.links.clone()], &self.rows[bits]);
-        let priors = &mut priors.own[..];
-        for &[count, links] in &stage.series {
-            let rows;
-            (rows, rest) = rest.split_at(count);
-            with_known_degree!(links, |links| for row in rows {
-                let own;
-                (own, costs) = costs.split_at(links);
-                priors[row.bit as usize] = row.prior(sources.take_front(links), own, is_blind);
-            }, 0 1 2 3 4 5 6 7 8 9 10);
+        let blind = if stage.reads_ahead { new_run } else { 0 };
+        let (count, is_blind, links) =
+            (self.rows.len(), R::Llr::from_mask(blind), stage.links.clone());
+        let pass = PriorPass {
+            series: &stage.series,
+            rows: &self.rows[bits.clone()],
+            sources: self.sources.over(links.clone(), &mut self.outs),
+            priors: &mut priors.own,
+        };
+        let (splat, costs) = (R::Llr::splat_repeated, &self.costs[links.clone()]);
+        let Some(OwnCosts { table, .. }) = &self.own else {
+            return pass.run(
+                costs,
+                splat,
+                #[inline(always)]
+                |row| splat(row.alone),
+                #[inline(always)]
+                |row, prior| is_blind.select(splat(row.marginal), prior),
+            );
+        };
+        let alone = |row: &Row| table[count + row.bit as usize];
+        match table[2 * count..].get(links) {
+            Some(costs) => pass.run(costs, |cost| cost, alone, |_, prior| prior),
+            None => pass.run(costs, splat, alone, |_, prior| prior),
+        }
+        if blind != 0 {
+            for (prior, &marginal) in priors.own[bits.clone()].iter_mut().zip(&table[bits]) {
+                *prior = is_blind.select(marginal, *prior);
+            }
         }
     }
 
@@ -179,11 +203,60 @@ impl<R: Integer> Links<R> {
         let trust = R::fractions(&[fraction(TRUST); MAX_LANES]);
         let state = slots.posteriors[bits.clone()].iter().zip(&slots.biases[bits.clone()]);
         let results = self.outs[bits.clone()].iter_mut().zip(&mut guess[bits.clone()]);
-        for ((&least, (&posterior, &bias)), (out, guess)) in
-            self.least_outs[bits].iter().zip(state).zip(results)
-        {
-            *out = R::scale(posterior.sub(bias).max(R::Llr::splat_repeated(least)), trust);
-            *guess = posterior.sign_mask();
+        let numbers = state.zip(results);
+        let read = std::convert::identity(
+            #[inline(always)]
+            |least: R::Llr,
+             ((&posterior, &bias), (out, guess)): (
+                (&R::Llr, &R::Llr),
+                (&mut R::Llr, &mut Mask),
+            )| {
+                *out = R::scale(posterior.sub(bias).max(least), trust);
+                *guess = posterior.sign_mask();
+            },
+        );
+        match &self.own {
+            None => {
+                for (&least, numbers) in self.least_outs[bits].iter().zip(numbers) {
+                    read(R::Llr::splat_repeated(least), numbers);
+                }
+            }
+            Some(own) => {
+                for (&alone, numbers) in own.table[self.rows.len()..][bits].iter().zip(numbers) {
+                    read(R::Llr::zeroed().sub(alone), numbers);
+                }
+            }
+        }
+    }
+}
+
+/// What computing the priors of one stage works on, whatever form the costs have.
+struct PriorPass<'a, I> {
+    series: &'a [[usize; 2]],
+    rows: &'a [Row],
+    sources: Gathered<'a, I>,
+    priors: &'a mut [I],
+}
+
+impl<I: Ints> PriorPass<'_, I> {
+    #[inline(always)]
+    fn run<C: Copy>(
+        self,
+        mut costs: &[C],
+        vector: impl Fn(C) -> I + Copy,
+        alone: impl Fn(&Row) -> I,
+        finish: impl Fn(&Row, I) -> I,
+    ) {
+        let Self { series, rows: mut rest, mut sources, priors } = self;
+        for &[count, links] in series {
+            let rows;
+            (rows, rest) = rest.split_at(count);
+            with_known_degree!(links, |links| for row in rows {
+                let own;
+                (own, costs) = costs.split_at(links);
+                let least = least_cost(alone(row), sources.take_front(links), own, vector);
+                priors[row.bit as usize] = finish(row, least);
+            }, 0 1 2 3 4 5 6 7 8 9 10);
         }
     }
 }

@@ -97,6 +97,13 @@ impl<R: Integer> Form for LoneLayered<R> {
         lane: Lane<'_>,
         guess: &mut Guess<'_>,
     ) {
+        let patch = |form: &mut Self, is_undoing: bool| {
+            if let (Some(own), Some(links)) = (&mut form.links, &wide.links) {
+                own.patch(links, lane.index, &form.placement, is_undoing);
+            }
+        };
+        patch(self, false);
         R::Simd::enter(Sweep(self, state, wide, lane, guess));
+        patch(self, true);
     }
 }

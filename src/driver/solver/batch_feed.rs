@@ -1,40 +1,40 @@
 //! What an engine reads from a batch and writes to it.
 
-use super::flight::Flight;
+use super::pass::{Pass, Priors};
 use super::soft::{self, Posteriors};
-use super::task::Feed;
-use super::{Buffers, Widths};
 use crate::bits;
-use crate::config::Config;
+use crate::driver::flight::Flight;
+use crate::driver::task::Feed;
+use crate::driver::{Buffers, Widths};
 use crate::kernel::Kernel;
 use crate::plan::confidence::ConfidenceTables;
-use crate::plan::layout::Layout;
 use crate::plan::part::Part;
 use crate::plan::site::{Site, Word};
-use crate::problem::Problem;
+use crate::problem::changes::ShotPriors;
 use crate::random::mix;
-use crate::search::{Outcome, Search, Tools};
+use crate::search::{Outcome, OwnPriors, Search, Tools};
 
 /// One part of one batch. Its *items* are the pairs of a shot and a site.
 pub struct BatchFeed<'a, 'b> {
-    pub problem: &'a Problem,
-    pub config: &'a Config,
-    pub layout: &'a Layout,
+    pub pass: Pass<'a>,
     pub part: &'a Part,
     pub sites: &'a [Site],
+    /// The number of the first in the layout.
+    pub first_site: usize,
     /// Present if the sites lower the shots' confidences, with the least weight of a logical error.
     pub confidence: Option<(&'a ConfidenceTables, f32)>,
     pub widths: Widths,
     pub batch: &'a mut Buffers<'b>,
     pub outcomes: &'a mut [Outcome],
+    pub own: &'a mut ShotPriors,
 }
 
 impl BatchFeed<'_, '_> {
     #[inline(always)]
     fn shot_and_site(&self, item: usize) -> (usize, usize) {
         match self.sites.len() {
-            1 => (item, 0),
-            sites => (item / sites, item % sites),
+            1 => (self.pass.shots.get(item), 0),
+            sites => (self.pass.shots.get(item / sites), item % sites),
         }
     }
 
@@ -42,7 +42,7 @@ impl BatchFeed<'_, '_> {
     #[inline(always)]
     fn syndrome_words(&self, shot: usize, site: usize) -> impl Iterator<Item = Word> {
         let row = &self.batch.syndromes[shot * self.widths.syndrome..][..self.widths.syndrome];
-        let baseline = &self.layout.baseline.syndrome;
+        let baseline = &self.pass.plan.layout.baseline.syndrome;
         self.sites[site].words.iter().map(move |&Word { index, checks }| {
             let fired = bits::word(&row[8 * index..]) ^ bits::word(&baseline[8 * index..]);
             Word { index, checks: checks & fired }
@@ -51,16 +51,33 @@ impl BatchFeed<'_, '_> {
 
     /// Whether no item can have anything to decode.
     pub fn is_idle(&self) -> bool {
-        self.config.stop_early
-            && self.batch.priors.is_none()
+        self.pass.config.stop_early
+            && matches!(self.pass.priors, Priors::Usual)
             && self.part.graph.least_cost >= 0.0
             && (0..self.len()).all(|item| self.syndrome_weight(item) == 0)
     }
 
     /// The iterations that the work cap leaves for this part of a shot.
     fn budget(&self, shot: usize) -> u32 {
-        let cap = if self.config.max_work == 0 { u32::MAX } else { self.config.max_work };
+        let cap = if self.pass.config.max_work == 0 { u32::MAX } else { self.pass.config.max_work };
         cap.saturating_sub(self.outcomes[shot].iterations)
+    }
+
+    /// Says whether any error is likelier than not.
+    fn read_literal(
+        &mut self,
+        shot: usize,
+        site: &Site,
+        syndrome: &mut Vec<u32>,
+        priors: &mut OwnPriors,
+    ) -> bool {
+        let (problem, graph) = (&self.pass.unit.problem, &*self.part.graph);
+        let own = self.batch.shot_priors(shot, problem, self.own).unwrap_or(problem.priors());
+        soft::read_priors(problem, graph, site, own, priors);
+        self.write_bits(shot, site, &priors.certain);
+        let checks = |&bit: &u32| graph.bit_checks.row(bit as usize);
+        priors.certain.iter().flat_map(checks).for_each(|&check| bits::toggle(syndrome, check));
+        priors.context(self.pass.config, self.part).least_cost < 0.0
     }
 
     #[inline]
@@ -79,7 +96,7 @@ impl BatchFeed<'_, '_> {
 
 impl Feed for BatchFeed<'_, '_> {
     fn len(&self) -> usize {
-        self.batch.shots * self.sites.len()
+        self.pass.shots.len() * self.sites.len()
     }
 
     fn syndrome_weight(&self, item: usize) -> u32 {
@@ -90,34 +107,47 @@ impl Feed for BatchFeed<'_, '_> {
     fn read(&mut self, item: usize, flight: &mut Flight) -> Option<u32> {
         let (shot, site) = self.shot_and_site(item);
         let Search { syndrome, priors, .. } = &mut flight.search;
-        (flight.shot, flight.site, flight.seed) = (shot, site, self.config.seed);
+        (flight.shot, flight.site, flight.seed) = (shot, site, self.pass.config.seed);
         syndrome.clear();
         for Word { index, checks } in self.syndrome_words(shot, site) {
             flight.seed = mix(flight.seed, checks);
-            syndrome
-                .extend(bits::ones(checks).map(|bit| self.layout.local_check[index * 64 + bit]));
+            syndrome.extend(
+                bits::ones(checks).map(|bit| self.pass.plan.layout.local_check[index * 64 + bit]),
+            );
         }
-        let site = &self.sites[site];
-        if let Some(own) = self.batch.own_priors(shot, self.widths) {
-            soft::read_priors(self.problem, &self.part.graph, site, own, priors);
-            self.write_bits(shot, site, &priors.certain);
-            let checks = |&bit: &u32| self.part.graph.bit_checks.row(bit as usize);
-            priors.certain.iter().flat_map(checks).for_each(|&check| bits::toggle(syndrome, check));
+        let mut has_work = !self.pass.config.stop_early;
+        match self.pass.priors {
+            Priors::Usual => {}
+            Priors::Changed(adjustments) => {
+                let changes = adjustments.costs(shot, self.first_site + site);
+                has_work |= !syndrome.is_empty();
+                if !has_work && (changes.cells.is_empty() || self.confidence.is_none()) {
+                    return None;
+                }
+                priors.change(self.part, changes);
+                return Some(if has_work { self.budget(shot) } else { 0 });
+            }
+            Priors::Literal => {
+                has_work |= self.read_literal(shot, &self.sites[site], syndrome, priors)
+            }
         }
-        let has_work = !syndrome.is_empty()
-            || !self.config.stop_early
-            || priors.costs.iter().any(|&c| c < 0.0);
-        has_work.then(|| self.budget(shot))
+        match has_work || !syndrome.is_empty() {
+            true => Some(self.budget(shot)),
+            // With its own priors, even the empty answer has a confidence of its own.
+            false => (self.confidence.is_some() && priors.literal_costs().is_some()).then_some(0),
+        }
     }
 
     fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
         let site = &self.sites[flight.site];
         if let Some((tables, lightest)) = self.confidence.filter(|_| site.is_observed) {
-            let nats = flight.search.confidence(lightest, tables, self.config, self.part, tools);
+            let nats =
+                flight.search.confidence(lightest, tables, self.pass.config, self.part, tools);
             self.batch.lower_confidence(flight.shot, nats.into());
         }
         if let (Some(couplings), Some(rows)) = (&self.part.couplings, &mut self.batch.corrections) {
-            for &link in tools.take_links(&mut flight.search.best, self.part) {
+            let Search { best, priors, .. } = &mut flight.search;
+            for &link in tools.take_links(best, &priors.context(self.pass.config, self.part)) {
                 site.link_errors
                     .add_row_to(link as usize, &mut rows[flight.shot * self.widths.correction..]);
                 if let Some(rows) = &mut self.batch.predictions {
@@ -146,11 +176,19 @@ impl Feed for BatchFeed<'_, '_> {
         committed: &[u32],
     ) {
         let (shot, site) = (flight.shot, &self.sites[flight.site]);
-        let priors = self.batch.own_priors(shot, self.widths).unwrap_or(self.problem.priors());
+        let problem = &self.pass.unit.problem;
+        let (usual, own) = (problem.priors(), self.batch.shot_priors(shot, problem, self.own));
+        let is_literal = matches!(self.pass.priors, Priors::Literal);
+        let baseline = (!is_literal).then_some(&self.pass.plan.layout.baseline.correction[..]);
+        let costs = [
+            flight.search.priors.context(self.pass.config, self.part).costs,
+            &self.part.graph.costs,
+        ];
+        let rebased =
+            self.part.couplings.as_ref().filter(|all| all.links_are_errors).map(|_| costs);
         if let Some(rows) = &mut self.batch.posteriors {
             let row = &mut rows[shot * self.widths.errors..];
-            let baseline = &self.layout.baseline.correction;
-            Posteriors { row, priors, baseline }.add(
+            Posteriors { row, priors: own.unwrap_or(usual), usual, baseline, rebased }.add(
                 self.part.graph.field,
                 site,
                 kernel,

@@ -1,7 +1,7 @@
 //! Soft information at the edges of decoding: per-shot priors in, posteriors out.
 
-use super::Buffers;
 use crate::config::Field;
+use crate::driver::Buffers;
 use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
 use crate::noise::cost::{either, log_odds, pauli_costs};
@@ -10,20 +10,22 @@ use crate::plan::site::Site;
 use crate::problem::Problem;
 use crate::search::OwnPriors;
 
-/// Starts the posteriors at the priors, and settles the errors that no part holds.
-pub fn start_batch(problem: &Problem, field: Field, batch: &mut Buffers<'_>) {
-    if let Some(posteriors) = &mut batch.posteriors {
-        let priors = batch.priors.unwrap_or(problem.priors()).iter().cycle();
-        posteriors
-            .iter_mut()
-            .zip(priors)
-            .for_each(|(posterior, &prior)| *posterior = log_odds(prior));
-    }
-    let Some(priors) = batch.priors else { return };
+pub fn start_posteriors(priors: &[f64], shot: usize, batch: &mut Buffers<'_>) {
+    let row = batch.posteriors.iter_mut().flat_map(|rows| &mut rows[shot * priors.len()..]);
+    row.zip(priors).for_each(|(posterior, &prior)| *posterior = log_odds(prior));
+}
+
+/// Adds a shot's likely errors that no part of the literal layout holds.
+pub fn settle_unchecked(
+    problem: &Problem,
+    field: Field,
+    priors: &[f64],
+    shot: usize,
+    batch: &mut Buffers<'_>,
+) {
     let (errors, qubits) = (problem.num_errors(), problem.num_qubits());
     let unchecked = |error: usize| problem.error_checks().row(error).is_empty();
-    for (index, _) in priors.iter().enumerate().filter(|entry| *entry.1 > 0.5) {
-        let (shot, error) = (index / errors, index % errors);
+    for error in (0..errors).filter(|&error| priors[error] > 0.5) {
         let paired = field == Field::Gf4 && error < 2 * qubits;
         if unchecked(error) && (!paired || unchecked((error + qubits) % (2 * qubits))) {
             if let Some(rows) = &mut batch.corrections {
@@ -52,32 +54,37 @@ pub fn read_priors(
     let unchanged = |bit: usize| {
         error(bit).is_none_or(|e| prior(bit) == problem.priors()[e] && !is_certain(bit))
     };
-    let OwnPriors { costs, certain, .. } = &mut *own;
+    let certain = &mut own.certain;
     certain.clear();
     certain.reserve(graph.num_bits());
     certain.extend((0..graph.num_bits() as u32).filter(|&bit| is_certain(bit as usize)));
-    costs.clear();
-    for v in 0..graph.num_variables() {
-        match graph.field {
-            Field::Gf2 if unchanged(v) => costs.push(graph.costs[v]),
-            Field::Gf2 => costs.push(log_odds(prior(v))),
-            Field::Gf4 if unchanged(2 * v) && unchanged(2 * v + 1) => {
-                costs.extend(&graph.costs[3 * v..][..3])
+    own.set_literal(graph, |costs| {
+        for v in 0..graph.num_variables() {
+            match graph.field {
+                Field::Gf2 if unchanged(v) => costs.push(graph.costs[v]),
+                Field::Gf2 => costs.push(log_odds(prior(v))),
+                Field::Gf4 if unchanged(2 * v) && unchanged(2 * v + 1) => {
+                    costs.extend(&graph.costs[3 * v..][..3])
+                }
+                Field::Gf4 => costs.extend(pauli_costs(
+                    Noise::independent(prior(2 * v), prior(2 * v + 1)).probabilities,
+                )),
             }
-            Field::Gf4 => costs.extend(pauli_costs(
-                Noise::independent(prior(2 * v), prior(2 * v + 1)).probabilities,
-            )),
         }
-    }
-    own.summarise();
+    });
 }
 
 /// One shot's row of posteriors, which start as the priors.
 pub struct Posteriors<'a> {
     pub row: &'a mut [f32],
+    /// The shot's, and the problem's.
     pub priors: &'a [f64],
-    /// The baseline correction, from which the parts' bits are measured.
-    pub baseline: &'a [u8],
+    pub usual: &'a [f64],
+    /// The baseline correction, from which the parts' bits are measured where a prior is one half.
+    /// Absent in the literal layout, where they are measured from no error.
+    pub baseline: Option<&'a [u8]>,
+    /// The shot's costs and the graph's, if the kernel's posteriors are on top of the latter.
+    pub rebased: Option<[&'a [f32]; 2]>,
 }
 
 impl Posteriors<'_> {
@@ -94,7 +101,8 @@ impl Posteriors<'_> {
         for (bit, members) in site.members.rows().enumerate() {
             let [i, x, z, y] = kernel.posterior(lane, bit / bits);
             let (set, unset) = if bit % bits == 0 { ([x, y], [i, z]) } else { ([z, y], [i, x]) };
-            let llr = soft_minimum(&set) - soft_minimum(&unset);
+            let llr = soft_minimum(&set) - soft_minimum(&unset)
+                + self.rebased.map_or(0.0, |[own, usual]| f64::from(own[bit] - usual[bit]));
             let is_committed = committed.binary_search(&(bit as u32)).is_ok();
             self.share(members, if is_committed { -llr } else { llr });
         }
@@ -102,7 +110,13 @@ impl Posteriors<'_> {
 
     /// Passes the posterior of the members' parity on to each member, as a check would.
     fn share(&mut self, members: &[u32], parity_llr: f64) {
-        let flipped = |error: u32| crate::bits::get(self.baseline, error as usize);
+        let flipped = |error: u32| match (self.baseline, self.priors[error as usize]) {
+            (None, _) => false,
+            (Some(baseline), prior) if prior == 0.5 || prior == self.usual[error as usize] => {
+                crate::bits::get(baseline, error as usize)
+            }
+            (_, prior) => prior > 0.5,
+        };
         let rate = |error: u32| {
             let prior = self.priors[error as usize];
             if flipped(error) { 1.0 - prior } else { prior }
