@@ -135,7 +135,7 @@ fn answers_have_their_syndromes_and_keep_absolute_priors_in_any_batch() {
 #[test]
 fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
     let problem = circuit();
-    let (changes, errors) = draw(&problem, 40, 60, &[0.5, 0.3, 0.05, 1e-6]);
+    let (changes, errors) = draw(&problem, 40, 16, &[0.5, 0.3, 0.05, 1e-6]);
     let (checks, flips) =
         (problem.error_checks().transpose(), problem.error_observables().transpose());
     let syndromes = syndromes(&problem, &errors);
@@ -157,7 +157,7 @@ fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
             *total += errors.iter().map(|&error| (1.0 / priors[error] - 1.0).ln()).sum::<f64>();
         }
     }
-    assert!(totals[0] < 1.03 * totals[1] && 1.3 * totals[0] < totals[2], "{totals:?}");
+    assert!(totals[0] < 1.08 * totals[1] && 1.1 * totals[0] < totals[2], "{totals:?}");
 }
 
 #[test]

@@ -84,5 +84,5 @@ def test_each_measurement_has_the_error_that_its_misreading_is():
     assert decoder.priors[errors.measurements[:3]] == pytest.approx([1e-7, 0.02, 1e-7])
     sites = errors.tagged["loss"]
     assert [(site.qubits, site.tick) for site in sites] == [((q,), t) for t in (0, 1) for q in (0, 1)]
-    assert np.flatnonzero(effects[sites[2].errors].any(axis=0)).tolist() == [6]
+    assert np.flatnonzero(effects[sites[2].errors].any(axis=0)).tolist() == [5, 6]
     assert [site.errors[0] for site in errors.tagged["last"]] == errors.measurements[6:9].tolist()
