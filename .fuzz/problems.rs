@@ -1,7 +1,7 @@
 //! Small problems from fuzz input, and what must hold for each.
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use qgbp::{Backend, Batch, Code, Config, Decoder, Field, Matrix, Noise, Problem};
+use qgbp::{Backend, Batch, Code, Config, Decoder, Field, Matrix, Noise, PriorChanges, Problem};
 
 const PRIORS: [f64; 8] = [0.1, 0.01, 0.3, 0.0, 0.5, 0.9, 1.0, 1e-300];
 
@@ -24,6 +24,36 @@ pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
         (Ok(code), Ok(noise)) => Problem::from_code(&code, noise).unwrap(),
         _ => Problem::new(&checks, &priors[3..], Some(&observables)).unwrap(),
     })
+}
+
+/// Those of all shots: a number for each error, and the same as changes.
+struct OwnPriors {
+    dense: Vec<f64>,
+    offsets: Vec<usize>,
+    errors: Vec<u32>,
+    priors: Vec<f64>,
+}
+
+impl OwnPriors {
+    fn new(problem: &Problem, input: &mut Unstructured<'_>) -> Result<Self> {
+        let (mut dense, mut offsets) = (problem.priors().repeat(SHOTS), vec![0]);
+        let (mut errors, mut priors) = (Vec::new(), Vec::new());
+        for shot in 0..SHOTS {
+            let changed: u16 = input.arbitrary()?;
+            for error in (0..problem.num_errors()).filter(|error| changed >> error & 1 == 1) {
+                let prior = *input.choose(&PRIORS)?;
+                dense[shot * problem.num_errors() + error] = prior;
+                errors.push(error as u32);
+                priors.push(prior);
+            }
+            offsets.push(errors.len());
+        }
+        Ok(Self { dense, offsets, errors, priors })
+    }
+
+    fn changes(&self) -> PriorChanges<'_> {
+        PriorChanges::sparse(&self.offsets, &self.errors, &self.priors)
+    }
 }
 
 /// Whether some error of nonzero probability has the syndrome.
@@ -79,12 +109,12 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
     (config.splits, config.iterations) = (config.splits.min(2), config.iterations.min(12));
     let (errors, width) = (problem.num_errors(), problem.num_checks().div_ceil(8));
     let (row, syndromes) = (errors.div_ceil(8), input.bytes(SHOTS * width)?);
-    let own =
-        (0..SHOTS * errors).map(|_| input.choose(&PRIORS).copied()).collect::<Result<Vec<_>>>()?;
+    let own = OwnPriors::new(problem, input)?;
     let is_code = problem.num_observables() != OBSERVABLES;
     let has_own: bool = input.arbitrary()?;
 
     let decode = |backend: Backend, size: usize, wants_posteriors: bool| {
+        // One form of the priors for the batch, and the other for the lone shots.
         let mut config = config.clone();
         config.backend = backend;
         let mut workspace = Decoder::new(problem, &config).ok()?.workspace();
@@ -94,7 +124,11 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
             let rows = |width: usize| first * width..(first + size) * width;
             let batch =
                 Batch::new(size, &syndromes[rows(width)]).corrections(&mut corrections[rows(row)]);
-            let batch = if has_own { batch.priors(&own[rows(errors)]) } else { batch };
+            let batch = match (has_own, size) {
+                (false, _) => batch,
+                (true, 1) => batch.priors(&own.dense[rows(errors)]),
+                (true, _) => batch.prior_changes(own.changes()),
+            };
             let batch = if wants_posteriors { batch.posteriors(&mut posteriors) } else { batch };
             outcomes.extend_from_slice(workspace.decode_batch(batch).ok()?);
             assert!(posteriors.iter().all(|llr| llr.is_finite()), "{posteriors:?}");
@@ -102,7 +136,7 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
         Some((corrections, outcomes))
     };
     if input.arbitrary()? {
-        check_gaps(problem, &config, syndromes, has_own.then_some(&own));
+        check_gaps(problem, &config, syndromes, has_own.then_some(&own.dense));
     }
     let answer = decode(Backend::Auto, SHOTS, false);
     assert_eq!(answer, decode(Backend::Portable, 1, true));
@@ -111,7 +145,7 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
         let syndrome =
             syndromes.get(shot).map_or(0, |&byte| u32::from(byte)) % (1 << problem.num_checks());
         assert_eq!(outcome.converged, checks_of(problem, &corrections[shot * row..]) == syndrome);
-        let priors = if has_own { &own[shot * errors..][..errors] } else { problem.priors() };
+        let priors = if has_own { &own.dense[shot * errors..][..errors] } else { problem.priors() };
         // A qubit's channel can rule out more than the priors of its two bits do.
         let is_exact = config.field == Field::Gf2 || !is_code;
         if config.finisher && is_exact {

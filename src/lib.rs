@@ -38,6 +38,7 @@
 
 mod bits;
 mod code;
+mod components;
 mod config;
 mod decoder;
 mod distance;
@@ -45,7 +46,6 @@ mod driver;
 mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
-mod groups;
 mod kernel;
 pub mod limits;
 mod noise;

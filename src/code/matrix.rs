@@ -141,6 +141,17 @@ impl Matrix {
         sum
     }
 
+    /// A row for each list: the sum of the rows that it names.
+    pub(crate) fn sums<R: AsRef<[u32]>>(&self, lists: impl Iterator<Item = R>) -> Self {
+        let (mut sums, mut sum) = (Self::new(self.columns), Vec::new());
+        for rows in lists {
+            rows.as_ref().iter().for_each(|&row| sum.extend_from_slice(self.row(row as usize)));
+            bits::cancel_pairs(&mut sum);
+            sums.push(sum.drain(..));
+        }
+        sums
+    }
+
     /// Adds a row into a bit-packed vector.
     #[inline]
     pub(crate) fn add_row_to(&self, row: usize, packed: &mut [u8]) {

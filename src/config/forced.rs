@@ -1,7 +1,7 @@
 //! The settings of the searches behind a gap.
 
 use super::editions::second;
-use super::presets::FEW_ERRORS;
+use super::presets::{self, FEW_ERRORS};
 use super::typical::TypicalError;
 use super::{Config, Preset, Sectors};
 use crate::problem::Problem;
@@ -53,9 +53,16 @@ pub struct Effort {
 }
 
 impl ForcedSearch {
-    pub fn new(problem: &Problem, decoder: &Config) -> Self {
-        let (balanced, typical) =
-            (second::build(Preset::Balanced, problem, None), TypicalError::of(problem));
+    /// `without_gauge` is the problem after any elimination of gauge errors.
+    pub fn new(problem: &Problem, without_gauge: Option<&Problem>, decoder: &Config) -> Self {
+        let typical = TypicalError::of(problem);
+        let for_presets = match presets::is_long(problem) {
+            true => Some(presets::typical(problem)),
+            false => without_gauge.map(TypicalError::of),
+        };
+        let bp = presets::build(Preset::Bp, problem, None);
+        let balanced =
+            second::for_typical(Preset::Balanced, bp, for_presets.as_ref().unwrap_or(&typical));
         let is_alike =
             decoder.finisher && decoder.agreement > 1 && decoder.sectors == Sectors::Coupled;
         let is_thorough = decoder.agreement > balanced.agreement;

@@ -76,9 +76,21 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             restart_width: 0.1,
             ..bp
         },
-        Preset::Fast | Preset::Balanced | Preset::Accurate => {
-            finishing(preset, bp, &typical(problem))
+        Preset::Fast | Preset::Accurate => finishing(preset, bp, &typical(problem)),
+        Preset::Balanced => {
+            let typical = typical(problem);
+            with_short_legs(finishing(preset, bp, &typical), &typical)
         }
+    }
+}
+
+/// In a large, quiet graph nearly all errors are settled after three iterations, and the rest of a
+/// leg would sweep the whole for the sake of a few ties. In more noise, those iterations mend errors.
+fn with_short_legs(config: Config, typical: &TypicalError) -> Config {
+    let is_large = typical.count >= FEW_ERRORS && config.field == Field::Gf2;
+    match is_large && typical.is_graphlike() && typical.is_quiet() {
+        true => Config { iterations: 3, ..config },
+        false => config,
     }
 }
 
@@ -94,11 +106,15 @@ pub fn suit_tables(config: &mut Config, is_finished: bool) {
 /// What the presets on the finisher go by.
 pub fn typical(problem: &Problem) -> TypicalError {
     let timeline = problem.timeline();
-    let sample = (timeline.num_rounds() > LONG_ROUNDS)
-        .then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLED_ROUNDS)));
+    let sample =
+        is_long(problem).then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLED_ROUNDS)));
     let problem = sample.as_ref().map_or(problem, |sample| &sample.problem);
     let gauge = Gauge::eliminate(problem);
     TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem))
+}
+
+pub fn is_long(problem: &Problem) -> bool {
+    problem.timeline().num_rounds() > LONG_ROUNDS
 }
 
 /// The three presets on the finisher. They differ in when they stop.

@@ -1,6 +1,6 @@
 //! The properties of a problem that presets go by.
 
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::noise::cost::log_odds;
 use crate::problem::Problem;
 
@@ -11,6 +11,8 @@ pub const SPARSE_DEGREE: usize = 10;
 pub struct TypicalError {
     /// How many fire in a shot, in the busiest independent block.
     pub count: f64,
+    /// How many fire in all, for each check.
+    density: f64,
     checks: f64,
     cost: f64,
     /// The mean with every possible error counted once.
@@ -26,7 +28,7 @@ impl TypicalError {
     pub fn of(problem: &Problem) -> Self {
         let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
         let (mut possible, mut plain_cost) = (f64::MIN_POSITIVE, 0.0);
-        let blocks = Groups::of_rows(problem.error_checks());
+        let blocks = Components::of_rows(problem.error_checks());
         let mut counts = vec![0.0; problem.num_checks()];
         for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
             let rate = if row.is_empty() { 0.0 } else { prior.min(1.0 - prior) };
@@ -40,6 +42,7 @@ impl TypicalError {
         }
         Self {
             count: counts.into_iter().fold(0.0, f64::max),
+            density: total / problem.num_checks() as f64,
             is_css: problem.is_css(),
             checks: checks / total,
             cost: cost / total,
@@ -58,6 +61,11 @@ impl TypicalError {
     /// Whether errors are likelier than one in a hundred, and no bias makes most of them far rarer.
     pub fn is_noisy(&self) -> bool {
         self.cost < 4.6 && self.plain_cost < 2.0 * self.cost
+    }
+
+    /// Whether errors seldom lie next to each other.
+    pub fn is_quiet(&self) -> bool {
+        self.density < 0.02
     }
 
     /// Unlimited memory swamps the priors, and then finds heavier solutions.

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use super::records::{Logical, Pool, Records, TOLERANCE};
 use super::view::{Metric, Projection, View};
 use super::{cycles, exhaustive, probes};
+use crate::components::Components;
 use crate::error::Result;
-use crate::groups::Groups;
 use crate::plan::coupling::labels;
 use crate::problem::Problem;
 use crate::problem::faults::Faults;
@@ -71,7 +71,7 @@ pub struct Hunt<'a> {
     aim: Aim,
     pub faults: Faults,
     weights: Vec<f64>,
-    sectors: Groups,
+    sectors: Components,
     pub records: Records,
     /// The distinct errors of the least count so far: from the whole problem, and from anywhere.
     shortest: [BTreeSet<Vec<u32>>; 2],
@@ -109,7 +109,7 @@ impl<'a> Hunt<'a> {
             aim,
             weights: faults.weights(),
             faults,
-            sectors: if is_split { Groups::of_rows(checks) } else { labels::sectors(problem) },
+            sectors: if is_split { Components::of_rows(checks) } else { labels::sectors(problem) },
             records: Records::new(problem.num_observables()),
             shortest: Default::default(),
             probes: 0,

@@ -4,8 +4,9 @@
 //! known one and a fault beside it, and decodes their syndrome. That needs no check for the
 //! observable, and so is many times quicker than a probe.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::hunt::{Aim, Hunt};
 use super::prober::Prober;

@@ -1,10 +1,12 @@
 //! The least logical errors that have been met.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::view::Metric;
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::plan::columns::fingerprint;
 use crate::problem::faults::Faults;
 
@@ -22,7 +24,7 @@ impl Logical {
     /// Those in a set of faults that flips no check.
     pub fn all_in(faults: Vec<u32>, all: &Faults, weights: &[f64]) -> Vec<Self> {
         let Some(faults) = all.multiplied(faults) else { return Vec::new() };
-        let (mut groups, mut touchers) = (Groups::new(faults.len()), HashMap::new());
+        let (mut groups, mut touchers) = (Components::new(faults.len()), HashMap::default());
         for (index, &fault) in (0..).zip(&faults) {
             for &check in all.checks.row(fault as usize) {
                 groups.join([*touchers.entry(check).or_insert(index), index]);

@@ -1,9 +1,9 @@
 //! The faults that bear on one observable.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::code::Matrix;
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::problem::faults::Faults;
 
 /// Errors that lie in several sectors are searched too if they save this share of the weight.
@@ -77,7 +77,7 @@ pub struct Projection {
 }
 
 impl Projection {
-    pub fn new(all: &Faults, weights: &[f64], sectors: &Groups, observable: u32) -> Self {
+    pub fn new(all: &Faults, weights: &[f64], sectors: &Components, observable: u32) -> Self {
         let possible = || (0..all.len()).filter(|&fault| weights[fault].is_finite());
         let flips = |fault: usize| all.observables.row(fault).contains(&observable);
         let roots = |fault: usize| all.checks.row(fault).iter().map(|&check| sectors.root(check));
@@ -91,7 +91,7 @@ impl Projection {
         let is_own =
             Vec::from_iter((0..is_own.len() as u32).map(|c| is_own[sectors.root(c) as usize]));
 
-        let (mut known, mut checks) = (HashMap::new(), Matrix::new(is_own.len()));
+        let (mut known, mut checks) = (HashMap::default(), Matrix::new(is_own.len()));
         let mut lightest: Vec<(u32, Option<u32>)> = Vec::new();
         for fault in possible() {
             let own = all.checks.row(fault).iter().copied().filter(|&check| is_own[check as usize]);

@@ -2,12 +2,10 @@
 
 use std::ops::Range;
 
-use bytemuck::cast;
-use wide::u32x16;
-
 use crate::bits;
 use crate::plan::graph::Graph;
 use crate::plan::part::Part;
+use crate::simd::masks::for_each_with;
 use crate::simd::{Mask, prefetch};
 
 /// Padding points at spare entries; at several, or its writes would queue up behind each other.
@@ -143,15 +141,8 @@ impl Masks {
     }
 }
 
-/// Appends the positions of the masks that have any of `lanes`. The length is a multiple of 64.
+/// Appends the positions of the masks that have any of `lanes`.
 #[inline(always)]
 fn list_positions(masks: &[Mask], lanes: Mask, positions: &mut Vec<u32>) {
-    let wanted = u32x16::splat(lanes);
-    for (block, masks) in masks.as_chunks::<64>().0.iter().enumerate() {
-        let unset = masks.as_chunks::<16>().0.iter().rev().fold(0, |word, &masks| {
-            let unset = (cast::<_, u32x16>(masks) & wanted).simd_eq(u32x16::splat(0));
-            word << 16 | u64::from(unset.to_bitmask())
-        });
-        positions.extend(bits::ones(!unset).map(|bit| (block * 64 + bit) as u32));
-    }
+    for_each_with(masks, lanes, |position| positions.push(position as u32));
 }

@@ -1,6 +1,5 @@
 //! Keeps the lanes full: chains, legs and splits, for the shots of a batch.
 
-mod appraiser;
 mod backlog;
 mod buffers;
 mod chain;
@@ -8,6 +7,7 @@ mod clocks;
 mod counters;
 mod engine;
 mod flight;
+mod gaps;
 mod masks;
 mod postselection;
 mod queue;

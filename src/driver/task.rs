@@ -62,6 +62,11 @@ impl<'a> Task<'a> {
         self.wants_posteriors || self.trace.is_some()
     }
 
+    /// Whether any solution of the right class will do.
+    pub fn wants_only_classes(&self) -> bool {
+        self.wants_only_predictions && !self.wants_beliefs() && !self.feed.wants_confidences()
+    }
+
     /// Chains run ahead only where nothing depends on their running in order.
     pub fn may_run_ahead(&self) -> bool {
         self.config.max_work == 0 && !self.wants_beliefs()

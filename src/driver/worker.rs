@@ -1,7 +1,7 @@
 //! One thread's share of a batch.
 
-use super::appraiser::Appraiser;
 use super::buffers::piece_size;
+use super::gaps::GapFinder;
 use super::solver::{Solver, Trace};
 use super::{Buffers, Counters, Slider, Widths, postselection};
 use crate::config::Config;
@@ -29,7 +29,7 @@ pub fn runnable(config: Config) -> Result<Config> {
 pub struct Worker {
     whole: Solver,
     pub slider: Slider,
-    appraiser: Appraiser,
+    gap_finder: GapFinder,
     /// Scratch: what weights and gaps need, where the caller does not.
     corrections: Vec<u8>,
     confidences: Vec<f64>,
@@ -40,7 +40,7 @@ pub struct Worker {
 
 impl Worker {
     pub fn counters(&self) -> Counters {
-        Counters::sum([self.whole.counters(), self.slider.counters(), self.appraiser.counters()])
+        Counters::sum([self.whole.counters(), self.slider.counters(), self.gap_finder.counters()])
     }
 
     pub fn decode(
@@ -83,7 +83,7 @@ impl Worker {
             let answers = Buffers { weights: None, ..piece.with_syndromes(piece.syndromes) };
             self.correct(compiled, answers, outcomes, None)?;
             if piece.gaps.is_some() {
-                self.appraiser.appraise(compiled, &mut piece, outcomes)?;
+                self.gap_finder.find(compiled, &mut piece, outcomes)?;
             }
             for (shot, weight) in piece.weights.take().unwrap_or_default().iter_mut().enumerate() {
                 let row =

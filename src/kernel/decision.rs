@@ -2,9 +2,8 @@
 
 use bytemuck::Zeroable;
 
-use super::variables::anticommuting;
 use crate::config::{Decision, Field};
-use crate::plan::graph::Graph;
+use crate::plan::graph::{Graph, anticommuting};
 use crate::simd::{Lanes, Mask};
 
 /// Each variable takes its likeliest value. Ties go to I, then X, then Z.
@@ -99,7 +98,7 @@ pub fn add_to_union<V: Lanes>(slots: &[u32], gaps: &[V], fired: Mask, guess: &mu
 }
 
 /// Combines the likeliest states of the outer regions into one guess.
-pub struct Votes<V> {
+pub struct RegionVotes<V> {
     decision: Decision,
     /// For each variable, -ln of the top belief of the region that it follows so far. Empty for
     /// a GF(2) union, where regions cannot disagree on an error's value.
@@ -108,7 +107,7 @@ pub struct Votes<V> {
     voted: Vec<Mask>,
 }
 
-impl<V: Lanes> Votes<V> {
+impl<V: Lanes> RegionVotes<V> {
     pub fn new(graph: &Graph, decision: Decision) -> Self {
         let weighed = decision == Decision::Confident
             || (decision == Decision::Union && graph.field == Field::Gf4);

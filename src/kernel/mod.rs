@@ -11,22 +11,19 @@ mod table;
 mod tests;
 mod variables;
 
-use std::sync::Arc;
-
 pub use self::beliefs::Beliefs;
 use self::bethe::Bethe;
-use self::bethe::lone::LoneFlooding;
+use self::layered::Layered;
+use self::lone::{LoneFlooding, LoneLayered, with_form};
 use self::rules::CheckRule;
-use self::rules::min_sum::MinSum;
+use self::rules::min_sum::{Integer, MinSum};
 use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
-use crate::config::{Config, Rule};
+use crate::config::{Config, Decision, Field, Rule, Schedule};
 use crate::plan::cells::CostChanges;
-use crate::plan::coupling::Couplings;
-use crate::plan::graph::Graph;
-use crate::plan::region::Tables;
-use crate::simd::{self, MAX_LANES, Mask, Simd, WithSimd};
+use crate::plan::part::Part;
+use crate::simd::{self, Lanes, MAX_LANES, Mask, Simd, WithSimd};
 
 /// What the driver tells each lane. The masks apply to the next sweep alone.
 #[derive(Clone, Debug, Default)]
@@ -110,48 +107,54 @@ pub trait Kernel: Send {
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics;
 }
 
-/// What a kernel runs on, besides the graph.
-#[derive(Clone, Copy)]
-pub enum Extra<'a> {
-    None,
-    Couplings(&'a Arc<Couplings>),
-    Tables(&'a Arc<Tables>),
+fn bethe<R: CheckRule>(Part { graph, sweeps, .. }: &Part, config: &Config) -> Box<dyn Kernel> {
+    let wide = Bethe::<R>::new(graph, config);
+    if (config.schedule, config.damping) != (Schedule::Flooding, 0.0)
+        || config.decision == Decision::Confident
+    {
+        return Box::new(wide);
+    }
+    with_form(LoneFlooding::new(&wide, sweeps.flooding(graph)), wide)
 }
 
-fn bethe<R: CheckRule>(graph: &Arc<Graph>, config: &Config) -> Box<dyn Kernel> {
-    let wide = Bethe::<R>::new(graph, config);
-    match bethe::lone::serves(config).then(|| LoneFlooding::new(&wide)) {
-        Some(form) => lone::with_form(wide, form),
-        None => Box::new(wide),
+fn layered<R: Integer>(part: &Part, config: &Config) -> Box<dyn Kernel> {
+    let (graph, couplings) = (&part.graph, part.couplings.as_ref());
+    // In GF(4) an edge would take five copies, which leaves a lone shot too little gain.
+    if graph.field == Field::Gf4 {
+        let order = Vec::from_iter(0..graph.num_checks() as u32);
+        return Box::new(Layered::<R>::new(graph, couplings, order, config));
     }
+    // Settings without the finisher keep the user's order, and with it their released answers.
+    let plan =
+        part.sweeps.layered(graph, part.couplings.as_deref(), config.finisher, R::Llr::COUNT);
+    let wide = Layered::<R>::new(graph, couplings, plan.order.clone(), config);
+    with_form(LoneLayered::new(&wide, plan), wide)
 }
 
 /// Allocates the kernel that `config` asks for.
-pub fn build(graph: &Arc<Graph>, extra: Extra<'_>, config: &Config) -> Box<dyn Kernel> {
-    struct Build<'a>(&'a Arc<Graph>, Extra<'a>, &'a Config);
+pub fn build(part: &Part, config: &Config) -> Box<dyn Kernel> {
+    struct Build<'a>(&'a Part, &'a Config);
 
     impl WithSimd for Build<'_> {
         type Output = Box<dyn Kernel>;
 
         fn with<S: Simd>(self) -> Box<dyn Kernel> {
-            let Self(graph, extra, config) = self;
-            let couplings = match extra {
-                Extra::None => None,
-                Extra::Couplings(couplings) => Some(couplings),
-                Extra::Tables(tables) => return Box::new(Table::<S>::new(graph, tables, config)),
-            };
+            let Self(part, config) = self;
+            if let Some(tables) = &part.tables {
+                return Box::new(Table::<S>::new(&part.graph, tables, config));
+            }
             match (config.is_layered_min_sum(), config.rule) {
-                (true, _) if config.may_narrow() && NarrowMinSum::<S>::holds(graph) => {
-                    layered::build::<NarrowMinSum<S>>(graph, couplings, config)
+                (true, _) if config.may_narrow() && NarrowMinSum::<S>::holds(&part.graph) => {
+                    layered::<NarrowMinSum<S>>(part, config)
                 }
-                (true, _) => layered::build::<MinSum<S>>(graph, couplings, config),
-                (false, Rule::MinSum) => bethe::<MinSum<S>>(graph, config),
-                (false, Rule::SumProduct) => bethe::<SumProduct<S>>(graph, config),
+                (true, _) => layered::<MinSum<S>>(part, config),
+                (false, Rule::MinSum) => bethe::<MinSum<S>>(part, config),
+                (false, Rule::SumProduct) => bethe::<SumProduct<S>>(part, config),
             }
         }
     }
 
-    simd::dispatch(config.backend, Build(graph, extra, config))
+    simd::dispatch(config.backend, Build(part, config))
 }
 
 /// -ln of the sum of e^-cost.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 
 use super::beliefs::Values;
-use super::decision::{self, Votes};
+use super::decision::{self, RegionVotes};
 use super::rules::sum_product::{MAX_MESSAGE, SumProduct};
 use super::rules::value_costs;
 use super::variables::priors::Priors;
@@ -38,7 +38,7 @@ pub struct Table<S: Simd> {
     /// Scratch for one marginal, and for the bits of one region's likeliest state.
     sums: Vec<S::Floats>,
     likeliest: Vec<[Mask; 2]>,
-    votes: Votes<S::Floats>,
+    votes: RegionVotes<S::Floats>,
     decision: Decision,
     step: f32,
 }
@@ -86,7 +86,7 @@ impl<S: Simd> Table<S> {
                 [0; 2];
                 regions().map(|region| region.variables.len()).max().unwrap_or(0)
             ],
-            votes: Votes::new(graph, config.decision),
+            votes: RegionVotes::new(graph, config.decision),
             decision: config.decision,
             step: 1.0 - config.damping as f32,
         }

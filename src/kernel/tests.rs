@@ -1,5 +1,8 @@
+use std::sync::Arc;
+
 use super::bethe::oracle::Oracle;
 use super::*;
+use crate::plan::graph::Graph;
 use crate::plan::layout::Layout;
 use crate::random::Stream;
 use crate::simd::Lanes;
@@ -33,6 +36,14 @@ fn setup(name: &str, field: Field, preset: Preset) -> (Arc<Graph>, Config, Vec<M
     let syndrome =
         (0..graph.num_checks()).map(|_| (random.word() & random.word()) as Mask).collect();
     (Arc::new(Graph::new(field, graph.bit_checks.clone(), costs)), config, syndrome)
+}
+
+/// With no links and no tables.
+fn part_of(graph: &Arc<Graph>) -> Part {
+    let problem =
+        Problem::from_code(&"steane".parse().unwrap(), "xz:0.1".parse().unwrap()).unwrap();
+    let any = Layout::reduced(&problem, &Config::preset(Preset::Bp, &problem)).parts.remove(0);
+    Part { graph: Arc::clone(graph), ..any }
 }
 
 pub fn controls(sweep: usize, lanes: usize) -> Controls {
@@ -112,7 +123,7 @@ impl WithSimd for FusedAgainstGeneral {
         for (name, field) in CODES {
             let (graph, config, syndrome) = setup(name, field, Preset::Fast);
             let mut kernels: [Box<dyn Kernel>; 2] = [
-                layered::build::<MinSum<S>>(&graph, None, &config),
+                layered::<MinSum<S>>(&part_of(&graph), &config),
                 Box::new(Bethe::<MinSum<S>>::new(&graph, &config)),
             ];
             for sweep in 0..6 {
@@ -153,7 +164,7 @@ fn bytes_match_words_until_they_round_or_saturate() {
         let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
         let config = Config { jitter: 0.0, backend, ..config };
         let [mut narrow, mut low, mut high] = [true, false, false]
-            .map(|narrow| build(&graph, Extra::None, &Config { narrow, ..config.clone() }));
+            .map(|narrow| build(&part_of(&graph), &Config { narrow, ..config.clone() }));
         assert_eq!([narrow.lanes(), low.lanes()], [32, 16]);
         let shifted: Vec<_> = syndrome.iter().map(|mask| mask >> 16).collect();
         let mut guesses = [(); 3].map(|()| vec![0; graph.num_bits()]);
@@ -178,6 +189,6 @@ fn uneven_costs_keep_words() {
         let mut costs = vec![3.0; graph.costs.len()];
         costs[0] = odd_one;
         let graph = Arc::new(Graph::new(Field::Gf2, graph.bit_checks.clone(), costs));
-        assert_eq!(build(&graph, Extra::None, &config).lanes(), lanes, "{odd_one}");
+        assert_eq!(build(&part_of(&graph), &config).lanes(), lanes, "{odd_one}");
     }
 }

@@ -3,7 +3,7 @@
 //! A *cell* is one cost of a site: those of its slots come first and then, in coupled sectors, those
 //! of its bits alone and of its links.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::coupling::pieces::lone_rate;
 use super::layout::Layout;

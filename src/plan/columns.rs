@@ -1,6 +1,7 @@
 //! A graph as the scalar search reads it: a column of checks for each slot.
 
 use super::graph::Graph;
+use super::variables::Indices;
 use crate::code::Matrix;
 use crate::random::mix;
 
@@ -37,8 +38,8 @@ impl Columns {
     }
 
     pub fn of_graph(graph: &Graph) -> Self {
-        let column = |slot| graph.bit_checks.sum_rows(&Vec::from_iter(graph.slot_bits(slot)));
-        Self::new(Matrix::collect(graph.num_checks(), (0..graph.costs.len()).map(column)))
+        let bits = (0..graph.costs.len()).map(|slot| Indices::from_iter(graph.slot_bits(slot)));
+        Self::new(graph.bit_checks.sums(bits))
     }
 
     /// The slots that flip exactly `checks`, whose fingerprint is given.

@@ -35,7 +35,7 @@ impl ConfidenceTables {
             .map_or_else(|| Columns::of_graph(&part.graph).into(), |own| Arc::clone(&own.columns));
         let shares = finishing
             .and_then(|own| own.doubt.as_ref())
-            .map_or_else(|| Shares::new(part, &columns).into(), |own| Arc::clone(&own.shares));
+            .map_or_else(|| part.shares(&columns).into(), |own| Arc::clone(&own.shares));
         let decisive = part.graph.costs.iter().zip(&shares.is_decisive).filter(|slot| *slot.1);
         let (mean, variance) = decisive.fold((0.0, 0.0), |(mean, variance), (&cost, _)| {
             let (rate, cost) = (probability(cost.into()), f64::from(cost));

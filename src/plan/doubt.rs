@@ -2,9 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::columns::Columns;
+use super::clearance::ClearanceTables;
 use super::edges::Edges;
-use super::part::Part;
 use super::shares::Shares;
 use crate::bits;
 use crate::code::Matrix;
@@ -19,15 +18,18 @@ pub struct DoubtTables {
     pub crossings: Option<(Edges, Matrix)>,
     /// The suspicion above which a shot is in doubt. The first engine to need it works it out.
     pub tolerance: OnceLock<f32>,
+    /// Likewise, and present if many shots are clear.
+    pub clearance: OnceLock<Option<Arc<ClearanceTables>>>,
 }
 
 impl DoubtTables {
-    pub fn new(part: &Part, columns: &Columns) -> Self {
+    pub fn new(shares: Shares, classes: &[u64], edges: impl FnOnce() -> Option<Edges>) -> Self {
         Self {
-            shares: Shares::new(part, columns).into(),
-            crossings: flipping_bits(&part.classes)
-                .and_then(|bits| Some((Edges::new(part).filter(|edges| edges.can_cross)?, bits))),
+            shares: shares.into(),
+            crossings: flipping_bits(classes)
+                .and_then(|bits| Some((edges().filter(|edges| edges.can_cross)?, bits))),
             tolerance: OnceLock::new(),
+            clearance: OnceLock::new(),
         }
     }
 }

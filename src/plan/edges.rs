@@ -1,11 +1,12 @@
 //! The bits of a part that flip at most two checks, as the edges of an ordinary graph.
 
-use std::collections::HashSet;
+use foldhash::HashSet;
 
-use super::part::Part;
+use super::coupling::Couplings;
+use super::graph::Graph;
 use crate::code::Matrix;
+use crate::components::Components;
 use crate::config::{Field, Paths};
-use crate::groups::Groups;
 
 /// The nodes are the checks and then the *boundary*, where the bits of one check end.
 #[derive(Debug)]
@@ -21,19 +22,19 @@ pub struct Edges {
 
 impl Edges {
     /// `None` unless many of the errors that flip observables are edges.
-    pub fn new(part: &Part) -> Option<Self> {
-        let (graph, boundary) = (&part.graph, part.graph.num_checks() as u32);
+    pub fn new(graph: &Graph, couplings: Option<&Couplings>, classes: &[u64]) -> Option<Self> {
+        let boundary = graph.num_checks() as u32;
         (graph.field == Field::Gf2).then_some(())?;
         let share = |least_checks: usize| {
             graph.typical(|bit| {
-                u8::from(part.classes[bit] != 0 && graph.bit_checks.row(bit).len() >= least_checks)
+                u8::from(classes[bit] != 0 && graph.bit_checks.row(bit).len() >= least_checks)
                     .into()
             })
         };
         // A search would only lose its way in the sectors without observables.
-        let sectors = Groups::of_rows(&graph.bit_checks);
+        let sectors = Components::of_rows(&graph.bit_checks);
         let sector = |checks: &[u32]| checks.first().map(|&check| sectors.root(check));
-        let observed = graph.bit_checks.rows().zip(&part.classes).filter(|bit| *bit.1 != 0);
+        let observed = graph.bit_checks.rows().zip(classes).filter(|bit| *bit.1 != 0);
         let observed: HashSet<_> = observed.map(|bit| sector(bit.0)).collect();
         let mut rows = vec![Vec::new(); graph.num_checks() + 1];
         for (bit, checks) in
@@ -47,7 +48,7 @@ impl Edges {
             rows[a as usize].extend([b, bit]);
             rows[b as usize].extend([a, bit]);
         }
-        let bit_links = part.couplings.as_ref().map_or(Matrix::new(0), |all| all.links.transpose());
+        let bit_links = couplings.map_or(Matrix::new(0), |all| all.links.transpose());
         let can_cross = !rows[boundary as usize].is_empty() && share(3) < share(1) / 8.0;
         let is_graph =
             graph.typical(|bit| u8::from(graph.bit_checks.row(bit).len() > 2).into()) < 0.05;

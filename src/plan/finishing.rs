@@ -1,13 +1,13 @@
 //! The tables that the finisher and its helpers need of a part.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::columns::Columns;
 use super::coupling::Couplings;
 use super::doubt::DoubtTables;
 use super::graph::Graph;
-use super::part::Part;
 use crate::bits;
 use crate::code::Matrix;
 
@@ -42,12 +42,10 @@ pub struct WholeErrors {
 
 impl WholeErrors {
     fn new(graph: &Graph, couplings: &Couplings) -> Self {
-        let links = couplings.links.rows().map(|bits| graph.bit_checks.sum_rows(bits));
+        let links = graph.bit_checks.sums(couplings.links.rows());
         let costs = [&couplings.alone[..], &couplings.link_costs].concat();
         Self {
-            columns: Columns::new(
-                graph.bit_checks.above(&Matrix::collect(graph.num_checks(), links)),
-            ),
+            columns: Columns::new(graph.bit_checks.above(&links)),
             least_cost: costs.iter().copied().fold(f32::INFINITY, f32::min),
             costs,
         }
@@ -55,15 +53,20 @@ impl WholeErrors {
 }
 
 impl Finishing {
-    pub fn new(part: &Part, doubts: bool) -> Self {
-        let (graph, couplings, classes) = (&*part.graph, part.couplings.as_deref(), &part.classes);
+    /// `classes` and `is_closed` are the part's.
+    pub fn new(
+        graph: &Graph,
+        couplings: Option<&Couplings>,
+        classes: &[u64],
+        is_closed: impl Fn(u32) -> bool,
+    ) -> Self {
         let columns = Arc::new(Columns::of_graph(graph));
         let replacements = find_replacements(graph, &columns);
         let class = |slot: u32| {
             graph.slot_bits(slot as usize).fold(0, |sum, bit| sum ^ classes[bit as usize])
         };
         let is_judged = |&slot: &u32| {
-            columns.checks.row(slot as usize).iter().take(1).all(|&check| part.is_closed(check))
+            columns.checks.row(slot as usize).iter().take(1).all(|&check| is_closed(check))
         };
         let has_logical_triangles = (0..).zip(replacements.rows()).any(|(slot, pairs)| {
             pairs.as_chunks().0.iter().any(|&[a, b]| {
@@ -73,7 +76,7 @@ impl Finishing {
         Self {
             whole_errors: couplings.map(|couplings| WholeErrors::new(graph, couplings)),
             is_nearly_square: is_nearly_square(graph, &columns.checks),
-            doubt: doubts.then(|| DoubtTables::new(part, &columns)),
+            doubt: None,
             columns,
             replacements,
             has_logical_triangles,
@@ -99,7 +102,8 @@ fn is_nearly_square(graph: &Graph, checks: &Matrix) -> bool {
 
 fn find_replacements(graph: &Graph, columns: &Columns) -> Matrix {
     let (costs, variable) = (&graph.costs, |slot: usize| slot / graph.field.slots());
-    let mut cheapest: HashMap<u64, usize> = HashMap::new();
+    let mut cheapest: HashMap<u64, usize> =
+        HashMap::with_capacity_and_hasher(costs.len(), Default::default());
     for (slot, &fingerprint) in columns.fingerprints.iter().enumerate() {
         let known = cheapest.entry(fingerprint).or_insert(slot);
         *known = if costs[slot] < costs[*known] { slot } else { *known };

@@ -3,7 +3,6 @@
 use std::sync::{Arc, OnceLock};
 
 use super::edges::Edges;
-use super::finishing::Finishing;
 use super::gauge::GaugeMap;
 use super::layout::Layout;
 use super::lightest::Lightest;
@@ -31,7 +30,7 @@ pub struct GapPlan {
     pub gauge: Option<GaugeMap>,
     pub layout: Layout,
     /// The parts that have observables, with their sites.
-    pub arenas: Vec<Arena>,
+    pub observed_parts: Vec<ObservedPart>,
     /// For each site that has observables, the problem's number for each of the part's.
     pub observables: Vec<Vec<u32>>,
     /// For each error, its bits among those of all such sites.
@@ -45,7 +44,7 @@ pub struct GapPlan {
 }
 
 #[derive(Debug)]
-pub struct Arena {
+pub struct ObservedPart {
     pub part: usize,
     pub sites: std::ops::Range<usize>,
     /// For each bit, its observables in the order of their first use.
@@ -71,7 +70,7 @@ pub struct Forced {
     pub lightest: OnceLock<Lightest>,
 }
 
-impl Arena {
+impl ObservedPart {
     /// Whether the graph for an observable, and so an engine for it, is worth keeping.
     pub fn keeps(&self, observable: usize) -> bool {
         observable < self.forced.len()
@@ -82,7 +81,9 @@ impl Arena {
         let build = || {
             let mut forced =
                 part.with_check(|bit| self.flips.row(bit).contains(&(observable as u32)));
-            forced.finishing = (!self.is_tiny).then(|| Finishing::new(&forced, false));
+            if !self.is_tiny {
+                forced.add_finishing(false);
+            }
             Arc::new(Forced { part: forced, lightest: OnceLock::new() })
         };
         self.forced.get(observable).map_or_else(build, |kept| Arc::clone(kept.get_or_init(build)))
@@ -96,8 +97,9 @@ impl GapPlan {
         config: &Config,
         own_priors: bool,
     ) -> Result<Self> {
-        let search = ForcedSearch::new(problem, config);
-        let gauge = (!own_priors).then(|| Gauge::eliminate(problem)).flatten();
+        let gauge = Gauge::eliminate(problem);
+        let search = ForcedSearch::new(problem, gauge.as_ref().map(|own| &own.problem), config);
+        let gauge = gauge.filter(|_| !own_priors);
         let layout = match &gauge {
             _ if own_priors => Layout::literal(problem, &search.config),
             Some(gauge) => Layout::exact(&gauge.problem, &search.config),
@@ -106,7 +108,7 @@ impl GapPlan {
         check_workspace(&layout.parts, &search.config)?;
 
         let sites = &layout.sites[..layout.sites.partition_point(|site| site.is_observed)];
-        let (mut arenas, mut room) = (Vec::<Arena>::new(), KEPT_EDGES);
+        let (mut observed_parts, mut room) = (Vec::<ObservedPart>::new(), KEPT_EDGES);
         let (mut observables, logicals) =
             (Vec::new(), logicals.in_parts(&layout, LOGICALS, Part::costs_alone));
         for equal in sites.chunk_by(|a, b| a.part == b.part) {
@@ -119,15 +121,15 @@ impl GapPlan {
             let size = table.unwrap_or(graph.edges.num_entries()).max(LEAST_EDGES);
             let kept = (room / size).min(flips.num_columns() + 1);
             room -= kept * size;
-            let edges = table.is_none().then(|| Edges::new(&layout.parts[part])).flatten();
+            let edges = table.is_none().then(|| layout.parts[part].edges()).flatten();
             let effort = search.effort(
                 graph.edges.num_entries(),
                 flips.num_columns(),
                 edges.as_ref().map_or(Paths::Unreliable, Edges::paths),
             );
-            let first = arenas.last().map_or(0, |last| last.sites.end);
+            let first = observed_parts.last().map_or(0, |last| last.sites.end);
             let forced = (0..kept).map(|_| OnceLock::new()).collect();
-            arenas.push(Arena {
+            observed_parts.push(ObservedPart {
                 part,
                 sites: first..first + equal.len(),
                 logicals_of: Matrix::collect(
@@ -162,7 +164,7 @@ impl GapPlan {
             gauge: gauge.map(GaugeMap::new),
             search,
             logicals,
-            arenas,
+            observed_parts,
             error_bits,
             layout,
         })

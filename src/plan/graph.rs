@@ -96,6 +96,19 @@ pub fn is_forbidden(field: Field, costs: &[f32], slot: usize) -> bool {
         && (field == Field::Gf2 || costs[slot / 3 * 3..][..3].iter().filter(impossible).count() > 1)
 }
 
+/// The slots of the two Paulis that flip a check, given that of the one that does not.
+#[inline(always)]
+pub fn anticommuting(slot: usize) -> [usize; 2] {
+    let (first, own) = (slot / 3 * 3, slot % 3);
+    [first + usize::from(own == 0), first + 2 - usize::from(own == 2)]
+}
+
+/// The slots that an edge reads: in GF(4) the two [`anticommuting`] ones, and then its own.
+pub fn edge_slots(field: Field, slot: u32) -> impl Iterator<Item = u32> {
+    let others = (field == Field::Gf4).then(|| anticommuting(slot as usize));
+    others.into_iter().flatten().map(|other| other as u32).chain([slot])
+}
+
 fn commuting_slots(bits: &[u32]) -> impl Iterator<Item = u32> {
     bits.chunk_by(|a, b| a / 2 == b / 2).map(|seen| {
         // A check that sees only the X bit lets Z pass, and the reverse; with both, it lets Y pass.

@@ -1,15 +1,16 @@
 //! Reduces a problem to independent graphs, and keeps the maps back to the user's indices.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+
+use foldhash::HashMap;
 
 use super::coupling::{exact, pieces, stages};
 use super::part::Part;
 use super::site::{Site, SiteChecks};
-use super::variables::{self, Bit, Variables};
+use super::variables::{self, Bit, Indices, Variables};
 use crate::bits;
+use crate::components::Components;
 use crate::config::{Config, Field, Sectors};
-use crate::groups::Groups;
 use crate::problem::Problem;
 
 /// Up to this many sites seed their searches from whole syndromes, which keeps released answers.
@@ -109,10 +110,10 @@ impl Layout {
         flipped: &[bool],
     ) -> Self {
         let num_checks = problem.num_checks();
-        let checks_of = |bits: &[Bit]| -> Vec<u32> {
+        let checks_of = |bits: &[Bit]| -> Indices {
             bits.iter().flat_map(|bit| &bit.checks).copied().collect()
         };
-        let mut components = Groups::new(num_checks);
+        let mut components = Components::new(num_checks);
         let mut reachable = vec![false; num_checks];
         for checks in variables.bits.chunks(field.bits()).map(checks_of) {
             checks.iter().for_each(|&check| reachable[check as usize] = true);
@@ -123,8 +124,10 @@ impl Layout {
         let mut sector_sizes: Vec<_> = sectors.map(|root| components.size(root) as usize).collect();
         sector_sizes.sort_unstable_by(|a, b| b.cmp(a));
         let stages = stages::of_checks(problem, &variables, &components);
+        let first_checks =
+            Vec::from_iter(variables.bits.iter().map(|bit| bit.checks.first().copied()));
         for link in &variables.links {
-            components.join(link.bits.iter().map(|&bit| variables.bits[bit as usize].checks[0]));
+            components.join(link.bits.iter().filter_map(|&bit| first_checks[bit as usize]));
         }
         let mut roots: Vec<u32> = reached().filter(|&c| components.root(c) == c).collect();
         roots.sort_by_key(|&root| Reverse(components.size(root)));
@@ -147,7 +150,7 @@ impl Layout {
             .collect();
         // The user's regions may differ between equal graphs.
         let shares = roots.len() > 1 && !config.names_checks();
-        let (mut parts, mut known) = (Vec::new(), HashMap::new());
+        let (mut parts, mut known) = (Vec::new(), HashMap::default());
         let dealt = variables.deal(field, places, roots.len()).into_iter().zip(&site_checks);
         let sites = dealt.map(|(variables, checks)| {
             let lists_all_words = roots.len() <= FEW_SITES;

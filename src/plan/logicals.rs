@@ -1,6 +1,8 @@
 //! Light logical errors, against which an answer is held to see how near another class is.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+
+use foldhash::HashSet;
 
 use super::graph::Graph;
 use super::layout::Layout;
@@ -62,7 +64,7 @@ impl Logicals {
         let members = sites.iter().flat_map(|site| site.members.rows().map(<[u32]>::to_vec));
         let error_places = Matrix::collect(self.errors.num_columns(), members).transpose();
         let mut found = Vec::from_iter(parts.iter().map(|part| Matrix::new(part.graph.num_bits())));
-        let mut known = HashSet::new();
+        let mut known = HashSet::default();
         for errors in self.errors.rows() {
             let mut by_site = BTreeMap::<usize, Vec<u32>>::new();
             for place in error_places.sum_rows(errors) {

@@ -1,6 +1,7 @@
 //! What a problem compiles to: windows, variables, sectors, parts and regions.
 
 pub mod cells;
+pub mod clearance;
 pub mod columns;
 pub mod confidence;
 pub mod coupling;
@@ -18,6 +19,7 @@ pub mod region;
 mod sectors;
 pub mod shares;
 pub mod site;
+pub mod sweep;
 pub mod unit;
 pub mod variables;
 pub mod windows;

@@ -3,10 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::columns::Columns;
 use super::coupling::{Couplings, stages};
+use super::doubt::DoubtTables;
+use super::edges::Edges;
 use super::finishing::Finishing;
 use super::graph::Graph;
 use super::region::Tables;
+use super::shares::Shares;
+use super::sweep::SweepPlans;
 use crate::code::Matrix;
 use crate::config::Field;
 
@@ -54,6 +59,7 @@ pub struct Part {
     pub finishing: Option<Finishing>,
     /// Present unless the regions are Bethe's.
     pub tables: Option<Arc<Tables>>,
+    pub sweeps: SweepPlans,
 }
 
 impl Part {
@@ -86,6 +92,7 @@ impl Part {
             classes,
             finishing: None,
             tables: None,
+            sweeps: SweepPlans::default(),
         }
     }
 
@@ -115,7 +122,26 @@ impl Part {
             decisive,
             finishing: None,
             tables: None,
+            sweeps: SweepPlans::default(),
         }
+    }
+
+    /// Builds the tables of the finisher and, if the config `doubts`, those of doubt.
+    pub fn add_finishing(&mut self, doubts: bool) {
+        let (couplings, is_closed) = (self.couplings.as_deref(), |check| self.is_closed(check));
+        let mut tables = Finishing::new(&self.graph, couplings, &self.classes, is_closed);
+        tables.doubt = doubts.then(|| {
+            DoubtTables::new(self.shares(&tables.columns), &self.classes, || self.edges())
+        });
+        self.finishing = Some(tables);
+    }
+
+    pub fn shares(&self, columns: &Columns) -> Shares {
+        Shares::new(&self.graph.costs, columns, |check| !self.is_decided(&[check]))
+    }
+
+    pub fn edges(&self) -> Option<Edges> {
+        Edges::new(&self.graph, self.couplings.as_deref(), &self.classes)
     }
 
     /// For each slot, its cost as an error by itself.

@@ -1,10 +1,12 @@
-//! Groups the checks of a circuit's model into sectors, such as its two detector bases.
+//! Components the checks of a circuit's model into sectors, such as its two detector bases.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
 
 use crate::bits;
 use crate::code::Matrix;
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::problem::Problem;
 
 /// Errors with more checks than this are never searched for a decomposition.
@@ -15,29 +17,34 @@ const MAX_CANDIDATES: usize = 512;
 const FRAGMENT_RATIO: u32 = 8;
 
 /// Looks for errors that are the disjoint union of others.
-pub struct Splitter<'a> {
+pub struct Decomposer<'a> {
     problem: &'a Problem,
     by_effect: HashMap<(&'a [u32], &'a [u32]), u32>,
     /// For each check, the errors whose first it is, lightest first.
     by_first_check: Vec<Vec<u32>>,
 }
 
-impl<'a> Splitter<'a> {
+impl<'a> Decomposer<'a> {
     pub fn new(problem: &'a Problem, errors: &[u32]) -> Self {
-        let mut splitter = Self {
+        let mut decomposer = Self {
             problem,
-            by_effect: HashMap::new(),
+            by_effect: HashMap::default(),
             by_first_check: vec![Vec::new(); problem.num_checks()],
         };
-        for &error in errors {
-            let effect = splitter.effect(error);
-            splitter.by_effect.insert(effect, error);
-            splitter.by_first_check[effect.0[0] as usize].push(error);
+        // The heaviest errors are part of no other.
+        let weight = |&error: &u32| problem.error_checks().row(error as usize).len();
+        let heaviest = errors.iter().map(weight).max().unwrap_or(0);
+        let lighter = errors.iter().filter(|error| weight(error) < heaviest);
+        decomposer.by_effect.reserve(lighter.clone().count());
+        for &error in lighter {
+            let effect = decomposer.effect(error);
+            decomposer.by_effect.insert(effect, error);
+            decomposer.by_first_check[effect.0[0] as usize].push(error);
         }
-        for errors in &mut splitter.by_first_check {
-            errors.sort_by_key(|&error| problem.error_checks().row(error as usize).len());
+        for errors in &mut decomposer.by_first_check {
+            errors.sort_by_key(weight);
         }
-        splitter
+        decomposer
     }
 
     /// An error's checks and observables.
@@ -84,8 +91,9 @@ impl<'a> Splitter<'a> {
 /// Splits each of `errors` that is the disjoint union of two others, down to errors that are not.
 /// Returns those *atoms*, one row for each of `errors`.
 pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
-    let (splitter, mut halves) = (Splitter::new(problem, errors), vec![None; problem.num_errors()]);
-    errors.iter().for_each(|&error| halves[error as usize] = splitter.halves(error));
+    let (decomposer, mut halves) =
+        (Decomposer::new(problem, errors), vec![None; problem.num_errors()]);
+    errors.iter().for_each(|&error| halves[error as usize] = decomposer.halves(error));
     let expand = |&error: &u32| {
         let (mut pending, mut atoms) = (vec![error], Vec::new());
         while let Some(error) = pending.pop() {
@@ -102,17 +110,17 @@ pub fn atoms(problem: &Problem, errors: &[u32]) -> Matrix {
 
 /// The components that the atoms connect, through checks or through an observable: without that,
 /// the rounds of a small code would fall apart, since each misreading is the sum of two boundary
-/// errors. Also returns the other errors, likeliest first.
+/// errors. Also returns the other errors.
 pub fn components(
     problem: &Problem,
     errors: &[u32],
     is_atom: impl Iterator<Item = bool>,
-) -> (Groups, Vec<u32>) {
+) -> (Components, Vec<u32>) {
     let checks = |error: u32| problem.error_checks().row(error as usize);
-    let mut sectors = Groups::new(problem.num_checks());
+    let mut sectors = Components::new(problem.num_checks());
     // Independent blocks stay apart, even where they share an observable.
-    let blocks = Groups::of_rows(problem.error_checks());
-    let (mut composites, mut first_check) = (Vec::new(), HashMap::new());
+    let blocks = Components::of_rows(problem.error_checks());
+    let (mut composites, mut first_check) = (Vec::new(), HashMap::default());
     for (&error, is_atom) in errors.iter().zip(is_atom) {
         if !is_atom {
             composites.push(error);
@@ -125,26 +133,36 @@ pub fn components(
         });
         sectors.join(checks(error).iter().copied().chain(linked));
     }
-    let prior = |error: u32| problem.priors()[error as usize];
-    composites.sort_by(|&a, &b| prior(b).total_cmp(&prior(a)));
     (sectors, composites)
+}
+
+/// The checks of some errors, likeliest first.
+pub fn likeliest_first(problem: &Problem, mut errors: Vec<u32>) -> Vec<&[u32]> {
+    // Floats that are not negative have the order of their bits.
+    errors.sort_by_cached_key(|&error| Reverse(problem.priors()[error as usize].to_bits()));
+    errors.into_iter().map(|error| problem.error_checks().row(error as usize)).collect()
 }
 
 /// The sectors that are decoded apart. A fragment, such as a lone detector, would be of no use by
 /// itself. It joins the sector with which it shares its likeliest error.
-pub fn separate(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Groups {
+pub fn separate(problem: &Problem, errors: &[u32], atoms: &Matrix) -> Components {
     let (mut sectors, composites) =
         components(problem, errors, atoms.rows().map(|atoms| atoms.len() == 1));
-    let rows = composites.iter().map(|&error| problem.error_checks().row(error as usize));
-    rows.for_each(|checks| join_fragments(&mut sectors, checks.iter().copied()));
+    for checks in likeliest_first(problem, composites) {
+        join_fragments(&mut sectors, checks.iter().copied());
+    }
     sectors
 }
 
+/// Whether one of two sectors of these sizes is a fragment beside the other.
+pub fn has_fragment([a, b]: [u32; 2]) -> bool {
+    a.min(b) <= 2 || a.min(b) * FRAGMENT_RATIO <= a.max(b)
+}
+
 /// Joins each fragment among an error's checks to the sector of the check beside it.
-pub fn join_fragments(sectors: &mut Groups, checks: impl Iterator<Item = u32> + Clone) {
+pub fn join_fragments(sectors: &mut Components, checks: impl Iterator<Item = u32> + Clone) {
     for pair in checks.clone().zip(checks.skip(1)).map(<[u32; 2]>::from) {
-        let [a, b] = pair.map(|check| sectors.size(check));
-        if a.min(b) <= 2 || a.min(b) * FRAGMENT_RATIO <= a.max(b) {
+        if has_fragment(pair.map(|check| sectors.size(check))) {
             sectors.join(pair);
         }
     }

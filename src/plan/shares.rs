@@ -1,7 +1,6 @@
 //! What bounds the cost of a part's solutions from below.
 
 use super::columns::Columns;
-use super::part::Part;
 use crate::code::Matrix;
 
 #[derive(Debug)]
@@ -15,12 +14,12 @@ pub struct Shares {
 }
 
 impl Shares {
-    pub fn new(part: &Part, columns: &Columns) -> Self {
-        let is_decisive =
-            |checks: &[u32]| checks.first().is_some_and(|&first| !part.is_decided(&[first]));
-        let share = |slot: u32| {
-            part.graph.costs[slot as usize] / columns.checks.row(slot as usize).len() as f32
-        };
+    /// `is_decisive` says whether a leg waits for a check.
+    pub fn new(costs: &[f32], columns: &Columns, is_decisive: impl Fn(u32) -> bool) -> Self {
+        let is_decisive = |checks: &[u32]| checks.first().is_some_and(|&first| is_decisive(first));
+        let shares = columns.checks.rows().zip(costs).map(|(own, cost)| cost / own.len() as f32);
+        let shares = Vec::from_iter(shares);
+        let share = |slot: u32| shares[slot as usize];
         let sorted = |slots: &[u32]| {
             let mut slots = slots.to_vec();
             slots.sort_by(|&a, &b| share(a).total_cmp(&share(b)));

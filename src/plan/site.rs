@@ -1,10 +1,10 @@
 //! Where a part lies in a problem: the maps back to the user's indices.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::columns::fingerprint;
 use super::part::{Outline, Zone};
-use super::variables::Variables;
+use super::variables::{Indices, Variables};
 use crate::bits;
 use crate::code::Matrix;
 use crate::config::Field;
@@ -73,14 +73,14 @@ impl SiteChecks<'_> {
 /// The observables of some rows in the order of their first use, and the rows in those numbers.
 /// Equal blocks with their own observables then get equal tables.
 pub fn by_first_use<'a>(rows: impl Iterator<Item = &'a [u32]>) -> (Vec<u32>, Matrix) {
-    let (mut observables, mut numbers) = (Vec::new(), HashMap::new());
+    let (mut observables, mut numbers) = (Vec::new(), HashMap::default());
     let mut number = |&observable: &u32| {
         *numbers.entry(observable).or_insert_with(|| {
             observables.push(observable);
             observables.len() as u32 - 1
         })
     };
-    let rows = Vec::from_iter(rows.map(|row| Vec::from_iter(row.iter().map(&mut number))));
+    let rows = Vec::from_iter(rows.map(|row| Indices::from_iter(row.iter().map(&mut number))));
     let flips = Matrix::collect(observables.len(), rows);
     (observables, flips)
 }
@@ -96,8 +96,7 @@ impl Site {
     ) -> Self {
         variables.sort_links();
         let Variables { bits, costs, alone, links } = variables;
-        let flips = bits.iter().map(|bit| problem.error_observables().sum_rows(&bit.errors));
-        let observables = Matrix::collect(problem.num_observables(), flips);
+        let observables = problem.error_observables().sums(bits.iter().map(|bit| &bit.errors));
         let judged = bits.iter().zip(observables.rows());
         let judged = judged.map(|(bit, row)| if bit.is_judged(problem) { row } else { &[] });
         let local = bits.iter().map(|bit| bit.checks.iter().map(|&c| checks.local[c as usize]));

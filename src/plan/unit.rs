@@ -4,7 +4,6 @@ use std::sync::{Arc, OnceLock};
 
 use super::cells::Cells;
 use super::confidence::ConfidenceTables;
-use super::finishing::Finishing;
 use super::gauge::GaugeMap;
 use super::layout::Layout;
 use super::logicals::Logicals;
@@ -91,7 +90,7 @@ impl Plan {
         }
         check_workspace(&layout.parts, config)?;
         for part in layout.parts.iter_mut().filter(|_| config.finisher) {
-            part.finishing = Some(Finishing::new(part, config.doubts()));
+            part.add_finishing(config.doubts());
         }
         Ok(Self { gauge, layout, confidence: OnceLock::new(), cells: OnceLock::new() })
     }

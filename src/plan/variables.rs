@@ -1,17 +1,23 @@
 //! Turns a problem's errors into the variables of its graphs.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::sectors;
 use crate::config::{Field, Sectors};
 use crate::noise::cost::{either, log_odds, pauli_costs};
 use crate::problem::Problem;
 
+/// A list that is most often short. A large model has millions.
+pub type Indices = SmallVec<[u32; 4]>;
+
 /// A bit of some part, in the problem's indices.
 #[derive(Default)]
 pub struct Bit {
-    pub checks: Vec<u32>,
-    pub errors: Vec<u32>,
+    pub checks: Indices,
+    pub errors: Indices,
     pub members: Vec<u32>,
     /// Whether its members differ in their observables.
     pub is_mixed: bool,
@@ -19,8 +25,13 @@ pub struct Bit {
 
 impl Bit {
     pub fn of_error(problem: &Problem, error: usize) -> Self {
-        let checks = problem.error_checks().row(error).to_vec();
-        Self { checks, errors: vec![error as u32], members: vec![error as u32], is_mixed: false }
+        let checks = problem.error_checks().row(error).into();
+        Self {
+            checks,
+            errors: smallvec![error as u32],
+            members: vec![error as u32],
+            is_mixed: false,
+        }
     }
 
     /// Whether its observables count towards a candidate's class.
@@ -64,6 +75,9 @@ impl Variables {
             own.costs.extend(&self.costs[variable * field.slots()..][..field.slots()]);
             own.alone.extend(self.alone.get(variable));
         }
+        if let [only] = &mut dealt[..] {
+            only.links.reserve_exact(self.links.len());
+        }
         for mut link in self.links {
             let part = moved[link.bits[0] as usize].0;
             link.bits.iter_mut().for_each(|bit| *bit = moved[*bit as usize].1);
@@ -75,18 +89,27 @@ impl Variables {
     /// Puts first the links that cost the least beside their bits alone.
     pub fn sort_links(&mut self) {
         let Self { links, alone, .. } = self;
-        let saving = |link: &Link| saving(&link.bits, link.cost, alone);
         links.iter_mut().for_each(|link| link.bits.sort_unstable());
-        links.sort_by(|a, b| saving(b).total_cmp(&saving(a)));
+        let keys = links.iter().map(|link| descending(saving(&link.bits, link.cost, alone)));
+        let mut order = Vec::from_iter(keys.zip(0u32..));
+        order.sort_by_key(|own| own.0);
+        *links = order.iter().map(|own| std::mem::take(&mut links[own.1 as usize])).collect();
     }
 }
 
+/// A key that reverses [`f32::total_cmp`].
+fn descending(value: f32) -> u32 {
+    let bits = value.to_bits();
+    if value.is_sign_negative() { bits } else { !bits & !(1 << 31) }
+}
+
 /// An error that is bits of several sectors.
+#[derive(Default)]
 pub struct Link {
-    pub bits: Vec<u32>,
+    pub bits: Indices,
     pub cost: f32,
     /// The errors that stand for it in a correction.
-    pub errors: Vec<u32>,
+    pub errors: Indices,
 }
 
 /// What a link costs less than its bits alone.
@@ -122,7 +145,7 @@ pub fn effect(problem: &Problem, error: u32) -> [&[u32]; 2] {
 
 /// GF(2) variables: one for each distinct effect on the checks and the observables.
 pub fn distinct_bits(problem: &Problem) -> Variables {
-    let (mut bits, mut rates, mut index_of) = (Vec::new(), Vec::new(), HashMap::new());
+    let (mut bits, mut rates, mut index_of) = (Vec::new(), Vec::new(), HashMap::default());
     for error in detectable_errors(problem) {
         let (index, own) =
             (*index_of.entry(effect(problem, error)).or_insert(bits.len()), rate(problem, error));
@@ -175,7 +198,7 @@ pub fn merged_bits(problem: &Problem, mode: Sectors) -> Variables {
     });
 
     // Each error gives a piece in every sector that it touches.
-    let mut index_of: HashMap<Vec<u32>, usize> = HashMap::new();
+    let mut index_of: HashMap<Vec<u32>, usize> = HashMap::default();
     let mut pieces: Vec<Vec<Piece>> = Vec::new();
     for (position, &error) in errors.iter().enumerate() {
         let mut by_sector: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
@@ -213,7 +236,12 @@ pub fn merged_bits(problem: &Problem, mode: Sectors) -> Variables {
         let likeliest = effects.into_values().reduce(|a, b| if b.0 > a.0 { b } else { a });
         let errors = likeliest.map(|(_, piece)| piece.1.clone()).unwrap_or_default();
         let members = pieces.iter().map(|piece| piece.0).collect();
-        variables.bits.push(Bit { checks: checks.sum_rows(&errors), errors, members, is_mixed });
+        variables.bits.push(Bit {
+            checks: checks.sum_rows(&errors).into(),
+            errors: errors.into(),
+            members,
+            is_mixed,
+        });
         variables.costs.push(log_odds(total));
     }
     variables

@@ -17,7 +17,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::model::Block;
 use self::rounds::reach::Reach;
-use self::rounds::{Links, Rounds, Source, Timing};
+use self::rounds::{LocalErrors, Rounds, Source, Timing};
 use self::slice::{OpenEnd, Zones};
 use self::timeline::Timeline;
 use crate::code::{Code, Matrix, swap_halves};
@@ -209,7 +209,7 @@ impl Problem {
 
     pub(crate) fn timeline(&self) -> &Timeline {
         self.0.timeline.get_or_init(|| {
-            let by_reach = || Reach::new(&Links::new(&self.0.checks)).rounds();
+            let by_reach = || Reach::new(&LocalErrors::new(&self.0.checks)).rounds();
             Timeline::new(self, self.0.rounds.clone().unwrap_or_else(by_reach))
         })
     }

@@ -39,6 +39,12 @@ pub struct Merger {
     changes: Vec<Change>,
 }
 
+/// What it takes to merge solutions.
+pub struct Merging<'a> {
+    pub merger: &'a mut Merger,
+    pub draft: &'a mut Draft,
+}
+
 /// Makes `node` the root of the component of an earlier one.
 #[inline(always)]
 fn attach(nodes: &mut [Node], mut earlier: usize, node: usize) {

@@ -1,5 +1,6 @@
 //! One shot's search, in scalar code: it takes in candidates in order until it has its answer.
 
+mod clearance;
 mod clusters;
 mod confidence;
 pub mod contest;
@@ -17,11 +18,12 @@ mod prices;
 mod tools;
 mod votes;
 
+pub use self::clearance::Clearing;
 use self::confidence::Assessor;
 pub use self::context::{Context, OwnPriors};
 use self::doubt::Doubt;
+use self::merger::Merging;
 pub use self::outcome::Outcome;
-use self::tools::Bench;
 pub use self::tools::Tools;
 use crate::config::Config;
 use crate::plan::confidence::ConfidenceTables;
@@ -117,6 +119,34 @@ impl Search {
             self.conclude(config, part, tools);
         }
         budget == 0
+    }
+
+    /// Answers a shot that has just been opened, if it is clear. That leaves the sectors without
+    /// observables unsolved.
+    #[inline]
+    pub fn answer_if_clear(&mut self, config: &Config, part: &Part, tools: &mut Tools) -> bool {
+        let context = self.priors.context(config, part);
+        let Some(solution) = tools.clear_solution(&self.syndrome, &context) else { return false };
+        solution.clone_into(&mut self.best);
+        self.outcome.converged = true;
+        true
+    }
+
+    /// Gives the answer to a clear shot the class that [`Search::answer_if_clear`] would have, so that
+    /// a prediction does not depend on what else is asked for.
+    #[inline]
+    pub fn agree_if_clear(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
+        let context = self.priors.context(config, part);
+        let class =
+            |bits: &[u32]| bits.iter().fold(0, |sum, &bit| sum ^ part.classes[bit as usize]);
+        if let Some(solution) = tools.clear_solution(&self.syndrome, &context)
+            && !self.is_proven
+            && class(solution) != class(&self.best)
+        {
+            self.best.retain(|&bit| part.is_decided(part.graph.bit_checks.row(bit as usize)));
+            self.best.extend(solution);
+            self.best.sort_unstable();
+        }
     }
 
     pub fn has_solution(&self) -> bool {
@@ -231,7 +261,7 @@ impl Search {
             self.score,
             is_over,
             critic,
-            Bench { merger, draft },
+            Merging { merger, draft },
             &context,
         )
     }

@@ -1,5 +1,6 @@
 //! The scratch state that the shots of one part share, and how a guess becomes a candidate.
 
+use super::clearance::Clearing;
 use super::confidence::Assessor;
 use super::context::Evidence;
 use super::doubt::Critic;
@@ -23,12 +24,6 @@ const BRANCHES_IN_DOUBT: usize = 512;
 /// But in a part of so few checks, a wrong answer is too small to look suspicious.
 const FEW_CHECKS: usize = 32;
 
-/// What it takes to merge solutions.
-pub struct Bench<'a> {
-    pub merger: &'a mut Merger,
-    pub draft: &'a mut Draft,
-}
-
 pub struct Tools {
     pub(super) merger: Merger,
     pub(super) draft: Draft,
@@ -37,6 +32,8 @@ pub struct Tools {
     exact: Option<(Finisher, [LightSearch; 2])>,
     /// Present if the config doubts.
     pub critic: Option<Critic>,
+    /// Present if many of the part's shots are clear.
+    pub clearing: Option<Clearing>,
     /// Present once a confidence has been asked for.
     pub(super) assessor: Option<Assessor>,
     pub votes: Votes,
@@ -76,6 +73,7 @@ impl Tools {
         };
         Self {
             critic: Critic::new(part),
+            clearing: None,
             assessor: None,
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
@@ -132,6 +130,18 @@ impl Tools {
         }
         draft.clear();
         verdict
+    }
+
+    /// A solution of the decisive sectors, if the shot is clear.
+    #[inline]
+    pub(super) fn clear_solution(
+        &mut self,
+        syndrome: &[u32],
+        context: &Context<'_>,
+    ) -> Option<&[u32]> {
+        let clearing = self.clearing.as_mut().filter(|_| context.has_usual_costs())?;
+        let (edges, _) = context.part.finishing.as_ref()?.doubt.as_ref()?.crossings.as_ref()?;
+        clearing.solve(syndrome, edges, context.costs)
     }
 
     /// Whether [`Tools::look_for_lighter`] may change the answer to a syndrome.

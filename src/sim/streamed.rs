@@ -39,6 +39,17 @@ impl StreamSimulation {
     /// Runs the stream's shots, numbered from `first_shot` on, and adds them to `tally`. Returns
     /// the seconds from the last round to the answer.
     pub fn run(&mut self, first_shot: usize, tally: &mut Tally) -> Result<f64> {
+        self.run_timed(first_shot, tally, |_| {})
+    }
+
+    /// [`StreamSimulation::run`], which also tells `each_round` the seconds that the stream spends
+    /// on each round. Those of the last include the answer.
+    pub fn run_timed(
+        &mut self,
+        first_shot: usize,
+        tally: &mut Tally,
+        mut each_round: impl FnMut(f64),
+    ) -> Result<f64> {
         let (stream, start) = (&mut self.stream, Instant::now());
         let (shots, width) = (stream.num_shots(), stream.num_observables().div_ceil(8));
         let reach = self.rounds.iter().map(|round| round.0.problem.num_checks()).max();
@@ -73,6 +84,9 @@ impl StreamSimulation {
             stream.push(checks, &rows)?;
             last_push = push_start.elapsed().as_secs_f64();
             decode_seconds += last_push;
+            if round + 1 < stream.num_rounds() {
+                each_round(last_push);
+            }
         }
         let finish_start = Instant::now();
         let outcomes = stream.finish(&mut predicted)?;
@@ -83,6 +97,7 @@ impl StreamSimulation {
         }
         tally.decode_seconds += decode_seconds + finish_seconds;
         tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds - finish_seconds;
+        each_round(last_push + finish_seconds);
         Ok(last_push + finish_seconds)
     }
 }

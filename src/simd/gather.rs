@@ -26,10 +26,6 @@ impl<V: Pod> IndexTable<V> {
         Self { word_offsets, length, vector: std::marker::PhantomData }
     }
 
-    pub fn indices(&self) -> impl Iterator<Item = u32> {
-        self.word_offsets.iter().map(|offset| offset / Self::WORDS as u32)
-    }
-
     /// The entries of `values` that a range of the table points to, in its order.
     #[inline(always)]
     pub fn over<'a>(&'a self, range: Range<usize>, values: &'a mut [V]) -> Gathered<'a, V> {

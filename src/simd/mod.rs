@@ -6,6 +6,7 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 pub mod gather;
+pub mod masks;
 pub mod math;
 mod portable;
 mod prefetch;
@@ -76,7 +77,18 @@ pub trait Lanes: Pod + Send + Sync {
     }
 }
 
-pub trait Ints: Lanes<Scalar: From<i8>> {
+/// Zero vectors for `count` numbers, and one to spare.
+pub fn room_for<V: Lanes>(count: usize) -> Vec<V> {
+    vec![V::zeroed(); count.div_ceil(V::COUNT) + 1]
+}
+
+/// The lanes of all vectors, one after another.
+#[inline(always)]
+pub fn numbers<V: Lanes>(vectors: &mut [V]) -> &mut [V::Scalar] {
+    bytemuck::cast_slice_mut(vectors)
+}
+
+pub trait Ints: Lanes<Scalar: From<i8> + Ord> {
     /// A word of equal numbers, which a load alone turns into a vector. A byte would need a shuffle
     /// too.
     fn repeat(value: Self::Scalar) -> u32 {

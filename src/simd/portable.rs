@@ -3,7 +3,10 @@
 use bytemuck::cast;
 use wide::{f32x16, i8x16, i8x32, i16x16, u8x32, u16x16, u32x16};
 
-use super::{Bytes, Floats, Ints, Job, Lanes, MAX_LANES, Mask, Simd, Words};
+use super::{Bytes, Floats, Ints, Job, Lanes, MAX_LANES, Mask, Simd, Words, masks};
+
+/// Plain x86-64 lacks the instructions for absolute values and rounded products.
+const IS_SSE2: bool = cfg!(all(target_feature = "sse2", not(target_feature = "ssse3")));
 
 pub struct Portable;
 
@@ -28,7 +31,7 @@ macro_rules! binary {
 }
 
 macro_rules! shared_methods {
-    ($vector:ident, $scalar:ty) => {
+    ($vector:ident, $scalar:ty, $signs:ident) => {
         type Scalar = $scalar;
 
         #[inline(always)]
@@ -37,11 +40,7 @@ macro_rules! shared_methods {
         }
         #[inline(always)]
         fn sign_mask(self) -> Mask {
-            self.to_bitmask()
-        }
-        #[inline(always)]
-        fn abs(self) -> Self {
-            $vector::abs(self)
+            masks::$signs(self)
         }
         binary! {
             lt: |a, b| a.simd_lt(b);
@@ -55,9 +54,9 @@ macro_rules! shared_methods {
 }
 
 macro_rules! integer_vector {
-    ($vector:ident, $scalar:ty, $unsigned:ident, |$mask:ident| $copies:expr) => {
+    ($vector:ident, $scalar:ty, $unsigned:ident, $signs:ident, $from_mask:path) => {
         impl Lanes for $vector {
-            shared_methods!($vector, $scalar);
+            shared_methods!($vector, $scalar, $signs);
             binary! {
                 add: |a, b| a.saturating_add(b);
                 sub: |a, b| a.saturating_sub(b);
@@ -66,10 +65,16 @@ macro_rules! integer_vector {
             }
 
             #[inline(always)]
-            fn from_mask($mask: Mask) -> Self {
-                let bit = |lane: usize| 1 << (lane % <$scalar>::BITS as usize);
-                let lane_bits = $unsigned::from_array(std::array::from_fn(bit));
-                cast(($copies & lane_bits).simd_eq(lane_bits))
+            fn from_mask(mask: Mask) -> Self {
+                $from_mask(mask)
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                match (IS_SSE2, <$scalar>::BITS) {
+                    (true, 8) => self.min_unsigned(-self),
+                    (true, _) => $vector::max(self, -self),
+                    (false, _) => $vector::abs(self),
+                }
             }
         }
 
@@ -86,10 +91,14 @@ macro_rules! integer_vector {
     };
 }
 
-integer_vector!(i16x16, i16, u16x16, |mask| u16x16::splat(mask as u16));
-integer_vector!(i8x32, i8, u8x32, |mask| cast::<_, u8x32>(
-    mask.to_le_bytes().map(|byte| [byte; 8])
-));
+#[inline(always)]
+fn words_from_mask(mask: Mask) -> i16x16 {
+    let lane_bits = u16x16::from_array(std::array::from_fn(|lane| 1 << lane));
+    cast((u16x16::splat(mask as u16) & lane_bits).simd_eq(lane_bits))
+}
+
+integer_vector!(i16x16, i16, u16x16, word_signs, words_from_mask);
+integer_vector!(i8x32, i8, u8x32, byte_signs, masks::bytes_from_mask);
 
 impl Words for i16x16 {
     binary! {
@@ -109,15 +118,24 @@ impl Bytes for i8x32 {
     fn mul_fractions(self, fractions: [i16x16; 2]) -> Self {
         let halves: [i8x16; 2] = cast(self);
         cast([0, 1].map(|half| {
-            let product = i16x16::from_i8x16(halves[half]).mul_fraction(fractions[half]);
+            let (words, by) = (i16x16::from_i8x16(halves[half]), fractions[half]);
+            let product = match IS_SSE2 {
+                // A byte leaves room in the high half for the seven bits that are rounded away.
+                true => ((words << 8u32).mul_keep_high(by) + i16x16::splat(64)) >> 7,
+                false => words.mul_fraction(by),
+            };
             i8x16::from_i16x16_saturate(product)
         }))
     }
 }
 
 impl Lanes for f32x16 {
-    shared_methods!(f32x16, f32);
+    shared_methods!(f32x16, f32, float_signs);
 
+    #[inline(always)]
+    fn abs(self) -> Self {
+        f32x16::abs(self)
+    }
     #[inline(always)]
     fn from_mask(mask: Mask) -> Self {
         let lane_bits = u32x16::from_array(std::array::from_fn(|lane| 1 << lane));

@@ -7,32 +7,8 @@ use bytemuck::Zeroable;
 
 use super::Lanes;
 
-/// Runs `$body` with `$constant` as the length of a run, which is 1, 4, 8 or 16.
-macro_rules! with_run_length {
-    ($length:expr, |$constant:ident| $body:expr) => {
-        match $length {
-            4 => {
-                const $constant: usize = 4;
-                $body
-            }
-            8 => {
-                const $constant: usize = 8;
-                $body
-            }
-            16 => {
-                const $constant: usize = 16;
-                $body
-            }
-            _ => {
-                const $constant: usize = 1;
-                $body
-            }
-        }
-    };
-}
-pub(crate) use with_run_length;
-
 /// Indices that are known to lie below a length.
+#[derive(Debug)]
 pub struct ScalarTable {
     indices: Vec<u32>,
     length: usize,
@@ -118,11 +94,8 @@ impl<V: Lanes, const LENGTH: usize> RunsOf<'_, V, LENGTH> {
             for (own, &start) in
                 vector.lanes_mut().as_chunks_mut::<LENGTH>().0.iter_mut().zip(starts)
             {
-                // SAFETY: by the invariant. Single numbers are written as in `ScalarTable::gather`.
-                unsafe {
-                    let run = *self.values.as_ptr().add(start as usize).cast();
-                    if LENGTH == 1 { std::ptr::write_volatile(own, run) } else { *own = run }
-                }
+                // SAFETY: by the invariant.
+                *own = unsafe { *self.values.as_ptr().add(start as usize).cast() };
             }
             visit(vector, other);
         }

@@ -82,3 +82,16 @@ fn every_backend_matches_scalar_arithmetic() {
         dispatch(backend, AgainstScalar);
     }
 }
+
+#[test]
+fn the_masks_with_some_lanes_are_found_at_any_length() {
+    let mut random = Stream::new(2, 0);
+    for length in [0, 5, 64, 200] {
+        let all = Vec::from_iter((0..length).map(|_| (random.word() & random.word()) as Mask));
+        for lanes in [1, 1 << 31, 0x0001_0100] {
+            let mut found = Vec::new();
+            masks::for_each_with(&all, lanes, |position| found.push(position));
+            assert_eq!(found, Vec::from_iter((0..length).filter(|&own| all[own] & lanes != 0)));
+        }
+    }
+}

@@ -211,13 +211,20 @@ fn bench_reports_windows_and_streams_a_model_that_is_too_long_to_unroll() {
         "repeat 20000 {\nerror(0.01) D0 L0\nerror(0.01) D0 D1000\nshift_detectors 1000\n}\n";
     let folder = Folder::with(&[("endless.dem", endless)]);
     let text = folder.ok("bench --code rotated:3 --noise xz:0.01 --rounds 99 --shots 50", "").0;
-    for words in ["100, in windows of 12 that commit 8", "a round, amortised", "from last round"] {
+    for words in
+        ["100, in windows of 12 that commit 8", "a round, amortised", "from last round", "keeps up"]
+    {
         assert!(text.contains(words), "{text}");
     }
     let output = folder.ok("bench --dem endless.dem --window 4 --shots 1 --json", "").0;
     let report: serde_json::Value = serde_json::from_str(&output).unwrap();
     assert!(report["rounds"].as_u64() >= Some(20000) && report["unconverged"] == 0, "{report}");
     assert!(report["last_round_p50_seconds"].as_f64() > Some(0.0));
+    assert_eq!(report["streamed_rounds"], report["rounds"]);
+    let seconds = |name: &str| report[name].as_f64().unwrap();
+    let whole = seconds("streamed_round_mean_seconds") * seconds("rounds");
+    assert!((whole / seconds("latency_max_seconds") - 1.0).abs() < 1e-6, "{report}");
+    assert!(seconds("streamed_round_p999_seconds") > 0.0);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod allocation;
 mod awkward;
 #[cfg(feature = "formats")]
 mod changes;
+mod clear;
 mod codes;
 #[cfg(feature = "formats")]
 mod coupled;

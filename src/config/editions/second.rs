@@ -1,13 +1,18 @@
 //! Edition 2, as it differs from the present one. It asks the same agreement of every shot.
 
 use crate::config::presets::{self, FEW_ERRORS};
+use crate::config::typical::TypicalError;
 use crate::config::{Config, Field, Preset};
 use crate::problem::Problem;
 
 /// `preset` is `Balanced` or `Accurate`.
 pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config {
-    let (is_accurate, typical) = (preset == Preset::Accurate, presets::typical(problem));
-    let config = presets::finishing(preset, presets::build(Preset::Bp, problem, field), &typical);
+    for_typical(preset, presets::build(Preset::Bp, problem, field), &presets::typical(problem))
+}
+
+pub fn for_typical(preset: Preset, bp: Config, typical: &TypicalError) -> Config {
+    let (is_accurate, config) =
+        (preset == Preset::Accurate, presets::finishing(preset, bp, typical));
     let pick = |balanced: u32, accurate: u32| if is_accurate { accurate } else { balanced };
     let (agreement, accept_within, restarts) = if typical.is_graphlike() {
         (pick(2, 9), pick(4, 3), 250)

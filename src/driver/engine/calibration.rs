@@ -1,4 +1,7 @@
-//! Finds how suspicious a part's answers usually are, by decoding a seeded sample of its noise.
+//! Finds how suspicious a part's answers usually are, and whether many of its shots are clear, from a
+//! seeded sample of its noise.
+
+use std::sync::Arc;
 
 use super::Engine;
 use crate::bits;
@@ -6,9 +9,11 @@ use crate::config::Config;
 use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
 use crate::noise::cost::probability;
-use crate::plan::part::Part;
+use crate::plan::clearance::ClearanceTables;
+use crate::plan::doubt::DoubtTables;
+use crate::plan::part::{Part, Zone};
 use crate::random::Stream;
-use crate::search::{OwnPriors, Tools};
+use crate::search::{Clearing, OwnPriors, Tools};
 use crate::trials::Trials;
 
 /// The sample has about so many edges in all, within these numbers of shots.
@@ -22,6 +27,10 @@ const LEAST_EFFORT: u32 = 40;
 /// each would add this share to the iterations beyond the first. But never fewer than the least.
 const ADDED_WORK: f64 = 0.55;
 const LEAST_SHARE: f64 = 0.004;
+/// On a smaller graph, a sweep costs a shot little more than clearing it would.
+const CLEARED_EDGES: u64 = if cfg!(fuzzing) { 0 } else { 4096 };
+/// What a clear shot's margin has beyond the worth of links, in nats. It leaves about e^-5 of the failures.
+const SAFETY: f32 = 10.0;
 
 struct Sample<'a> {
     config: &'a Config,
@@ -65,20 +74,67 @@ impl Feed for Sample<'_> {
     }
 }
 
-impl Engine {
-    /// The suspicion above which a shot is in doubt.
-    pub(super) fn tolerance(&mut self, part: &Part, config: &Config) -> f32 {
-        let config = &Config { max_work: MAX_WORK, ..config.clone() };
+impl<'a> Sample<'a> {
+    fn new(config: &'a Config, part: &'a Part) -> Self {
         let priors = OwnPriors::default();
         let context = priors.context(config, part);
         let costs =
             part.finishing.as_ref().map_or(context.costs, |own| context.errors(own).1.costs);
         let trials = Trials::new(costs.iter().map(|&cost| probability(cost.into())).enumerate());
         // A tiny part has few shots to tell apart.
-        let shots =
-            (EDGES / (self.edges as usize + 1)).clamp(SHOTS.0, SHOTS.1).min(4 * costs.len());
-        let mut sample =
-            Sample { config, part, trials, shots, suspicions: Vec::new(), iterations: 0 };
+        let shots = EDGES / (part.graph.edges.num_entries() + 1);
+        let shots = shots.clamp(SHOTS.0, SHOTS.1).min(4 * costs.len());
+        Self { config, part, trials, shots, suspicions: Vec::new(), iterations: 0 }
+    }
+}
+
+impl Engine {
+    /// The first engine of a part takes the sample, for all.
+    pub(super) fn calibrate(&mut self, part: &Part, config: &Config) {
+        let Some(tables) = part.finishing.as_ref().and_then(|own| own.doubt.as_ref()) else {
+            return;
+        };
+        let tolerance = *tables.tolerance.get_or_init(|| self.tolerance(part, config));
+        self.tools.critic.iter_mut().for_each(|critic| critic.tolerance = tolerance);
+        let clearance = tables.clearance.get_or_init(|| self.clearance(tables, part, config));
+        let both = clearance.as_ref().zip(tables.crossings.as_ref());
+        self.tools.clearing = both.map(|(tables, (edges, _))| Clearing::new(tables, edges));
+    }
+
+    /// `None` unless a third of the shots are clear. The next window needs a window's errors, and
+    /// under a work cap the next part depends on the iterations.
+    fn clearance(
+        &mut self,
+        doubt: &DoubtTables,
+        part: &Part,
+        config: &Config,
+    ) -> Option<Arc<ClearanceTables>> {
+        let (graph, (edges, flipping)) = (&*part.graph, doubt.crossings.as_ref()?);
+        let is_edge = |checks: &[u32]| part.is_decided(checks) || checks.len() <= 2;
+        let is_suited = self.edges >= CLEARED_EDGES
+            && config.stop_early
+            && config.max_work == 0
+            && graph.least_cost > 0.0
+            && !graph.has_forbidden
+            && part.zones.iter().all(|&zone| zone == Zone::Closed)
+            && graph.bit_checks.rows().all(is_edge);
+        is_suited.then_some(())?;
+        let (couplings, safety) = (part.couplings.as_deref(), SAFETY * config.zeal() as f32);
+        let tables = Arc::new(ClearanceTables::new(graph, couplings, edges, flipping, safety)?);
+        let (mut sample, mut clearing) = (Sample::new(config, part), Clearing::new(&tables, edges));
+        let flight = &mut self.flights[0];
+        let clear = (0..SHOTS.0).filter(|&shot| {
+            sample.read(shot, flight);
+            clearing.solve(&flight.search.syndrome, edges, &graph.costs).is_some()
+        });
+        (3 * clear.count() > SHOTS.0).then_some(tables)
+    }
+
+    /// The suspicion above which a shot is in doubt.
+    fn tolerance(&mut self, part: &Part, config: &Config) -> f32 {
+        let config = &Config { max_work: MAX_WORK, ..config.clone() };
+        let mut sample = Sample::new(config, part);
+        let shots = sample.shots;
         let mut task =
             Task { wants_only_predictions: true, ..Task::plain(config, part, &mut sample, None) };
         // Only an interrupt can fail a run.

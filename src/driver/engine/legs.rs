@@ -142,6 +142,9 @@ impl Engine {
                 task.feed.write_posteriors(flight, &*self.kernel, lane, &chain.committed);
             }
             if is_settled {
+                if self.tools.clearing.is_some() && !task.wants_only_classes() {
+                    flight.search.agree_if_clear(task.config, task.part, &mut self.tools);
+                }
                 task.feed.write_answer(flight, &mut self.tools);
                 self.useful_sweeps += u64::from(flight.search.outcome.iterations);
                 self.running &= !flight.lanes;

@@ -15,7 +15,7 @@ use super::task::Task;
 use super::{Counters, TraceStep};
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::kernel::{self, Controls, Extra, Kernel};
+use crate::kernel::{self, Controls, Kernel};
 use crate::plan::graph::Graph;
 use crate::plan::part::Part;
 use crate::search::Tools;
@@ -61,8 +61,7 @@ impl Engine {
         let (graph, tables) = (&part.graph, part.tables.as_ref());
         let edges = graph.edges.num_entries() as u64;
         let work = tables.map_or(edges, |tables| tables.state_terms.num_entries() as u64);
-        let extra = tables.map(Extra::Tables).or(part.couplings.as_ref().map(Extra::Couplings));
-        let kernel = kernel::build(graph, extra.unwrap_or(Extra::None), config);
+        let kernel = kernel::build(part, config);
         let lanes = kernel.lanes();
         let mut engine = Self {
             lone_lanes: kernel.lone_lanes() as u32,
@@ -85,10 +84,7 @@ impl Engine {
             useful_sweeps: 0,
             lane_sweeps: 0,
         };
-        if let Some(tables) = part.finishing.as_ref().and_then(|own| own.doubt.as_ref()) {
-            let tolerance = *tables.tolerance.get_or_init(|| engine.tolerance(part, config));
-            engine.tools.critic.iter_mut().for_each(|critic| critic.tolerance = tolerance);
-        }
+        engine.calibrate(part, config);
         engine
     }
 

@@ -71,7 +71,11 @@ impl Engine {
         let flight = &mut self.flights[slot];
         loop {
             let Some(budget) = task.feed.read(self.queue.pop()?, flight) else { continue };
-            let is_answered = flight.search.open(budget, task.config, task.part, &mut self.tools);
+            let (search, tools) = (&mut flight.search, &mut self.tools);
+            let is_answered = search.open(budget, task.config, task.part, tools)
+                || tools.clearing.is_some()
+                    && task.wants_only_classes()
+                    && search.answer_if_clear(task.config, task.part, tools);
             if is_answered && (budget == 0 || !task.wants_beliefs()) {
                 task.feed.write_answer(flight, &mut self.tools);
                 continue;

@@ -4,10 +4,12 @@ mod adjustments;
 mod batch_feed;
 mod pass;
 mod repricing;
+mod runner;
 pub mod soft;
 
 use self::adjustments::{Adjustments, Setting};
-use self::pass::{Pass, Priors, Runner, Shots};
+use self::pass::{Pass, Priors, Shots};
+use self::runner::Runner;
 use super::{Buffers, Counters, TraceStep, Widths};
 use crate::config::Config;
 use crate::error::Result;

@@ -2,10 +2,9 @@
 //! It keeps one number on each edge, in both fields.
 
 pub mod energy;
-pub mod lone;
 #[cfg(test)]
 pub mod oracle;
-mod scratch;
+pub mod scratch;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -13,13 +12,12 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 
 use self::scratch::Scratch;
-use super::decision::{self, Votes};
-use super::lone::{Across, Wide};
+use super::decision::{self, RegionVotes};
 use super::rules::{Block, CheckRule, with_known_degree};
-use super::variables::{Slots, anticommuting};
+use super::variables::Slots;
 use super::{Beliefs, Controls, Kernel, Thermodynamics, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
-use crate::plan::graph::Graph;
+use crate::plan::graph::{Graph, anticommuting};
 use crate::simd::gather::IndexTable;
 use crate::simd::{Job, Lanes, Mask, Simd};
 
@@ -27,17 +25,17 @@ use crate::simd::{Job, Lanes, Mask, Simd};
 const BLOCK_EDGES: usize = 48;
 
 pub struct Bethe<R: CheckRule> {
-    graph: Arc<Graph>,
+    pub(super) graph: Arc<Graph>,
     blocks: Vec<Range<usize>>,
-    slots: Slots<R>,
+    pub(super) slots: Slots<R>,
     edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
     pub(super) messages: Vec<R::Llr>,
     /// Where a flooding sweep sums the next posteriors. Empty when layered.
     next: Vec<R::Llr>,
     scratch: Scratch<R>,
-    votes: Votes<R::Llr>,
-    decision: Decision,
+    votes: RegionVotes<R::Llr>,
+    pub(super) decision: Decision,
     damping: i16,
 }
 
@@ -74,7 +72,7 @@ impl<R: CheckRule> Bethe<R> {
             messages: zeros(graph.edges.num_entries()),
             next: zeros(if config.schedule == Schedule::Flooding { graph.costs.len() } else { 0 }),
             scratch: Scratch::new(width),
-            votes: Votes::new(graph, config.decision),
+            votes: RegionVotes::new(graph, config.decision),
             decision: config.decision,
             damping: fraction(config.damping),
         }
@@ -206,12 +204,6 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
         if !by_region {
             decision::by_qubit(graph.field, &kernel.slots.posteriors, guess);
         }
-    }
-}
-
-impl<R: CheckRule> Across<R> for Bethe<R> {
-    fn numbers(&mut self) -> Wide<'_, R> {
-        Wide { slots: &mut self.slots, messages: &mut self.messages, outs: &mut [] }
     }
 }
 

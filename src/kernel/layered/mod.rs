@@ -1,13 +1,8 @@
 //! The kernel of the default presets: layered min-sum with per-qubit decisions and no damping,
 //! fused into two passes over each check. On words it computes what the Bethe kernel does.
 
-pub mod arrangement;
 mod checks;
-mod links;
-mod lone;
-mod order;
-mod series;
-mod tracks;
+pub mod links;
 #[cfg(test)]
 mod twin;
 
@@ -16,61 +11,40 @@ use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
-use self::arrangement::Arrangement;
 use self::checks::{update_large, update_quaternary, update_small};
 use self::links::Links;
-use self::lone::LoneLayered;
 use super::bethe::energy;
-use super::lone::{Across, Wide, with_form};
 use super::rules::Scalar;
 use super::rules::min_sum::{Integer, Minima};
+use super::variables::Slots;
 use super::variables::priors::Priors;
-use super::variables::{Slots, edge_slots};
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
 use crate::code::Matrix;
 use crate::config::{Config, Field};
 use crate::plan::cells::CostChanges;
 use crate::plan::coupling::Couplings;
-use crate::plan::graph::Graph;
+use crate::plan::graph::{Graph, edge_slots};
 use crate::simd::gather::IndexTable;
 use crate::simd::{Job, Lanes, Mask, Simd};
 
 pub struct Layered<R: Integer> {
-    graph: Arc<Graph>,
-    slots: Slots<R>,
+    pub(super) graph: Arc<Graph>,
+    pub(super) slots: Slots<R>,
     /// The checks in the order of a sweep, and their edges, which all tables here follow.
     order: Vec<u32>,
     edges: Matrix,
     /// For each edge its slot. In GF(4), those of the two Paulis that flip the check come first.
     edge_slots: IndexTable<R::Llr>,
     /// For each edge, the message from the check.
-    messages: Vec<R::Llr>,
+    pub(super) messages: Vec<R::Llr>,
     /// Scratch for the inputs of one GF(4) check.
     inputs: Vec<R::Llr>,
-    max_message: Scalar<R>,
-    links: Option<Links<R>>,
-}
-
-/// In GF(4) an edge would take five copies, which leaves a lone shot too little gain. So only GF(2)
-/// has both forms.
-pub fn build<R: Integer>(
-    graph: &Arc<Graph>,
-    couplings: Option<&Arc<Couplings>>,
-    config: &Config,
-) -> Box<dyn Kernel> {
-    if graph.field == Field::Gf4 {
-        let order = Vec::from_iter(0..graph.num_checks() as u32);
-        return Box::new(Layered::<R>::new(graph, couplings, order, config));
-    }
-    // The released settings, which have no finisher, keep their order and with it their answers.
-    let arrangement = Arrangement::new(graph, couplings.map(Arc::as_ref), config.finisher);
-    let wide = Layered::<R>::new(graph, couplings, arrangement.order.clone(), config);
-    let form = LoneLayered::new(&wide, arrangement);
-    with_form(wide, form)
+    pub(super) max_message: Scalar<R>,
+    pub(super) links: Option<Links<R>>,
 }
 
 impl<R: Integer> Layered<R> {
-    fn new(
+    pub fn new(
         graph: &Arc<Graph>,
         couplings: Option<&Arc<Couplings>>,
         order: Vec<u32>,
@@ -176,13 +150,6 @@ impl<R: Integer> Job for CoupledSweep<'_, R> {
             kernel.update_checks::<false>(checks, syndrome, R::Llr::from_mask(controls.new_leg));
             links.read_checks(bits, &kernel.slots, guess);
         }
-    }
-}
-
-impl<R: Integer> Across<R> for Layered<R> {
-    fn numbers(&mut self) -> Wide<'_, R> {
-        let outs = self.links.as_mut().map_or(&mut [][..], |links| &mut links.outs);
-        Wide { slots: &mut self.slots, messages: &mut self.messages, outs }
     }
 }
 

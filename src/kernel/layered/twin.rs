@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::kernel::{Controls, Extra, build};
+use crate::kernel::{Controls, build};
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
 use crate::plan::layout::Layout;
@@ -114,7 +114,7 @@ fn the_kernel_follows_the_pair_rule_at_every_width() {
     for (narrow, units, max_message, limit) in [bytes, (false, 64.0, 48 * 64, 32767)] {
         for backend in [Backend::Portable, Backend::Avx2] {
             let config = Config { narrow, backend, ..config.clone() };
-            let mut kernel = build(graph, Extra::Couplings(couplings), &config);
+            let mut kernel = build(part, &config);
             assert_eq!(kernel.lanes(), if narrow { 32 } else { 16 });
             let zeros = |length: usize| vec![0; length];
             let twin = |_| Twin {

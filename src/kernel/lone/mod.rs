@@ -5,25 +5,28 @@
 //! go through the same rule, and are copied back. A lane moves between the two forms at any time,
 //! and its numbers are the same in both.
 
-pub mod groups;
-pub mod guess;
-pub mod placement;
-pub mod runs;
-pub mod state;
+mod checks;
+mod flooding;
+mod guess;
+mod layered;
+mod links;
+mod state;
 #[cfg(test)]
 mod tests;
 
 use bytemuck::Zeroable;
 
+pub use self::flooding::LoneFlooding;
 use self::guess::Guess;
-use self::placement::Placement;
-use self::state::{State, numbers};
+pub use self::layered::LoneLayered;
+use self::state::State;
 use super::rules::Number;
 use super::variables::Slots;
 use super::{Beliefs, Controls, Kernel, Thermodynamics};
 use crate::bits;
 use crate::plan::cells::CostChanges;
-use crate::simd::{Lanes, Mask};
+use crate::plan::sweep::placement::Placement;
+use crate::simd::{Lanes, Mask, numbers};
 
 /// The most lanes that are swept one by one.
 const MAX_LONE: usize = 16;
@@ -42,18 +45,15 @@ pub struct Wide<'a, R: Number> {
     pub outs: &'a mut [R::Llr],
 }
 
-/// A kernel across shots that has a form for one.
-pub trait Across<R: Number>: Kernel {
-    fn numbers(&mut self) -> Wide<'_, R>;
-}
-
 /// Picks one of a state's arrays.
 type Array<R> = fn(&mut State<R>) -> &mut Vec<<R as Number>::Llr>;
 
 /// A kernel's form for one shot.
 pub trait Form: Send {
     type Number: Number;
-    type Wide: Across<Self::Number>;
+    type Wide: Kernel;
+
+    fn numbers(wide: &mut Self::Wide) -> Wide<'_, Self::Number>;
 
     fn new_state(&self, wide: &Self::Wide) -> State<Self::Number>;
 
@@ -64,6 +64,9 @@ pub trait Form: Send {
 
     /// About how many of its sweeps take as long as one across shots.
     fn advantage(&self, wide: &Self::Wide) -> f32;
+
+    /// Prepares a state for a lane that has just come to it.
+    fn take_up(&self, _: &mut State<Self::Number>, _: &Self::Wide, _: Lane<'_>) {}
 
     /// Adds its lane to `guess`. At the start of a leg, the state's messages are zero.
     fn sweep(
@@ -83,18 +86,6 @@ pub struct Lane<'a> {
     pub syndrome: &'a [Mask],
 }
 
-impl Lane<'_> {
-    /// A bit for each of `checks`, set if it has fired.
-    #[inline(always)]
-    pub fn fired(&self, checks: &[u32]) -> Mask {
-        let mut fired = 0;
-        for &check in checks.iter().rev() {
-            fired = fired << 1 | self.syndrome[check as usize] >> self.index & 1;
-        }
-        fired
-    }
-}
-
 pub struct BothForms<F: Form> {
     wide: F::Wide,
     form: F,
@@ -105,14 +96,14 @@ pub struct BothForms<F: Form> {
 }
 
 /// Adds the form for one shot to a kernel, if that is the quicker.
-pub fn with_form<F: Form + 'static>(wide: F::Wide, form: F) -> Box<dyn Kernel> {
+pub fn with_form<F: Form + 'static>(form: F, wide: F::Wide) -> Box<dyn Kernel> {
     // A fuzzer's problems are too small to gain.
     let advantage = if cfg!(fuzzing) { 2.0 } else { form.advantage(&wide) };
     if advantage < LEAST_ADVANTAGE {
         return Box::new(wide);
     }
-    let count =
-        (advantage as usize).min(MAX_LONE).min(1 + MAX_MESSAGES / (form.positions().len() + 1));
+    let affordable = 1 + MAX_MESSAGES / (form.positions().len() + 1);
+    let count = (advantage as usize).min(MAX_LONE).min(affordable);
     let states = (0..count).map(|_| (0, form.new_state(&wide))).collect();
     let guessed = Vec::with_capacity(form.placement().places.len().div_ceil(64));
     Box::new(BothForms { wide, form, states, guessed })
@@ -125,7 +116,7 @@ impl<F: Form> BothForms<F> {
 
     /// Copies `lanes` into their states, or back. Those of `new_run` need only their costs.
     fn copy<const TO_STATE: bool>(&mut self, lanes: Mask, new_run: Mask) {
-        let Wide { slots, messages, outs } = self.wide.numbers();
+        let Wide { slots, messages, outs } = F::numbers(&mut self.wide);
         let (places, going_on) = (&self.form.placement().places[..], lanes & !new_run);
         // Coupled sectors compute their costs in each sweep.
         let with_costs = if TO_STATE && !outs.is_empty() { 0 } else { lanes };
@@ -157,17 +148,19 @@ impl<F: Form> BothForms<F> {
         if lanes != 0 {
             self.copy::<false>(lanes, 0);
             let controls = Controls { new_leg: lanes, new_run: lanes, ..controls.clone() };
-            self.wide.numbers().slots.catch_up(&controls);
+            F::numbers(&mut self.wide).slots.catch_up(&controls);
         }
     }
 
-    fn import(&mut self, lanes: Mask, new_run: Mask) {
+    /// Gives a state to each running lane that has none.
+    fn import(&mut self, controls: &Controls, syndrome: &[Mask]) {
+        let lanes = controls.running & !self.held();
         let free = self.states.iter_mut().filter(|state| state.0 == 0);
-        for (lane, (held, state)) in bits::ones(lanes).zip(free) {
-            *held = 1 << lane;
-            state.fired.clear();
+        for (index, (held, state)) in bits::ones(lanes).zip(free) {
+            *held = 1 << index;
+            self.form.take_up(state, &self.wide, Lane { index, controls, syndrome });
         }
-        self.copy::<true>(lanes, new_run);
+        self.copy::<true>(lanes, controls.new_run);
     }
 }
 
@@ -194,7 +187,7 @@ impl<F: Form> Kernel for BothForms<F> {
         }
         self.guessed.clear();
         self.guessed.resize(guess.len().div_ceil(64), 0);
-        self.import(controls.running & !self.held(), controls.new_run);
+        self.import(controls, syndrome);
         let guess = &mut Guess { lanes: guess, bits: &mut self.guessed };
         for (held, state) in self.states.iter_mut().filter(|state| state.0 != 0) {
             let lane = Lane { index: held.trailing_zeros() as usize, controls, syndrome };

@@ -6,14 +6,14 @@ use bytemuck::Zeroable;
 
 use super::Lane;
 use super::guess::Guess;
-use super::placement::Placement;
 use crate::bits;
 use crate::config::Field;
 use crate::kernel::decision;
 use crate::kernel::rules::{Fractions, Number};
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::draws::Draws;
-use crate::simd::{Lanes, Mask};
+use crate::plan::sweep::placement::Placement;
+use crate::simd::{Lanes, MAX_LANES, Mask, Simd, room_for};
 
 /// The lanes of these vectors are places, or messages.
 pub struct State<R: Number> {
@@ -24,19 +24,27 @@ pub struct State<R: Number> {
     /// In coupled sectors, what each bit tells its links.
     pub outs: Vec<R::Llr>,
     pub messages: Vec<R::Llr>,
-    /// For each group of checks, those that have fired, as far as the lane's sweeps here have come.
+    /// For each group of a layered sweep, the checks that have fired.
     pub fired: Vec<Mask>,
+    /// In coupled sectors, and then only if the shot has changed any.
+    pub own_costs: BitCosts<R::Llr>,
 }
 
-/// Zero vectors for `count` numbers, and one to spare.
-pub fn room_for<V: Lanes>(count: usize) -> Vec<V> {
-    vec![V::zeroed(); count.div_ceil(V::COUNT) + 1]
+/// What the links need to know of the bit in each place.
+#[derive(Clone)]
+pub struct BitCosts<V> {
+    pub marginal: Vec<V>,
+    pub alone: Vec<V>,
+    /// A bit whose `out` is below its threshold is active.
+    pub thresholds: Vec<V>,
 }
 
-/// The lanes of all vectors, one after another.
-#[inline(always)]
-pub fn numbers<V: Lanes>(vectors: &mut [V]) -> &mut [V::Scalar] {
-    bytemuck::cast_slice_mut(vectors)
+/// For each vector of places, what [`State::remember`] hashes.
+pub fn keys<R: Number>(slots: &Slots<R>, placement: &Placement) -> Vec<Fractions<R>> {
+    let key = |slot: usize| Draws::<R>::own_key(slots.priors.entries[slot].key);
+    let keys: Vec<<R::Simd as Simd>::Words> = placement.arrange(key);
+    let windows = bytemuck::cast_slice(&keys).windows(MAX_LANES).step_by(R::Llr::COUNT);
+    windows.filter_map(<[_]>::first_chunk).map(R::fractions).collect()
 }
 
 impl<R: Number> State<R> {
@@ -48,12 +56,31 @@ impl<R: Number> State<R> {
             outs: Vec::new(),
             messages: room_for(messages),
             fired: Vec::new(),
+            own_costs: BitCosts { marginal: Vec::new(), alone: Vec::new(), thresholds: Vec::new() },
         }
     }
 
-    /// What [`Slots::remember`] does in one lane, for some vectors. `keys` are [`Slots::own_keys`].
+    /// What [`Slots::remember`] does in one lane, for some vectors.
     #[inline(always)]
     pub fn remember(
+        &mut self,
+        vectors: Range<usize>,
+        slots: &Slots<R>,
+        keys: &[Fractions<R>],
+        lane: Lane<'_>,
+    ) {
+        // Most shots end in their first leg, in which all slots have one strength of memory.
+        let is_even = lane.controls.memory_spread[lane.index] == 0;
+        match (slots.priors.has_jitter(), is_even) {
+            (true, true) => self.remember_with::<true, true>(vectors, slots, keys, lane),
+            (true, false) => self.remember_with::<true, false>(vectors, slots, keys, lane),
+            (false, true) => self.remember_with::<false, true>(vectors, slots, keys, lane),
+            (false, false) => self.remember_with::<false, false>(vectors, slots, keys, lane),
+        }
+    }
+
+    #[inline(always)]
+    fn remember_with<const JITTER: bool, const EVEN: bool>(
         &mut self,
         vectors: Range<usize>,
         slots: &Slots<R>,
@@ -69,21 +96,23 @@ impl<R: Number> State<R> {
             controls.memory_middle[lane],
             controls.memory_spread[lane],
         );
+        let middle: Fractions<R> = [Lanes::splat(controls.memory_middle[lane]); 2];
         let shift = R::Llr::splat(R::round(controls.cost_shift[lane] * priors.units));
         let upper = R::Llr::splat(slots.memory_limit).and_not(everywhere(controls.new_run));
         let lower = R::Llr::zeroed().sub(upper);
-        let (has_jitter, has_biases) = (priors.has_jitter(), !slots.biases.is_empty());
+        let has_biases = !slots.biases.is_empty();
         let inputs = self.costs[vectors.clone()].iter().zip(&keys[vectors.clone()]);
         let results = self.posteriors[vectors.clone()].iter_mut().zip(&mut self.biases[vectors]);
-        for ((cost, &keys), (posterior, bias)) in inputs.zip(results) {
+        for ((cost, keys), (posterior, bias)) in inputs.zip(results) {
             let mut prior = cost.add(shift);
-            if has_jitter {
-                prior = prior.add(R::scale(prior, jitter.of_keys(keys)));
+            if JITTER {
+                prior = prior.add(R::scale(prior, jitter.of_keys(*keys)));
             }
             (*posterior, *bias) = if has_biases {
                 let remembered = posterior.sub(prior).min(upper).max(lower);
                 let from_checks = posterior.sub(*bias).and_not(new_leg);
-                R::accumulate(from_checks, prior.add(R::scale(remembered, strengths.of_keys(keys))))
+                let strengths = if EVEN { middle } else { strengths.of_keys(*keys) };
+                R::accumulate(from_checks, prior.add(R::scale(remembered, strengths)))
             } else {
                 (new_leg.select(prior, *posterior), prior)
             };

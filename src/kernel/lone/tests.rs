@@ -1,6 +1,5 @@
-use crate::kernel::layered::arrangement::Arrangement;
 use crate::kernel::tests::controls;
-use crate::kernel::{Controls, Extra, build, fraction};
+use crate::kernel::{Controls, build, fraction};
 use crate::plan::layout::Layout;
 use crate::random::Stream;
 use crate::simd::Mask;
@@ -109,13 +108,11 @@ fn compare_forms(problem: &Problem, options: &str, run_length: usize) {
         let pairs = Vec::from_iter(options.split(' ').filter_map(|word| word.split_once('=')));
         let config = Config { backend, ..Config::from_options(problem, &pairs).unwrap() };
         let part = &Layout::reduced(problem, &config).parts[0];
-        let (graph, extra) =
-            (&part.graph, part.couplings.as_ref().map_or(Extra::None, Extra::Couplings));
-        let mut kernels = [(); 2].map(|()| build(graph, extra, &config));
+        let (graph, mut kernels) = (&part.graph, [(); 2].map(|()| build(part, &config)));
         assert!(kernels[0].lone_lanes() > 0, "{options}");
         if graph.field == Field::Gf2 {
-            let arrangement = Arrangement::new(graph, part.couplings.as_deref(), config.finisher);
-            assert_eq!(arrangement.placement.run_length, run_length, "{options}");
+            let plan = part.sweeps.layered(graph, part.couplings.as_deref(), config.finisher, 16);
+            assert_eq!(plan.placement.run_length, run_length, "{options}");
         }
         let mut random = Stream::new(5, 0);
         let syndrome = Vec::from_iter(

@@ -15,6 +15,9 @@ const MAX_MESSAGE: i16 = 48 * UNITS as i16;
 /// A number type for min-sum.
 pub trait Integer: Number<Llr: Ints> {
     fn max_message(graph: &Graph) -> Scalar<Self>;
+    /// These two saturate, as vectors do.
+    fn sum(a: Scalar<Self>, b: Scalar<Self>) -> Scalar<Self>;
+    fn difference(a: Scalar<Self>, b: Scalar<Self>) -> Scalar<Self>;
 }
 
 /// The two smallest magnitudes and the parity of the signs among a check's inputs.
@@ -77,6 +80,14 @@ impl<S: Simd> Number for MinSum<S> {
 impl<S: Simd> Integer for MinSum<S> {
     fn max_message(_: &Graph) -> i16 {
         MAX_MESSAGE
+    }
+    #[inline(always)]
+    fn sum(a: i16, b: i16) -> i16 {
+        a.saturating_add(b)
+    }
+    #[inline(always)]
+    fn difference(a: i16, b: i16) -> i16 {
+        a.saturating_sub(b)
     }
 }
 

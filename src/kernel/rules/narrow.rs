@@ -69,4 +69,12 @@ impl<S: Simd> Integer for NarrowMinSum<S> {
     fn max_message(graph: &Graph) -> i8 {
         if graph.bit_checks.max_row_weight() <= 2 { 88 } else { 40 }
     }
+    #[inline(always)]
+    fn sum(a: i8, b: i8) -> i8 {
+        a.saturating_add(b)
+    }
+    #[inline(always)]
+    fn difference(a: i8, b: i8) -> i8 {
+        a.saturating_sub(b)
+    }
 }

@@ -11,11 +11,10 @@ use bytemuck::Zeroable;
 use self::draws::Draws;
 use self::priors::Priors;
 use super::Controls;
-use super::lone::placement::Placement;
-use super::rules::{Fractions, Number, Scalar, value_costs};
+use super::rules::{Number, Scalar, value_costs};
 use crate::config::{Config, Field, Schedule};
 use crate::plan::graph::Graph;
-use crate::simd::{Job, Lanes, MAX_LANES, Simd};
+use crate::simd::{Job, Lanes, Simd};
 
 pub struct Slots<R: Number> {
     pub priors: Priors<R>,
@@ -26,19 +25,6 @@ pub struct Slots<R: Number> {
     pub biases: Vec<R::Llr>,
     pub memory_limit: Scalar<R>,
     strengths: Draws<R>,
-}
-
-/// The slots of the two Paulis that flip a check, given that of the one that does not.
-#[inline(always)]
-pub fn anticommuting(slot: usize) -> [usize; 2] {
-    let (first, own) = (slot / 3 * 3, slot % 3);
-    [first + usize::from(own == 0), first + 2 - usize::from(own == 2)]
-}
-
-/// The slots that an edge reads: in GF(4) the two [`anticommuting`] ones, and then its own.
-pub fn edge_slots(field: Field, slot: u32) -> impl Iterator<Item = u32> {
-    let others = (field == Field::Gf4).then(|| anticommuting(slot as usize));
-    others.into_iter().flatten().map(|other| other as u32).chain([slot])
 }
 
 impl<R: Number> Slots<R> {
@@ -90,14 +76,6 @@ impl<R: Number> Slots<R> {
         }
 
         R::Simd::enter(Start(self, controls));
-    }
-
-    /// For each vector of places, what one shot's passes hash.
-    pub fn own_keys(&self, placement: &Placement) -> Vec<Fractions<R>> {
-        let key = |slot: usize| Draws::<R>::own_key(self.priors.entries[slot].key);
-        let keys: Vec<<R::Simd as Simd>::Words> = placement.arrange(key);
-        let windows = bytemuck::cast_slice(&keys).windows(MAX_LANES).step_by(R::Llr::COUNT);
-        windows.filter_map(<[_]>::first_chunk).map(R::fractions).collect()
     }
 
     /// The second half, for some of the slots.

@@ -3,11 +3,11 @@
 //! Pieces can cancel. A link and its other bits alone make a bit, which is then priced so. Two links
 //! with a bit in common make their other bits, which no pairing of a solution sees.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::{labels, pieces};
 use crate::bits::{cancel_pairs, xor_sorted};
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::noise::cost::{log_odds, probability};
 use crate::plan::variables::{Link, Variables, detectable_errors, effect, rate, saving};
 use crate::problem::Problem;
@@ -26,7 +26,8 @@ const NOTABLE_SHARE: f64 = 1e-5;
 
 /// `None` if no error lies in several sectors, or if coupling would misprice solutions.
 pub fn of_model(problem: &Problem) -> Option<Variables> {
-    let (mut sectors, whole) = (labels::sectors(problem), Groups::of_rows(problem.error_checks()));
+    let (mut sectors, whole) =
+        (labels::sectors(problem), Components::of_rows(problem.error_checks()));
     for check in 0..problem.num_checks() as u32 {
         let root = whole.root(check);
         if whole.size(root) <= FEW_CHECKS {
@@ -45,7 +46,7 @@ pub fn of_model(problem: &Problem) -> Option<Variables> {
 
 /// Errors of one effect count as one.
 fn error_costs(problem: &Problem) -> Vec<f32> {
-    let mut rates = HashMap::new();
+    let mut rates = HashMap::default();
     for error in detectable_errors(problem) {
         let joint = rates.entry(effect(problem, error)).or_insert(0.0);
         *joint = problem.rate_of_equals(*joint, rate(problem, error));
@@ -64,10 +65,10 @@ fn cancel_in_bits(
             if link.cost + others.clone().map(|other| alone[other]).sum::<f32>()
                 < alone[bit as usize]
             {
-                let mut errors = link.errors.clone();
+                let mut errors = link.errors.to_vec();
                 errors.extend(others.flat_map(|other| &bits[other].errors));
                 cancel_pairs(&mut errors);
-                (alone[bit as usize], bits[bit as usize].errors) = (cost(&errors), errors);
+                (alone[bit as usize], bits[bit as usize].errors) = (cost(&errors), errors.into());
             }
         }
     }
@@ -84,7 +85,7 @@ fn cancelling_share(Variables { alone, links, .. }: &Variables) -> f64 {
     let links = Vec::from_iter(links.iter().map(sorted));
     let mut by_bit = vec![Vec::new(); alone.len()];
     links.iter().for_each(|link| link.0.iter().for_each(|&bit| by_bit[bit as usize].push(link)));
-    let known: HashMap<_, _> = links.iter().map(|(bits, cost)| (bits, *cost)).collect();
+    let known: HashMap<_, _> = links.iter().map(|(bits, cost)| (&bits[..], *cost)).collect();
     let (mut cancelling, mut bits) = (0.0, Vec::new());
     for own in &mut by_bit {
         own.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -94,7 +95,7 @@ fn cancelling_share(Variables { alone, links, .. }: &Variables) -> f64 {
                 xor_sorted(&a.0, &b.0, &mut bits);
                 let cost = a.1 + b.1;
                 if saving(&bits, cost, alone) > LEAST_SAVING
-                    && known.get(&bits).is_none_or(|&link| link - cost > LEAST_SAVING)
+                    && known.get(&bits[..]).is_none_or(|&link| link - cost > LEAST_SAVING)
                 {
                     cancelling += probability(cost.into());
                 }

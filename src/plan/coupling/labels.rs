@@ -2,9 +2,9 @@
 
 use crate::bits;
 use crate::code::Matrix;
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::plan::columns::fingerprint;
-use crate::plan::sectors::{self, Splitter};
+use crate::plan::sectors::{self, Decomposer};
 use crate::plan::variables::detectable_errors;
 use crate::problem::Problem;
 
@@ -14,7 +14,7 @@ const MAX_TRIES: usize = 256;
 const MAX_HERALDED: usize = 4;
 
 /// By the errors that are the union of others or, if they split it finer, by a model's `^`.
-pub fn sectors(problem: &Problem) -> Groups {
+pub fn sectors(problem: &Problem) -> Components {
     let ((mut groups, mut composites), mut source) = (by_atoms(problem), problem);
     if let Some(pieces) = problem.pieces() {
         let ((finer, unions), largest) = (by_atoms(pieces), groups.largest());
@@ -26,21 +26,20 @@ pub fn sectors(problem: &Problem) -> Groups {
             (groups, composites, source) = (finer, unions, pieces);
         }
     }
-    let is_herald = heralds(problem.error_checks(), &detectable_errors(problem), &groups);
-    absorb_fragments(&mut groups, source.error_checks(), &composites, &is_herald);
+    absorb_fragments(&mut groups, problem, source, composites);
     groups
 }
 
 /// The components of the errors that are not the union of others, and those that are.
-fn by_atoms(problem: &Problem) -> (Groups, Vec<u32>) {
+fn by_atoms(problem: &Problem) -> (Components, Vec<u32>) {
     let errors = detectable_errors(problem);
-    let splitter = Splitter::new(problem, &errors);
-    let is_atom = |&error: &u32| !splitter.is_union(splitter.effect(error), &mut { MAX_TRIES });
+    let decomposer = Decomposer::new(problem, &errors);
+    let is_atom = |&error: &u32| !decomposer.is_union(decomposer.effect(error), &mut { MAX_TRIES });
     sectors::components(problem, &errors, errors.iter().map(is_atom))
 }
 
 /// For each check, whether all of its group have an error of their own.
-fn hollow_checks(groups: &Groups, error_checks: &Matrix) -> Vec<bool> {
+fn hollow_checks(groups: &Components, error_checks: &Matrix) -> Vec<bool> {
     let mut has_own_error = vec![false; error_checks.num_columns()];
     let lone = error_checks.rows().filter(|checks| checks.len() == 1);
     lone.for_each(|checks| has_own_error[checks[0] as usize] = true);
@@ -53,14 +52,21 @@ fn hollow_checks(groups: &Groups, error_checks: &Matrix) -> Vec<bool> {
 /// Where each check has an error of its own, as in a small code or under noisy measurements, every
 /// other error is a union, and says nothing of sectors. So such *hollow* groups join each other.
 /// Any that stay fragments then join the sector with which they share their likeliest error.
+/// The `composites` are errors of `source`, which is the problem or its pieces.
 fn absorb_fragments<'a>(
-    groups: &mut Groups,
-    error_checks: &'a Matrix,
-    composites: &[u32],
-    is_herald: &[bool],
+    groups: &mut Components,
+    problem: &Problem,
+    source: &'a Problem,
+    composites: Vec<u32>,
 ) {
-    let is_hollow = hollow_checks(groups, error_checks);
-    let errors = composites.iter().map(|&error| error_checks.row(error as usize));
+    let is_hollow = hollow_checks(groups, source.error_checks());
+    let smallest = (0..problem.num_checks() as u32).map(|check| groups.size(check)).min();
+    let sizes = [smallest.unwrap_or(0), groups.largest()];
+    if !is_hollow.contains(&true) && !sectors::has_fragment(sizes) {
+        return;
+    }
+    let is_herald = heralds(problem.error_checks(), &detectable_errors(problem), groups);
+    let errors = sectors::likeliest_first(source, composites).into_iter();
     let others =
         |checks: &'a [u32]| checks.iter().copied().filter(|&check| !is_herald[check as usize]);
     for checks in errors.clone().map(others) {
@@ -72,7 +78,7 @@ fn absorb_fragments<'a>(
 }
 
 /// A herald is a sector of one check. It flags the products of a few errors, and no other herald.
-fn heralds(error_checks: &Matrix, errors: &[u32], groups: &Groups) -> Vec<bool> {
+fn heralds(error_checks: &Matrix, errors: &[u32], groups: &Components) -> Vec<bool> {
     let rows = || errors.iter().map(|&error| error_checks.row(error as usize));
     // For each such check, a basis of the fingerprints of its errors, up to one too many.
     let mut bases = vec![Vec::new(); error_checks.num_columns()];

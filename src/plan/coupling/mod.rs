@@ -4,13 +4,16 @@
 //! close short cycles in a joint graph. Here it has no edges, and only lowers the priors of its
 //! bits.
 
+pub mod ends;
 pub mod exact;
 pub mod labels;
 pub mod pieces;
 pub mod stages;
 
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
+use self::ends::Ends;
 use super::graph::Graph;
 use super::variables::saving;
 use crate::code::Matrix;
@@ -36,6 +39,8 @@ pub struct Couplings {
     pub links_are_errors: bool,
     /// For each bit, the second bit and the number of each link whose first bit it is.
     partners: Matrix,
+    /// Shared with the copies that force an observable.
+    ends: Arc<OnceLock<Arc<Ends>>>,
 }
 
 impl Couplings {
@@ -50,10 +55,10 @@ impl Couplings {
     ) -> Self {
         let priced = links.rows().zip(&link_costs);
         let savings: Vec<_> = priced.map(|(bits, &cost)| saving(bits, cost, &alone)).collect();
-        let mut partners = vec![Vec::new(); alone.len()];
-        for (index, bits) in (0..).zip(links.rows()) {
-            partners[bits[0] as usize].extend([bits[1], index]);
-        }
+        let by_first_bit =
+            Matrix::collect(alone.len(), links.rows().map(|bits| [bits[0]])).transpose();
+        let pair = |&link: &u32| [links.row(link as usize)[1], link];
+        let partners = Matrix::collect(0, by_first_bit.rows().map(|own| own.iter().flat_map(pair)));
 
         let first_checks: Vec<_> =
             graph.bit_checks.rows().map(|checks| checks[0] as usize).collect();
@@ -73,9 +78,14 @@ impl Couplings {
             savings,
             links_are_errors,
             link_costs,
-            partners: Matrix::collect(0, partners),
+            partners,
+            ends: Arc::default(),
             alone,
         }
+    }
+
+    pub fn ends(&self) -> &Arc<Ends> {
+        self.ends.get_or_init(|| Ends::new(&self.links, &self.stages).into())
     }
 
     /// Each `[second bit, link]` of the links that begin with `bit`.

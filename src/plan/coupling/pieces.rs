@@ -4,13 +4,17 @@
 //! errors. So a piece becomes a bit only once it is known to be a sum of errors: because it occurs
 //! alone, or beside pieces that are known.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+use smallvec::smallvec;
 
 use super::labels;
 use crate::bits::cancel_pairs;
-use crate::groups::Groups;
+use crate::code::Matrix;
+use crate::components::Components;
 use crate::noise::cost::{either, log_odds, pauli_costs};
-use crate::plan::variables::{Bit, Link, Variables, detectable_errors, rate};
+use crate::plan::variables::{Bit, Indices, Link, Variables, detectable_errors, rate};
 use crate::problem::Problem;
 
 /// The share of a bit's links that also counts as the bit alone. Without it, a bit that never
@@ -24,50 +28,74 @@ pub fn lone_rate(alone: f64, total: f64) -> f64 {
     alone + LONE_SHARE * (total - alone)
 }
 
+/// The reverse of [`lone_rate`].
+pub fn rate_without_share(lone: f64, total: f64) -> f64 {
+    ((lone - LONE_SHARE * total) / (1.0 - LONE_SHARE)).max(0.0)
+}
+
 struct Piece {
     bit: Bit,
-    observables: Vec<u32>,
+    observables: Indices,
     /// The probabilities that it fires alone, and at all.
     alone: f64,
     total: f64,
 }
 
+/// Distinct sets of checks, by number.
+#[derive(Default)]
+struct Sets {
+    numbers: HashMap<Indices, u32>,
+    checks: Vec<Indices>,
+    /// The pieces that have those checks. They differ in their observables.
+    twins: Vec<Indices>,
+}
+
+impl Sets {
+    fn number(&mut self, checks: &[u32]) -> u32 {
+        self.numbers.get(checks).copied().unwrap_or_else(|| {
+            let number = self.checks.len() as u32;
+            self.numbers.insert(checks.into(), number);
+            self.checks.push(checks.into());
+            self.twins.push(Indices::new());
+            number
+        })
+    }
+}
+
 struct Cutter<'a> {
     problem: &'a Problem,
     pieces: Vec<Piece>,
-    /// The pieces with the given checks. They differ in their observables.
-    by_checks: HashMap<Vec<u32>, Vec<u32>>,
+    sets: Sets,
     /// Each link's pieces, probability and likeliest error.
-    links: Vec<(Vec<u32>, f64, u32)>,
-    link_of: HashMap<Vec<u32>, usize>,
+    links: Vec<(Indices, f64, u32)>,
+    link_of: HashMap<Indices, u32>,
+    scratch: Vec<u32>,
 }
 
 impl Cutter<'_> {
     /// Takes in an error as the given sets of checks, and says whether it could. One set may be
     /// unknown. If `merge_unknown`, several may be, and they become one piece across sectors.
-    fn add(&mut self, error: u32, sets: &[Vec<u32>], merge_unknown: bool) -> bool {
-        let (mut known, mut unknown, mut missing) = (Vec::new(), Vec::new(), 0);
-        for checks in sets {
-            match self.by_checks.get(checks) {
-                Some(twins) => known.push(twins[0]),
-                None => {
-                    unknown.extend(checks);
-                    missing += 1;
-                }
-            }
-        }
-        if missing > 1 && !merge_unknown {
-            return false;
-        }
+    fn add(&mut self, error: u32, sets: &[u32], merge_unknown: bool) -> bool {
+        let twins = |set: &u32| &self.sets.twins[*set as usize];
+        let (mut known, unknown): (Indices, Indices) =
+            sets.iter().copied().partition(|set| !twins(set).is_empty());
         // What the known pieces leave of the error's observables falls to the last piece.
-        if missing == 0 {
-            let twin_count =
-                |&piece: &u32| self.by_checks[&self.pieces[piece as usize].bit.checks].len();
-            let last = (0..known.len()).max_by_key(|&index| twin_count(&known[index])).unwrap_or(0);
-            unknown.clone_from(&self.pieces[known.swap_remove(last) as usize].bit.checks);
-        }
-        unknown.sort_unstable();
-        known.push(self.last_piece(error, unknown, &known));
+        let last = match unknown[..] {
+            [] => {
+                let most = (0..known.len()).max_by_key(|&index| twins(&known[index]).len());
+                known.swap_remove(most.unwrap_or(0))
+            }
+            [set] => set,
+            _ if merge_unknown => {
+                let checks = unknown.iter().flat_map(|&set| &self.sets.checks[set as usize]);
+                let mut checks = Vec::from_iter(checks.copied());
+                checks.sort_unstable();
+                self.sets.number(&checks)
+            }
+            _ => return false,
+        };
+        known.iter_mut().for_each(|own| *own = self.sets.twins[*own as usize][0]);
+        known.push(self.last_piece(error, last as usize, &known));
         known.sort_unstable();
 
         let rate = rate(self.problem, error);
@@ -80,8 +108,8 @@ impl Cutter<'_> {
             }
         }
         if known.len() > 1 {
-            let index = *self.link_of.entry(known.clone()).or_insert(self.links.len());
-            match self.links.get_mut(index) {
+            let index = *self.link_of.entry(known.clone()).or_insert(self.links.len() as u32);
+            match self.links.get_mut(index as usize) {
                 Some(link) => link.1 = either(link.1, rate),
                 None => self.links.push((known, rate, error)),
             }
@@ -89,27 +117,33 @@ impl Cutter<'_> {
         true
     }
 
-    /// The piece with `checks` that completes `others` to `error`.
-    fn last_piece(&mut self, error: u32, checks: Vec<u32>, others: &[u32]) -> u32 {
+    /// The piece with a set of checks that completes `others` to `error`.
+    fn last_piece(&mut self, error: u32, set: usize, others: &[u32]) -> u32 {
         let others = others.iter().map(|&piece| &self.pieces[piece as usize]);
-        let mut observables = self.problem.error_observables().row(error as usize).to_vec();
+        let observables = &mut self.scratch;
+        self.problem.error_observables().row(error as usize).clone_into(observables);
         observables.extend(others.clone().flat_map(|piece| &piece.observables));
-        cancel_pairs(&mut observables);
-        let mut twins = self.by_checks.get(&checks).into_iter().flatten();
+        cancel_pairs(observables);
+        let mut twins = self.sets.twins[set].iter();
         // An error that a window has cut off has lost the pieces that its observables may belong
         // to.
         let is_cut = self.problem.open_end().is_some_and(|end| end.is_cut[error as usize]);
-        if let Some(&twin) =
-            twins.find(|&&twin| is_cut || self.pieces[twin as usize].observables == observables)
+        if let Some(&twin) = twins
+            .find(|&&twin| is_cut || self.pieces[twin as usize].observables[..] == **observables)
         {
             return twin;
         }
-        let mut errors: Vec<_> =
-            others.flat_map(|piece| &piece.bit.errors).copied().chain([error]).collect();
-        cancel_pairs(&mut errors);
+        let (observables, errors) = (observables[..].into(), &mut self.scratch);
+        errors.clear();
+        errors.extend(others.flat_map(|piece| &piece.bit.errors).chain([&error]));
+        cancel_pairs(errors);
         let index = self.pieces.len() as u32;
-        self.by_checks.entry(checks.clone()).or_default().push(index);
-        let bit = Bit { checks, errors, ..Bit::default() };
+        self.sets.twins[set].push(index);
+        let bit = Bit {
+            checks: self.sets.checks[set].clone(),
+            errors: errors[..].into(),
+            ..Bit::default()
+        };
         self.pieces.push(Piece { bit, observables, alone: 0.0, total: 0.0 });
         index
     }
@@ -118,7 +152,7 @@ impl Cutter<'_> {
         // Bits near each other in the model are near each other in memory.
         let mut order: Vec<_> = (0..self.pieces.len()).collect();
         self.pieces.iter_mut().for_each(|piece| piece.bit.members.sort_unstable());
-        order.sort_by_key(|&piece| self.pieces[piece].bit.members[0]);
+        order.sort_by_cached_key(|&piece| self.pieces[piece].bit.members[0]);
         let (mut variables, mut position) = (Variables::default(), vec![0; order.len()]);
         for (index, piece) in order.into_iter().enumerate() {
             position[piece] = index as u32;
@@ -130,7 +164,7 @@ impl Cutter<'_> {
         variables.links.extend(self.links.into_iter().map(|(pieces, rate, error)| Link {
             bits: pieces.into_iter().map(|piece| position[piece as usize]).collect(),
             cost: log_odds(rate),
-            errors: vec![error],
+            errors: smallvec![error],
         }));
         variables
     }
@@ -141,29 +175,37 @@ pub fn of_model(problem: &Problem) -> Option<Variables> {
     in_sectors(problem, &labels::sectors(&problem.uncut()))
 }
 
-pub fn in_sectors(problem: &Problem, sectors: &Groups) -> Option<Variables> {
-    let cut = |error: u32| {
-        let mut checks = problem.error_checks().row(error as usize).to_vec();
-        checks.sort_by_key(|&check| sectors.root(check));
-        let sets = checks.chunk_by(|&a, &b| sectors.root(a) == sectors.root(b));
-        (error, Vec::from_iter(sets.map(<[u32]>::to_vec)))
+pub fn in_sectors(problem: &Problem, sectors: &Components) -> Option<Variables> {
+    let roots = Vec::from_iter((0..problem.num_checks() as u32).map(|check| sectors.root(check)));
+    let (root, errors) = (|&check: &u32| roots[check as usize], detectable_errors(problem));
+    let checks = |&error: &u32| problem.error_checks().row(error as usize);
+    errors.iter().map(checks).find(|own| own.iter().any(|check| root(check) != root(&own[0])))?;
+    // For each of `errors`, its sets of checks.
+    let (mut sets, mut cuts, mut sorted) = (Sets::default(), Matrix::new(0), Vec::new());
+    for own in errors.iter().map(checks) {
+        own.clone_into(&mut sorted);
+        sorted.sort_by_key(root);
+        cuts.push(sorted.chunk_by(|a, b| root(a) == root(b)).map(|set| sets.number(set)));
+    }
+    // The first error to give a piece or a link stands for it in corrections. Floats that are not
+    // negative have the order of their bits.
+    let key = |(&error, sets): (&u32, &[u32])| {
+        (sets.len() as u32, Reverse(rate(problem, error).to_bits()))
     };
-    let mut pending: Vec<_> = detectable_errors(problem).into_iter().map(cut).collect();
-    pending.iter().find(|(_, sets)| sets.len() > 1)?;
-    // The first error to give a piece or a link stands for it in corrections.
-    pending.sort_by(|a, b| {
-        a.1.len().cmp(&b.1.len()).then(rate(problem, b.0).total_cmp(&rate(problem, a.0)))
-    });
+    let mut pending = Vec::from_iter(errors.iter().zip(cuts.rows()).map(key).zip(0..));
+    pending.sort_by_key(|own| own.0);
+    let most_links = cuts.rows().filter(|sets| sets.len() > 1).count();
     let mut cutter = Cutter {
         problem,
-        pieces: Vec::new(),
-        by_checks: HashMap::new(),
-        links: Vec::new(),
-        link_of: HashMap::new(),
+        pieces: Vec::with_capacity(sets.checks.len()),
+        sets,
+        links: Vec::with_capacity(most_links),
+        link_of: HashMap::with_capacity_and_hasher(most_links, Default::default()),
+        scratch: sorted,
     };
     // Each pass can make the pieces known that the next one needs. Few models need a second.
     for merge_unknown in [false, false, false, true] {
-        pending.retain(|(error, sets)| !cutter.add(*error, sets, merge_unknown));
+        pending.retain(|&(_, index)| !cutter.add(errors[index], cuts.row(index), merge_unknown));
     }
     Some(cutter.finish()).filter(|variables| !variables.links.is_empty())
 }
@@ -188,7 +230,7 @@ pub fn of_code(problem: &Problem, channel: [f64; 4]) -> Option<Variables> {
         variables.costs.push(log_odds(total));
         variables.alone.push(alone);
     }
-    let both = (0..qubits as u32).map(|qubit| vec![qubit, qubits as u32 + qubit]);
+    let both = (0..qubits as u32).map(|qubit| Indices::from_slice(&[qubit, qubits as u32 + qubit]));
     variables.links.extend(both.map(|bits| Link { errors: bits.clone(), bits, cost }));
     Some(variables)
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::plan::variables::Variables;
 use crate::problem::Problem;
 
@@ -13,16 +13,19 @@ pub const OBSERVED: u8 = 1 + STAGES_OF_A_KIND;
 
 /// For each check, its sector's stage. Heralds go first, since they need no help, and sectors with
 /// observables last, so that they hear of all the others. Linked sectors get different stages.
-pub fn of_checks(problem: &Problem, variables: &Variables, sectors: &Groups) -> Vec<u8> {
+pub fn of_checks(problem: &Problem, variables: &Variables, sectors: &Components) -> Vec<u8> {
     let mut stages = vec![0; problem.num_checks()];
     if variables.links.is_empty() {
         return stages;
     }
-    let sector = |bit: &u32| sectors.root(variables.bits[*bit as usize].checks[0]) as usize;
+    let roots = Vec::from_iter(variables.bits.iter().map(|bit| sectors.root(bit.checks[0])));
+    let sector = |bit: &u32| roots[*bit as usize] as usize;
     let mut is_observed = vec![false; stages.len()];
     for (index, bit) in (0..).zip(&variables.bits) {
-        is_observed[sector(&index)] |=
-            bit.is_judged(problem) && !problem.error_observables().sum_rows(&bit.errors).is_empty();
+        let own = &mut is_observed[sector(&index)];
+        *own = *own
+            || bit.is_judged(problem)
+                && !problem.error_observables().sum_rows(&bit.errors).is_empty();
     }
     let mut earlier = BTreeSet::new();
     for link in &variables.links {

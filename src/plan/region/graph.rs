@@ -1,6 +1,8 @@
 //! Region graphs by the cluster variation method.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
+
+use foldhash::HashSet;
 
 use super::Numbered;
 use super::members::{Region, check_size};

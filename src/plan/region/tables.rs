@@ -1,7 +1,9 @@
 //! The index tables of the table kernel.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::Range;
+
+use foldhash::HashMap;
 
 use super::Numbered;
 use super::graph::RegionGraph;

@@ -7,7 +7,7 @@ use crate::error::{Result, ensure};
 use crate::problem::Problem;
 use crate::problem::model::{Fold, Model};
 use crate::problem::rounds::reach::Reach;
-use crate::problem::rounds::{Links, Source, Timing};
+use crate::problem::rounds::{LocalErrors, Source, Timing};
 
 /// The passes of a `repeat` block that are kept at first.
 const FEW_PASSES: usize = 64;
@@ -130,7 +130,7 @@ impl Look {
     fn stands_for_any_count(&self) -> bool {
         let timeline = self.problem.timeline();
         let reach = (timeline.rounds.source == Source::Reach)
-            .then(|| Reach::new(&Links::new(self.problem.error_checks())));
+            .then(|| Reach::new(&LocalErrors::new(self.problem.error_checks())));
         let follows_cuts = !self.config.names_windows() && self.extent.commit == self.extent.window;
         let repeats = |Fold { interior, period, .. }: &Fold| {
             let [first, again, end] = [interior.start, interior.start + period, interior.end]

@@ -8,14 +8,15 @@ mod loops;
 mod observed;
 mod window;
 
-use std::collections::HashMap;
 use std::ops::Range;
 
 pub use self::extent::{Extent, choose};
 pub use self::folding::fold;
 pub use self::loops::Loops;
 pub use self::window::Window;
-use self::window::{Contents, Draft};
+use foldhash::HashMap;
+
+use self::window::{Contents, WindowBuilder};
 use super::unit::check_workspace;
 use crate::config::Config;
 use crate::error::Result;
@@ -63,24 +64,24 @@ impl Windows {
     pub fn new(problem: &Problem, config: &Config, extent: Extent) -> Result<Self> {
         let timeline = problem.timeline();
         let pieces = problem.pieces().map(|pieces| (pieces, timeline.of_errors(pieces)));
-        let (mut steps, mut drafts, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut steps, mut builders, mut known) = (Vec::new(), Vec::new(), HashMap::default());
         for (rounds, commit) in schedule(timeline, extent) {
             let Slice { problem: effects, observables } =
                 Slice::new(problem, timeline, rounds.clone());
             let contents = Contents::new(&effects, timeline, &rounds, commit);
-            let window = known.get(&contents).copied().unwrap_or(drafts.len());
-            if window == drafts.len() {
+            let window = known.get(&contents).copied().unwrap_or(builders.len());
+            if window == builders.len() {
                 let pieces = pieces
                     .as_ref()
                     .map(|(pieces, timeline)| Slice::new(pieces, timeline, rounds.clone()).problem);
-                drafts.push(Draft::new(effects, &contents, pieces, config)?);
+                builders.push(WindowBuilder::new(effects, &contents, pieces, config)?);
                 known.insert(contents, window);
             }
             steps.push(Step { rounds, commit, window, observables });
         }
-        check_workspace(drafts.iter().flat_map(|draft| &draft.plan.layout.parts), config)?;
-        observed::mark(&mut drafts, &steps, timeline);
-        let windows: Vec<_> = drafts.into_iter().map(Draft::finish).collect();
+        check_workspace(builders.iter().flat_map(|builder| &builder.plan.layout.parts), config)?;
+        observed::mark(&mut builders, &steps, timeline);
+        let windows: Vec<_> = builders.into_iter().map(WindowBuilder::finish).collect();
         let max_checks = windows.iter().map(|window| window.effects.num_checks()).max();
         Ok(Self { extent, windows, steps, max_checks: max_checks.unwrap_or(0) })
     }

@@ -1,9 +1,9 @@
 //! Finds the sites of each window on which predictions depend, if only through later windows.
 
 use super::Step;
-use super::window::Draft;
+use super::window::WindowBuilder;
 use crate::bits;
-use crate::groups::Groups;
+use crate::components::Components;
 use crate::plan::site::Site;
 use crate::problem::timeline::Timeline;
 
@@ -14,24 +14,25 @@ struct Influence {
 }
 
 impl Influence {
-    fn of(site: &Site, draft: &Draft) -> Self {
+    fn of(site: &Site, builder: &WindowBuilder) -> Self {
         let errors = site.errors.entries().iter().chain(site.link_errors.entries());
-        let errors =
-            errors.map(|&error| error as usize).filter(|&error| bits::get(&draft.committed, error));
+        let errors = errors
+            .map(|&error| error as usize)
+            .filter(|&error| bits::get(&builder.committed, error));
         let mut checks: Vec<_> = site.checks().map(|check| check as u32).collect();
-        checks.extend(errors.clone().flat_map(|error| draft.effects.error_checks().row(error)));
+        checks.extend(errors.clone().flat_map(|error| builder.effects.error_checks().row(error)));
         checks.sort_unstable();
         checks.dedup();
-        let flips = |error: usize| !draft.effects.error_observables().row(error).is_empty();
+        let flips = |error: usize| !builder.effects.error_observables().row(error).is_empty();
         Self { checks, flips_observables: { errors }.any(flips) }
     }
 }
 
-pub fn mark(drafts: &mut [Draft], steps: &[Step], timeline: &Timeline) {
-    let influences = |draft: &Draft| {
-        Vec::from_iter(draft.plan.layout.sites.iter().map(|site| Influence::of(site, draft)))
+pub fn mark(builders: &mut [WindowBuilder], steps: &[Step], timeline: &Timeline) {
+    let influences = |builder: &WindowBuilder| {
+        Vec::from_iter(builder.plan.layout.sites.iter().map(|site| Influence::of(site, builder)))
     };
-    let influences: Vec<_> = drafts.iter().map(influences).collect();
+    let influences: Vec<_> = builders.iter().map(influences).collect();
     let uses = || {
         steps.iter().flat_map(|step| {
             let start = timeline.start(step.rounds.start) as u32;
@@ -40,7 +41,7 @@ pub fn mark(drafts: &mut [Draft], steps: &[Step], timeline: &Timeline) {
         })
     };
     let checks = timeline.start(timeline.num_rounds());
-    let mut groups = Groups::new(checks);
+    let mut groups = Components::new(checks);
     uses().for_each(|(.., influence, start)| {
         groups.join(influence.checks.iter().map(|check| start + check))
     });
@@ -51,12 +52,13 @@ pub fn mark(drafts: &mut [Draft], steps: &[Step], timeline: &Timeline) {
         is_observed[group(influence, start)] |= influence.flips_observables;
     }
     // Eliminating gauge errors adds checks to each other, across sites too.
-    let has_gauge = drafts.iter().any(|draft| draft.plan.gauge.is_some());
-    for site in drafts.iter_mut().flat_map(|draft| &mut draft.plan.layout.sites) {
+    let has_gauge = builders.iter().any(|builder| builder.plan.gauge.is_some());
+    for site in builders.iter_mut().flat_map(|builder| &mut builder.plan.layout.sites) {
         site.is_observed = has_gauge;
     }
     for (window, site, influence, start) in uses() {
-        drafts[window].plan.layout.sites[site].is_observed |= is_observed[group(influence, start)];
+        builders[window].plan.layout.sites[site].is_observed |=
+            is_observed[group(influence, start)];
     }
-    drafts.iter_mut().for_each(|draft| draft.plan.layout.order_sites());
+    builders.iter_mut().for_each(|builder| builder.plan.layout.order_sites());
 }

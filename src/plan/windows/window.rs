@@ -76,7 +76,7 @@ impl Contents {
 }
 
 /// A window whose plan can still be changed.
-pub struct Draft {
+pub struct WindowBuilder {
     pub effects: Problem,
     pub committed: Vec<u8>,
     pub plan: Plan,
@@ -84,7 +84,7 @@ pub struct Draft {
     closed_checks: usize,
 }
 
-impl Draft {
+impl WindowBuilder {
     pub fn new(
         effects: Problem,
         contents: &Contents,

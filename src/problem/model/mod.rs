@@ -6,7 +6,7 @@ mod shorten;
 pub use self::block::{Block, Effect, Item};
 pub use self::shorten::Fold;
 use super::rounds::coordinates::{self, Axis};
-use super::rounds::{Links, Rounds, Source, Timing};
+use super::rounds::{LocalErrors, Rounds, Source, Timing};
 use super::{Columns, Problem};
 use crate::code::Matrix;
 use crate::error::{Error, Result};
@@ -77,7 +77,8 @@ pub fn rounds(
             Ok(Some(Rounds::new(checks, sizes.fitted(checks)?.ends(), Source::Sizes)))
         }
         (&Timing::Coordinate(number), Some(block)) => {
-            coordinates::by_named(&axis(block, number, true), &Links::new(error_checks)).map(Some)
+            coordinates::by_named(&axis(block, number, true), &LocalErrors::new(error_checks))
+                .map(Some)
         }
         (Timing::Coordinate(_), None) => Err(Error::Config(
             "time_coordinate: only a detector error model has coordinates; use round_sizes".into(),
@@ -96,5 +97,5 @@ fn by_likeliest_axis(block: &Block, error_checks: &Matrix) -> Option<Rounds> {
     let likely = shifted.or(count.checked_sub(1).map(|last| last.min(2)))?;
     let axes = (0..count).map(|number| axis(block, number, number == likely));
     let needs_order = count < 3 && shifted.is_none();
-    coordinates::by_likeliest(axes, needs_order, &block.stalls(), &Links::new(error_checks))
+    coordinates::by_likeliest(axes, needs_order, &block.stalls(), &LocalErrors::new(error_checks))
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::reach::Reach;
-use super::{Links, Rounds, Source};
+use super::{LocalErrors, Rounds, Source};
 use crate::error::{Error, Result, ensure};
 
 /// A coordinate that no shift advances is no time if more than a tenth of the errors span this many
@@ -40,9 +40,9 @@ struct Ranking {
 
 impl Ranking {
     /// Fails with the first check that lacks the coordinate.
-    fn new(axis: &Axis, links: &Links<'_>) -> std::result::Result<Self, usize> {
+    fn new(axis: &Axis, errors: &LocalErrors<'_>) -> std::result::Result<Self, usize> {
         let mut values = axis.values.clone();
-        let local = |check: &usize| !links.is_spanning[*check];
+        let local = |check: &usize| !errors.is_spanning[*check];
         // A check that spans the rounds has no time of its own, unless it fits where it stands.
         for check in (0..values.len()).filter(|check| !local(check)) {
             let before = check.checked_sub(1).map(|before| values[before]);
@@ -97,10 +97,10 @@ impl Ranking {
 
     /// Whether errors link the values as they would those of a time. `widest` is the most values
     /// that any axis has.
-    fn is_plausible(&self, axis: &Axis, links: &Links<'_>, widest: usize) -> bool {
+    fn is_plausible(&self, axis: &Axis, errors: &LocalErrors<'_>, widest: usize) -> bool {
         let reaches = || {
-            links.error_checks.rows().map(|checks| {
-                let local = checks.iter().filter(|&&check| !links.is_spanning[check as usize]);
+            errors.error_checks.rows().map(|checks| {
+                let local = checks.iter().filter(|&&check| !errors.is_spanning[check as usize]);
                 let own = local.map(|&check| self.ranks[check as usize]);
                 own.clone().max().zip(own.min()).map_or(0, |(last, first)| last - first)
             })
@@ -118,7 +118,8 @@ impl Ranking {
             return axis.is_likely && self.distinct * VALUES_FOR_A_ROUND >= widest;
         }
         let long_reach = if is_numbering { 2 } else { LONG_REACH };
-        reaches().filter(|&reach| reach >= long_reach).count() * 10 <= links.error_checks.num_rows()
+        reaches().filter(|&reach| reach >= long_reach).count() * 10
+            <= errors.error_checks.num_rows()
     }
 }
 
@@ -142,10 +143,10 @@ pub fn by_likeliest(
     axes: impl Iterator<Item = Axis>,
     needs_order: bool,
     stalls: &[Stall],
-    links: &Links<'_>,
+    errors: &LocalErrors<'_>,
 ) -> Option<Rounds> {
     let ranked = |mut axis: Axis| {
-        let ranking = Ranking::new(&axis, links).ok()?;
+        let ranking = Ranking::new(&axis, errors).ok()?;
         axis.values = Vec::new();
         Some((ranking.descents(), ranking, axis))
     };
@@ -155,29 +156,29 @@ pub fn by_likeliest(
     candidates.sort_by_key(
         |(descents, _, axis)| if axis.is_likely { *descents } else { 2 * descents + 1 },
     );
-    let reach = Reach::new(links);
+    let reach = Reach::new(errors);
     candidates.into_iter().find_map(|(_, ranking, axis)| {
         let rounds = ranking.rounds(&reach);
         let is_in_order =
             axis.is_shifted || rounds.count() * VALUES_FOR_A_ROUND >= ranking.distinct;
         let is_time = rounds.count() > 1
             && is_in_order
-            && ranking.is_plausible(&axis, links, widest)
+            && ranking.is_plausible(&axis, errors, widest)
             && !hides_rounds(&rounds, &reach, stalls);
         is_time.then_some(rounds)
     })
 }
 
 /// By an axis that the user has named.
-pub fn by_named(axis: &Axis, links: &Links<'_>) -> Result<Rounds> {
+pub fn by_named(axis: &Axis, errors: &LocalErrors<'_>) -> Result<Rounds> {
     let number = axis.number;
-    let ranking = Ranking::new(axis, links).map_err(|check| {
+    let ranking = Ranking::new(axis, errors).map_err(|check| {
         Error::Config(format!(
             "time_coordinate: expected coordinate {number}, counting from 0, in every detector, \
              found none in D{check}"
         ))
     })?;
-    let rounds = ranking.rounds(&Reach::new(links));
+    let rounds = ranking.rounds(&Reach::new(errors));
     ensure!(
         rounds.count() > 1 || ranking.distinct <= 1,
         Config,

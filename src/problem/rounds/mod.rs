@@ -73,12 +73,12 @@ impl Rounds {
 
 /// The errors as they bear on the rounds: without the few checks that collect errors from most of
 /// the problem, as a yoke does.
-pub struct Links<'a> {
+pub struct LocalErrors<'a> {
     error_checks: &'a Matrix,
     is_spanning: Vec<bool>,
 }
 
-impl<'a> Links<'a> {
+impl<'a> LocalErrors<'a> {
     pub fn new(error_checks: &'a Matrix) -> Self {
         let count = error_checks.num_columns();
         let (mut degrees, mut extents) = (vec![0; count], vec![(u32::MAX, 0); count]);

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Links, Rounds, Source};
+use super::{LocalErrors, Rounds, Source};
 
 /// A *cut* lies before the check of its number.
 pub struct Reach {
@@ -15,10 +15,10 @@ pub struct Reach {
 }
 
 impl Reach {
-    pub fn new(links: &Links<'_>) -> Self {
-        let count = links.num_checks();
+    pub fn new(errors: &LocalErrors<'_>) -> Self {
+        let count = errors.num_checks();
         let (mut ends, mut crossings) = (Vec::from_iter(0..=count), vec![0; count + 1]);
-        for (first, last) in links.spans() {
+        for (first, last) in errors.spans() {
             ends[first + 1] = ends[first + 1].max(last + 1);
             crossings[first + 1] += 1;
             crossings[last + 1] -= 1;
@@ -27,7 +27,7 @@ impl Reach {
             ends[cut] = ends[cut].max(ends[cut - 1]);
             crossings[cut] += crossings[cut - 1];
         }
-        Self { ends, crossings, is_spanning: links.is_spanning.clone() }
+        Self { ends, crossings, is_spanning: errors.is_spanning.clone() }
     }
 
     pub fn is_crossed(&self, cut: usize) -> bool {

@@ -1,6 +1,6 @@
 //! Tells the solutions that look wrong from those that look right.
 
-use super::review::Reviewer;
+use super::reviewer::Reviewer;
 use crate::plan::columns::Columns;
 use crate::plan::doubt::DoubtTables;
 use crate::plan::part::Part;

@@ -4,11 +4,11 @@
 mod critic;
 mod exact;
 mod review;
+mod reviewer;
 
 pub use self::critic::{Critic, History};
 use super::Context;
-use super::merger::Merge;
-use super::tools::Bench;
+use super::merger::{Merge, Merging};
 use crate::config::Config;
 
 /// A solution with less excess, in nats, needs no more votes.
@@ -53,7 +53,7 @@ impl Doubt {
         score: f32,
         is_over: bool,
         critic: &mut Critic,
-        mut bench: Bench<'_>,
+        mut merging: Merging<'_>,
         context: &Context<'_>,
     ) -> bool {
         let (was_raised, is_new) = (self.is_raised(), !std::mem::replace(&mut self.is_known, true));
@@ -75,15 +75,15 @@ impl Doubt {
         let is_crossed = surplus > 0.0
             && critic::tables(context).is_some_and(|(_, own)| own.crossings.is_some());
         if !was_raised && !is_crossed {
-            self.is_proven = critic.prove(best, &mut bench, context);
+            self.is_proven = critic.prove(best, &mut merging, context);
         }
         let is_settled =
             is_over || score + 1e-3 >= self.votes_needed(surplus, is_crossed, context.config);
         if is_settled && is_crossed {
-            critic.cross(best, &mut bench, context);
-            critic.prove(best, &mut bench, context);
+            critic.cross(best, &mut merging, context);
+            critic.prove(best, &mut merging, context);
         } else if is_settled && !self.is_proven {
-            critic.review(best, was_raised, &mut bench, context);
+            critic.review(best, was_raised, &mut merging, context);
         }
         is_settled
     }

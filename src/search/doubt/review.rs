@@ -4,71 +4,29 @@
 //! finds is merged like any candidate, so it can only lighten the solution.
 
 use super::critic::{Critic, tables};
-use super::exact::ExactSearch;
-use crate::plan::columns::Columns;
-use crate::plan::doubt::DoubtTables;
-use crate::plan::part::Part;
+use super::reviewer::MOST_FIRED;
 use crate::search::Context;
-use crate::search::crossing::Crossing;
-use crate::search::tools::Bench;
+use crate::search::merger::Merging;
 
-/// The most fired checks that an exact search among all slots takes on.
-const MOST_FIRED: usize = 16;
 /// The entries of checks that it may read, at the usual zeal.
 const WORK: usize = 100_000;
-
-pub struct Reviewer {
-    exact: ExactSearch,
-    crossing: Crossing,
-    /// The errors that a search tries to replace, and the solution that it gives.
-    region: Vec<u32>,
-    trial: Vec<u32>,
-}
-
-impl Reviewer {
-    pub fn new(part: &Part, columns: &Columns, tables: &DoubtTables) -> Self {
-        let bits = part.graph.num_bits();
-        Self {
-            exact: ExactSearch::new(columns, MOST_FIRED),
-            crossing: tables
-                .crossings
-                .as_ref()
-                .map(|(edges, _)| Crossing::with_room(edges, bits))
-                .unwrap_or_default(),
-            region: Vec::with_capacity(bits),
-            trial: Vec::with_capacity(bits),
-        }
-    }
-
-    /// Merges `best` with itself plus what is in the draft.
-    fn offer(
-        &mut self,
-        best: &mut Vec<u32>,
-        Bench { merger, draft }: &mut Bench<'_>,
-        context: &Context<'_>,
-    ) {
-        draft.toggle(best);
-        draft.take(&mut self.trial);
-        merger.improve(best, &self.trial, false, draft, context);
-    }
-}
 
 impl Critic {
     /// Searches all errors of `best` if they are few, and says whether it is then the lightest.
     pub(super) fn prove(
         &mut self,
         best: &mut Vec<u32>,
-        bench: &mut Bench<'_>,
+        merging: &mut Merging<'_>,
         context: &Context<'_>,
     ) -> bool {
-        self.is_small(best, context) && self.search_region(best, bench, context)
+        self.is_small(best, context) && self.search_region(best, merging, context)
     }
 
     /// Tries the lightest path across each observable, on a graph.
     pub(super) fn cross(
         &mut self,
         best: &mut Vec<u32>,
-        bench: &mut Bench<'_>,
+        merging: &mut Merging<'_>,
         context: &Context<'_>,
     ) {
         let crossings = tables(context).and_then(|(_, tables)| tables.crossings.as_ref());
@@ -82,8 +40,8 @@ impl Critic {
                 edges,
                 context,
             );
-            bench.draft.toggle(&reviewer.trial);
-            reviewer.offer(best, bench, context);
+            merging.draft.toggle(&reviewer.trial);
+            reviewer.offer(best, merging, context);
         }
     }
 
@@ -92,11 +50,11 @@ impl Critic {
         &mut self,
         best: &mut Vec<u32>,
         is_new: bool,
-        bench: &mut Bench<'_>,
+        merging: &mut Merging<'_>,
         context: &Context<'_>,
     ) {
         if !self.is_small(best, context) || is_new {
-            self.search_region(best, bench, context);
+            self.search_region(best, merging, context);
         }
     }
 
@@ -109,7 +67,7 @@ impl Critic {
     fn search_region(
         &mut self,
         best: &mut Vec<u32>,
-        bench: &mut Bench<'_>,
+        merging: &mut Merging<'_>,
         context: &Context<'_>,
     ) -> bool {
         let Some((columns, _)) = tables(context) else { return false };
@@ -118,8 +76,8 @@ impl Critic {
         let work = WORK * context.config.zeal().pow(2) as usize;
         let is_complete = reviewer.exact.beat(&reviewer.region, prices, work, columns, context);
         if let Some(found) = reviewer.exact.found() {
-            reviewer.region.iter().chain(found).for_each(|&slot| bench.draft.flip(slot as usize));
-            reviewer.offer(best, bench, context);
+            reviewer.region.iter().chain(found).for_each(|&slot| merging.draft.flip(slot as usize));
+            reviewer.offer(best, merging, context);
         }
         is_complete
     }

@@ -12,7 +12,6 @@ use crate::problem::faults::Faults;
 use crate::random::Stream;
 use crate::sim::scaled::{Redraw, Spectrum, is_background};
 
-pub const RUNS: usize = 12;
 /// The share of independent states that a level's weights may leave.
 const EFFECTIVE_SHARE: f64 = 0.5;
 /// How often each site should be drawn anew at a level, on average.

@@ -13,6 +13,9 @@ use crate::error::Result;
 use crate::problem::Problem;
 use crate::study::Study;
 
+/// The independent runs whose spread gives the interval.
+const RUNS: usize = 12;
+
 /// A failure rate at one scale of the noise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

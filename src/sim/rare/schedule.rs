@@ -3,8 +3,7 @@
 //! Costs are modelled and not measured, since a result must not depend on the clock. Their unit is
 //! one fault in an ordinary shot.
 
-use super::ScaledRate;
-use super::descent::RUNS;
+use super::{RUNS, ScaledRate};
 use crate::problem::faults::Faults;
 use crate::sim::scaled::Spectrum;
 

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use super::descent::{Descent, RUNS, Run, State};
+use super::RUNS;
+use super::descent::{Descent, Run, State};
 use super::judge::{Court, Fate, Judge};
 use super::schedule::{self, LEAST_FAILURES, Level, Pass, shot_cost};
 use super::{RareFailures, ScaledRate};

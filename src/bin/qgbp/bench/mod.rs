@@ -3,6 +3,7 @@
 mod failures;
 mod rare;
 mod report;
+mod round_times;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use qgbp::{Problem, Sampler, Stream, Study};
 
 use self::failures::{FailureFiles, FailureFlags};
 use self::report::{Report, describe_problem};
+use self::round_times::RoundTimes;
 use crate::decoder_flags::DecoderFlags;
 use crate::output::{self, Output};
 use crate::problem_flags::ProblemFlags;
@@ -34,8 +36,8 @@ pub struct Flags {
     /// 1000, for at most a second]
     #[arg(long, value_name = "N", value_parser = help::count::<usize>)]
     latency_shots: Option<usize>,
-    /// Sample and push the shots round by round, on one thread [default: if a model is too long to
-    /// unroll]
+    /// Sample and push the shots round by round, on one thread, and say how quick a stream of rounds
+    /// one shot keeps up with [default: if a model is too long to unroll]
     #[arg(long)]
     stream: bool,
     /// Find each shot's gaps, and report the failure rate against the share of shots discarded
@@ -185,9 +187,10 @@ impl Flags {
         let latencies = self.latencies(|shot, alone| {
             simulation.run(shot..shot + 1, alone).map(|()| alone.decode_seconds)
         })?;
+        let mut round_times = RoundTimes::default();
         let last_round_latencies = match structure.distinct_windows {
             0 => latencies.clone(),
-            _ => self.stream_latencies(decoder.stream(1)?)?.1,
+            _ => self.stream_latencies(decoder.stream(1)?, &mut round_times)?.1,
         };
         Ok(Report {
             problem: describe_problem(problem),
@@ -203,6 +206,7 @@ impl Flags {
             postselections,
             latencies,
             last_round_latencies,
+            round_times,
         })
     }
 
@@ -219,8 +223,9 @@ impl Flags {
             }
             .map(drop)?)
         })?;
-        let stream = simulation.stream();
-        let (latencies, last_round_latencies) = self.stream_latencies(stream.with_shots(1)?)?;
+        let (stream, mut round_times) = (simulation.stream(), RoundTimes::default());
+        let (latencies, last_round_latencies) =
+            self.stream_latencies(stream.with_shots(1)?, &mut round_times)?;
         Ok(Report {
             problem: format!(
                 "{} checks, {} observables, streamed",
@@ -239,6 +244,7 @@ impl Flags {
             postselections: Vec::new(),
             latencies,
             last_round_latencies,
+            round_times,
         })
     }
 
@@ -283,10 +289,19 @@ impl Flags {
     }
 
     /// Of lone shots: for all their rounds, and from the last round to the answer.
-    fn stream_latencies(&self, stream: Stream) -> Result<(Vec<f64>, Vec<f64>)> {
+    fn stream_latencies(
+        &self,
+        stream: Stream,
+        rounds: &mut RoundTimes,
+    ) -> Result<(Vec<f64>, Vec<f64>)> {
         let (mut simulation, mut whole) = (StreamSimulation::new(stream, self.seed), Vec::new());
         let last = self.latencies(|shot, alone| {
-            simulation.run(shot, alone).inspect(|_| whole.push(alone.decode_seconds))
+            if shot == 0 {
+                // A stream sets up its kernels as it first needs them.
+                simulation.run(shot, &mut Tally::default())?;
+            }
+            let last = simulation.run_timed(shot, alone, |seconds| rounds.add(seconds));
+            last.inspect(|_| whole.push(alone.decode_seconds))
         })?;
         whole.sort_by(f64::total_cmp);
         Ok((whole, last))

@@ -4,6 +4,7 @@ use qgbp::sim::{Postselection, Tally, wilson_interval};
 use qgbp::{Config, Counters, Problem, Structure};
 use serde_json::{Value, json};
 
+use super::round_times::RoundTimes;
 use crate::selection_flags::{describe_discards, discard_counts};
 use crate::{rounds, table};
 
@@ -31,6 +32,8 @@ pub struct Report {
     pub latencies: Vec<f64>,
     /// The same from a shot's last round on, if its rounds come one by one.
     pub last_round_latencies: Vec<f64>,
+    /// Empty unless those shots were streamed.
+    pub round_times: RoundTimes,
 }
 
 pub fn describe_problem(problem: &Problem) -> String {
@@ -67,6 +70,12 @@ fn spread(latencies: &[f64]) -> String {
     let [p50, p99, max] =
         [0.5, 0.99, 1.0].map(|share| quantile(latencies, share).map_or("-".into(), duration));
     format!("p50 {p50}, p99 {p99}, max {max} ({} shots)", latencies.len())
+}
+
+fn pace(times: &RoundTimes) -> Option<String> {
+    let [mean, tail] = [times.mean()?, times.quantile(0.999)?].map(duration);
+    let rounds = times.rounds;
+    Some(format!("keeps up with a round every {mean} (the mean); p99.9 {tail} ({rounds} rounds)"))
 }
 
 /// Of the shots that no detector discards.
@@ -150,6 +159,9 @@ impl Report {
             "latency_max_seconds": quantile(&self.latencies, 1.0),
             "last_round_p50_seconds": quantile(&self.last_round_latencies, 0.5),
             "last_round_p99_seconds": quantile(&self.last_round_latencies, 0.99),
+            "streamed_rounds": self.round_times.rounds,
+            "streamed_round_mean_seconds": self.round_times.mean(),
+            "streamed_round_p999_seconds": self.round_times.quantile(0.999),
             "mean_iterations": self.mean(tally.iterations),
             "mean_splits": self.mean(tally.splits),
             "mean_restarts": self.mean(tally.restarts),
@@ -248,6 +260,7 @@ impl Report {
                     String::new()
                 },
             ),
+            ("real time", pace(&self.round_times).unwrap_or_default()),
             (
                 "time",
                 format!(

@@ -7,8 +7,7 @@
 //!
 //! A link has no state. It costs an addition and a minimum for each of its bits.
 
-pub mod lone;
-mod own;
+pub mod own;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,40 +15,39 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 
 use self::own::OwnCosts;
-use crate::code::Matrix;
 use crate::kernel::fraction;
 use crate::kernel::rules::min_sum::Integer;
-use crate::kernel::rules::with_known_degree;
+use crate::kernel::rules::{Scalar, with_known_degree};
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::priors::Priors;
 use crate::plan::coupling::Couplings;
+use crate::plan::coupling::ends::Ends;
 use crate::plan::graph::Graph;
 use crate::simd::gather::{Gathered, IndexTable};
-use crate::simd::{Ints, Lanes, MAX_LANES, Mask};
+use crate::simd::{Ints, Lanes, MAX_LANES, Mask, prefetch};
 
-/// Bits are sorted only among this many, whose partners then stay in the cache.
-const BLOCK_BITS: usize = 1024;
 /// Min-sum overstates what the checks know.
 const TRUST: f64 = 0.9;
 
 /// Numbers are kept as [`Ints::repeat`] gives them.
 pub struct Links<R: Integer> {
     pub couplings: Arc<Couplings>,
-    /// For each bit, `out`. Then, for each row of `wide`, the sum of its bits'.
+    pub ends: Arc<Ends>,
+    /// For each bit, `out`. Then, for each row of [`Ends::wide`], the sum of its bits'.
     pub outs: Vec<R::Llr>,
-    /// The other bits of a link of more than two, as one bit sees it.
-    wide: Matrix,
-    stages: Vec<StageLinks>,
     /// For each bit, minus its cost alone.
     least_outs: Vec<u32>,
-    /// Each stage's bits by their number of links, so that the loops over those unroll.
+    /// In the order of [`Ends::bits`].
     rows: Vec<Row>,
-    /// For the links of each row in turn, the entry of `outs` and the cost.
+    /// For each end, its entry of `outs` and its cost.
     sources: IndexTable<R::Llr>,
     costs: Vec<u32>,
     /// Present once a shot has changed any cost.
-    own: Option<OwnCosts<R>>,
+    pub own: Option<OwnCosts<R>>,
 }
+
+/// A bit's posterior and bias, and the places for its `out` and its guess.
+type Reading<'a, V> = ((&'a V, &'a V), (&'a mut V, &'a mut Mask));
 
 struct Row {
     bit: u32,
@@ -75,99 +73,75 @@ fn least_cost<I: Ints, C: Copy>(
     least.min(other).max(I::zeroed())
 }
 
-struct StageLinks {
-    links: Range<usize>,
-    /// Its rows in turn: how many have how many links.
-    series: Vec<[usize; 2]>,
-    wide: Range<usize>,
-    /// Whether it reads bits that have not been swept when a run starts.
-    reads_ahead: bool,
+/// What a bit tells its links. `least` is minus its cost alone.
+#[inline(always)]
+pub fn out<R: Integer>(posterior: R::Llr, bias: R::Llr, least: R::Llr) -> R::Llr {
+    R::scale(posterior.sub(bias).max(least), R::fractions(&[fraction(TRUST); MAX_LANES]))
 }
 
 impl<R: Integer> Links<R> {
     pub fn new(graph: &Graph, couplings: &Arc<Couplings>, priors: &mut Priors<R>) -> Self {
-        let (count, units) = (graph.num_bits(), priors.units);
+        let (count, units, ends) = (graph.num_bits(), priors.units, couplings.ends());
         priors.own = vec![Zeroable::zeroed(); count];
         let number = |units: f32| R::Llr::repeat(R::round(units));
         // A check must be able to overrule any prior.
         let most = R::max_message(graph).into() - 1.0;
         let alone = |bit: usize| (R::prior(couplings.alone[bit]) * units).min(most);
-        let (mut rows, mut sources, mut costs) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut stages, mut wide, bit_links) =
-            (Vec::new(), Matrix::new(count), couplings.links.transpose());
-        for stage in &couplings.stages {
-            let (first, first_wide, mut reads_ahead) = (costs.len(), wide.num_rows(), false);
-            let mut bits = Vec::from_iter(stage.bits.clone());
-            bits.sort_by_key(|&bit| (bit / BLOCK_BITS, bit_links.row(bit).len()));
-            let counts = Vec::from_iter(bits.iter().map(|&bit| bit_links.row(bit).len()));
-            for bit in bits {
-                for &link in bit_links.row(bit) {
-                    let members = couplings.links.row(link as usize);
-                    let mut others = members.iter().copied().filter(|&other| other as usize != bit);
-                    reads_ahead |= others.clone().any(|other| other as usize >= stage.bits.start);
-                    if members.len() == 2 {
-                        sources.extend(others.next());
-                    } else {
-                        sources.push((count + wide.num_rows()) as u32);
-                        wide.push(others);
-                    }
-                    costs.push(number(couplings.link_costs[link as usize] * units));
-                }
-                let marginal = R::Llr::repeat(priors.entries[bit].cost);
-                rows.push(Row { bit: bit as u32, alone: number(alone(bit)), marginal });
-            }
-            stages.push(StageLinks {
-                links: first..costs.len(),
-                series: counts
-                    .chunk_by(PartialEq::eq)
-                    .map(|equal| [equal.len(), equal[0]])
-                    .collect(),
-                wide: first_wide..wide.num_rows(),
-                reads_ahead,
-            });
-        }
+        let row = |&bit: &u32| Row {
+            bit,
+            alone: number(alone(bit as usize)),
+            marginal: R::Llr::repeat(priors.entries[bit as usize].cost),
+        };
+        let cost = |&link: &u32| number(couplings.link_costs[link as usize] * units);
         Self {
             couplings: Arc::clone(couplings),
-            outs: vec![Zeroable::zeroed(); count + wide.num_rows()],
-            wide,
-            stages,
+            ends: Arc::clone(ends),
+            outs: vec![Zeroable::zeroed(); count + ends.wide.num_rows()],
             least_outs: (0..count).map(|bit| number(-alone(bit))).collect(),
-            rows,
-            sources: IndexTable::new(&sources),
-            costs,
+            rows: ends.bits.iter().map(row).collect(),
+            sources: IndexTable::new(&ends.sources),
+            costs: ends.links.iter().map(cost).collect(),
             own: None,
         }
     }
 
-    /// For each row, its entries of `outs`.
-    fn source_lists(&self) -> Matrix {
-        let mut indices = self.sources.indices();
-        let series = self.stages.iter().flat_map(|stage| &stage.series);
-        let counts = series.flat_map(|&[rows, links]| std::iter::repeat_n(links, rows));
-        let rows = counts.map(|count| Vec::from_iter(indices.by_ref().take(count)));
-        Matrix::collect(self.outs.len(), rows)
+    /// A bit's cost alone in a lane, or else its usual one.
+    #[inline(always)]
+    pub fn alone(&self, bit: usize, lane: Option<usize>) -> Scalar<R> {
+        let usual = || R::difference(0.into(), R::Llr::repeated(self.least_outs[bit]));
+        self.own_number(self.rows.len() + bit, lane).unwrap_or_else(usual)
     }
 
-    /// The links, counted once for each of their bits.
-    pub fn num_ends(&self) -> usize {
-        self.costs.len()
+    /// The same for an end.
+    #[inline(always)]
+    pub fn cost(&self, end: usize, lane: Option<usize>) -> Scalar<R> {
+        let usual = || R::Llr::repeated(self.costs[end]);
+        self.own_number(2 * self.rows.len() + end, lane).unwrap_or_else(usual)
+    }
+
+    /// Asks for what following an end will read.
+    #[inline(always)]
+    pub fn prefetch(&self, end: usize) {
+        prefetch(&self.ends.sources, end);
+        prefetch(&self.costs, end);
     }
 
     /// Computes the priors of one stage. Where it would read another run's bits, the lanes of
     /// `new_run` take the marginal costs.
     #[inline(always)]
     pub fn write_priors(&mut self, stage: usize, new_run: Mask, priors: &mut Priors<R>) {
-        let (bits, stage) = (self.couplings.stages[stage].bits.clone(), &self.stages[stage]);
+        let (index, ends) = (stage, &*self.ends);
+        let (bits, stage) = (self.couplings.stages[index].bits.clone(), &ends.stages[index]);
+        let blind = if stage.reads_ahead { new_run } else { 0 };
         for row in stage.wide.clone() {
             let mut sum = R::Llr::zeroed();
-            for &bit in self.wide.row(row) {
+            for &bit in ends.wide.row(row) {
                 sum = sum.add(self.outs[bit as usize]);
             }
             self.outs[self.rows.len() + row] = sum;
         }
-        let blind = if stage.reads_ahead { new_run } else { 0 };
         let (count, is_blind, links) =
-            (self.rows.len(), R::Llr::from_mask(blind), stage.links.clone());
+            (self.rows.len(), R::Llr::from_mask(blind), stage.ends.clone());
         let pass = PriorPass {
             series: &stage.series,
             rows: &self.rows[bits.clone()],
@@ -200,19 +174,13 @@ impl<R: Integer> Links<R> {
     /// Takes what the checks say of `bits`, for the other sectors and for the guess.
     #[inline(always)]
     pub fn read_checks(&mut self, bits: Range<usize>, slots: &Slots<R>, guess: &mut [Mask]) {
-        let trust = R::fractions(&[fraction(TRUST); MAX_LANES]);
         let state = slots.posteriors[bits.clone()].iter().zip(&slots.biases[bits.clone()]);
         let results = self.outs[bits.clone()].iter_mut().zip(&mut guess[bits.clone()]);
         let numbers = state.zip(results);
         let read = std::convert::identity(
             #[inline(always)]
-            |least: R::Llr,
-             ((&posterior, &bias), (out, guess)): (
-                (&R::Llr, &R::Llr),
-                (&mut R::Llr, &mut Mask),
-            )| {
-                *out = R::scale(posterior.sub(bias).max(least), trust);
-                *guess = posterior.sign_mask();
+            |least: R::Llr, ((&posterior, &bias), (own, guess)): Reading<'_, R::Llr>| {
+                (*own, *guess) = (out::<R>(posterior, bias, least), posterior.sign_mask());
             },
         );
         match &self.own {

@@ -2,17 +2,18 @@
 
 use super::Links;
 use crate::code::Matrix;
+use crate::kernel::rules::Scalar;
 use crate::kernel::rules::min_sum::Integer;
 use crate::kernel::variables::patches::Patches;
 use crate::kernel::variables::priors::own_number;
 use crate::plan::cells::CostChanges;
-use crate::simd::Ints;
+use crate::simd::{Ints, Lanes};
 
 pub struct OwnCosts<R: Integer> {
     /// For each bit its marginal cost, and then for each its cost alone. Once any link has been
     /// changed, those of [`Links::costs`] follow.
     pub table: Vec<R::Llr>,
-    pub patches: Patches<R::Llr>,
+    patches: Patches<R::Llr>,
     /// For each link, its entries of the table.
     ends: Matrix,
 }
@@ -33,6 +34,13 @@ fn ends_of<'a>(cell: &u32, ends: &'a Matrix, bits: usize) -> Option<&'a [u32]> {
 }
 
 impl<R: Integer> Links<R> {
+    /// One lane of an entry of [`OwnCosts::table`], if there is such.
+    #[inline(always)]
+    pub fn own_number(&self, entry: usize, lane: Option<usize>) -> Option<Scalar<R>> {
+        let lane = lane?;
+        Some(self.own.as_ref()?.table.get(entry)?.lanes()[lane])
+    }
+
     /// Replaces the changes of one lane.
     pub fn change_costs(&mut self, lane: usize, changes: CostChanges<'_>, units: f32, most: f32) {
         let bits = self.rows.len();
@@ -44,9 +52,8 @@ impl<R: Integer> Links<R> {
             }
             let (mut table, mut patches) = (Vec::new(), Patches::new());
             patches.extend(&mut table, usual.into_iter().map(R::Llr::repeated));
-            let bit_links = self.couplings.links.transpose();
-            let links = self.rows.iter().flat_map(|row| bit_links.row(row.bit as usize));
-            let entries = std::iter::repeat_n(None, 2 * bits).chain(links.copied().map(Some));
+            let links = self.ends.links.iter().copied().map(Some);
+            let entries = std::iter::repeat_n(None, 2 * bits).chain(links);
             OwnCosts {
                 table,
                 patches,

@@ -3,24 +3,24 @@
 use crate::code::Matrix;
 
 /// Disjoint sets of checks.
-pub struct Groups {
+pub struct Components {
     parent: Vec<u32>,
     size: Vec<u32>,
 }
 
-impl Groups {
+impl Components {
     pub fn new(checks: usize) -> Self {
         Self { parent: (0..checks as u32).collect(), size: vec![1; checks] }
     }
 
     /// The components that the rows of a matrix connect among its columns.
     pub fn of_rows(matrix: &Matrix) -> Self {
-        let mut groups = Self::new(matrix.num_columns());
-        matrix.rows().for_each(|row| groups.join(row.iter().copied()));
-        groups
+        let mut all = Self::new(matrix.num_columns());
+        matrix.rows().for_each(|row| all.join(row.iter().copied()));
+        all
     }
 
-    /// The check that stands for the group. Joining by size keeps the path short.
+    /// The check that stands for the component. Joining by size keeps the path short.
     pub fn root(&self, mut check: u32) -> u32 {
         while self.parent[check as usize] != check {
             check = self.parent[check as usize];
@@ -32,7 +32,7 @@ impl Groups {
         self.size[self.root(check) as usize]
     }
 
-    /// The size of the largest group.
+    /// The size of the largest component.
     pub fn largest(&self) -> u32 {
         self.size.iter().copied().max().unwrap_or(0)
     }

@@ -7,7 +7,7 @@ use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
 use crate::driver::{Buffers, Counters};
 use crate::error::Result;
-use crate::plan::gaps::{Arena, GapPlan};
+use crate::plan::gaps::{GapPlan, ObservedPart};
 use crate::plan::lightest::Lightest;
 use crate::random::{Stream, mix};
 use crate::search::contest::{Contest, Referee, Rules};
@@ -41,35 +41,35 @@ impl Forcer {
     pub fn run(
         &mut self,
         plan: &GapPlan,
-        arena: &Arena,
+        observed: &ObservedPart,
         entries: &mut [Entry],
         referee: &mut Referee,
         batch: &Buffers<'_>,
         outcomes: &mut [Outcome],
     ) -> Result<()> {
-        let (rules, count) = (rules(plan, arena), arena.flips.num_columns());
-        if arena.is_tiny {
+        let (rules, count) = (rules(plan, observed), observed.flips.num_columns());
+        if observed.is_tiny {
             (0..count)
-                .for_each(|observable| self.look_up(arena, observable, entries, referee, rules));
+                .for_each(|observable| self.look_up(observed, observable, entries, referee, rules));
             return Ok(());
         }
         let config = &Config {
             narrow: rules.config.narrow && batch.priors.is_none(),
             ..rules.config.clone()
         };
-        let effort = arena.effort;
+        let effort = observed.effort;
         let mut engines = std::mem::take(&mut self.engines);
         let mut observables = effort.starts_unforced.then_some(count).into_iter().chain(0..count);
         let result = observables.try_for_each(|observable| {
-            let part = &arena.forced(rules.part, observable).part;
+            let part = &observed.forced(rules.part, observable).part;
             self.start_tries(entries, mix(config.seed, observable as u64));
             engines.with(
                 observable,
-                arena.keeps(observable),
+                observed.keeps(observable),
                 || Engine::new(part, config),
                 |engine| {
                     for attempt in 0..Effort::MAX_TRIES {
-                        self.cross(arena, observable, attempt, entries, referee, rules);
+                        self.cross(observed, observable, attempt, entries, referee, rules);
                         self.trying.retain(|&(index, Tries { misses, luck })| {
                             let Entry { contest, confidence, .. } = &entries[index];
                             f64::from(misses) + luck
@@ -114,16 +114,16 @@ impl Forcer {
     /// through another check: of the rival so far, or a fired one.
     fn cross(
         &mut self,
-        arena: &Arena,
+        observed: &ObservedPart,
         observable: usize,
         attempt: u64,
         entries: &mut [Entry],
         referee: &mut Referee,
         rules: Rules<'_>,
     ) {
-        let Some(edges) = &arena.edges else { return };
+        let Some(edges) = &observed.edges else { return };
         let is_closed = edges.at(edges.boundary()).is_empty();
-        if observable == arena.flipping.num_rows() || attempt > 0 && !is_closed {
+        if observable == observed.flipping.num_rows() || attempt > 0 && !is_closed {
             return;
         }
         for &(index, _) in &self.trying {
@@ -137,21 +137,21 @@ impl Forcer {
                 let Some(&check) = checks.get(random.below(checks.len())) else { continue };
                 source = check;
             }
-            referee.cross(contest, source, arena.flipping.row(observable), edges, rules);
+            referee.cross(contest, source, observed.flipping.row(observable), edges, rules);
         }
     }
 
     /// Offers each entry the lightest solutions with an observable clear and set.
     fn look_up(
         &mut self,
-        arena: &Arena,
+        observed: &ObservedPart,
         observable: usize,
         entries: &mut [Entry],
         referee: &mut Referee,
         rules: Rules<'_>,
     ) {
         let (forced, check) =
-            (arena.forced(rules.part, observable), rules.part.graph.num_checks() as u32);
+            (observed.forced(rules.part, observable), rules.part.graph.num_checks() as u32);
         for Entry { contest, .. } in entries.iter_mut().filter(|entry| entry.is_open) {
             let lightest = match contest.priors.literal_costs() {
                 None => forced.lightest.get_or_init(|| Lightest::new(&forced.part, &[])),

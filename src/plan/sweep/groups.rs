@@ -7,6 +7,7 @@ use crate::simd::Mask;
 use crate::simd::runs::ScalarTable;
 
 /// Some lists, with a row for each position in the longest. A row has `width` entries.
+#[derive(Debug)]
 pub struct Group {
     pub entries: Range<usize>,
     /// The numbers of its lists are these entries of [`Groups::members`].
@@ -15,6 +16,7 @@ pub struct Group {
     pub rows: usize,
 }
 
+#[derive(Debug)]
 pub struct Groups {
     pub groups: Vec<Group>,
     pub members: Vec<u32>,

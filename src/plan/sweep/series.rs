@@ -1,10 +1,12 @@
 //! Places a shot's variables side by side in time.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::placement::Placement;
 use super::tracks::Tracks;
-use crate::kernel::lone::placement::Placement;
 use crate::plan::coupling::Stage;
 use crate::plan::graph::Graph;
 
@@ -12,13 +14,14 @@ use crate::plan::graph::Graph;
 type Series = Vec<(usize, usize)>;
 
 fn by_shape(graph: &Graph, bits: Range<usize>, tracks: &Tracks) -> Vec<Series> {
-    let (mut numbers, mut counts, mut all) = (HashMap::new(), HashMap::new(), Vec::<Series>::new());
+    let (mut numbers, mut counts, mut all) =
+        (HashMap::default(), HashMap::default(), Vec::<Series>::new());
     for bit in bits {
         let checks = graph.bit_checks.row(bit);
         let step = checks.first().map_or(0, |&check| tracks.step(check));
         let start = step as u32 * tracks.phases;
         let relative = |&c: &u32| (tracks.tracks[c as usize], tracks.rounds[c as usize] - start);
-        let mut shape = Vec::from_iter(checks.iter().map(relative));
+        let mut shape = SmallVec::<[_; 8]>::from_iter(checks.iter().map(relative));
         shape.sort_unstable();
         // Variables with the same checks are in different series.
         let equals = *counts.entry(checks).and_modify(|count| *count += 1).or_insert(0);
@@ -37,7 +40,7 @@ pub fn place(graph: &Graph, stages: &[Stage], tracks: &Tracks, length: usize) ->
     // The end of the last variable's place. The placement ends with the last run.
     let mut taken = length;
     for stage in stages {
-        let (all, mut starts) = (by_shape(graph, stage.bits.clone(), tracks), Vec::new());
+        let all = by_shape(graph, stage.bits.clone(), tracks);
         // No run bridges a long gap, so that need take no room.
         for series in all.iter().flat_map(|all| all.chunk_by(|a, b| b.0 - a.0 < length)) {
             // Steps count from `length` before the first, where a run may start.
@@ -51,14 +54,11 @@ pub fn place(graph: &Graph, stages: &[Stage], tracks: &Tracks, length: usize) ->
             let lowest = placement.num_places().max(taken + low - reach.start);
             placement.extend_to(lowest + reach.end - low);
             for &(step, bit) in series {
-                let place = lowest + length + step - low;
-                placement.put(bit, place);
-                starts.push((place - step % length) as u32);
+                placement.put(bit, lowest + length + step - low);
             }
             taken = lowest + high - low;
         }
-        starts.dedup();
-        placement.end_stage(starts);
+        placement.end_stage();
     }
     placement
 }

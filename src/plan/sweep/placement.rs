@@ -2,21 +2,19 @@
 
 use std::ops::Range;
 
-use super::state::{numbers, room_for};
 use crate::plan::graph::Graph;
-use crate::simd::{Lanes, MAX_LANES};
+use crate::simd::{Lanes, MAX_LANES, numbers, room_for};
 
 /// Stands for no slot or check.
 pub const ABSENT: u32 = u32::MAX;
 
 /// Numbers are copied in *runs* of successive places. A place without a slot holds anything.
+#[derive(Debug)]
 pub struct Placement {
     pub run_length: usize,
     /// For each slot, its place, and the reverse.
     pub places: Vec<u32>,
     pub slots: Vec<u32>,
-    /// For each stage, the starts of runs that hold each of its slots once.
-    pub runs: Vec<Vec<u32>>,
     /// Where each stage starts, and then where the last ends. No pair of vectors lies in two.
     bounds: Vec<usize>,
 }
@@ -24,13 +22,7 @@ pub struct Placement {
 impl Placement {
     /// With no slot placed yet.
     pub fn new(slots: usize, run_length: usize) -> Self {
-        Self {
-            run_length,
-            places: vec![0; slots],
-            slots: Vec::new(),
-            runs: Vec::new(),
-            bounds: vec![0],
-        }
+        Self { run_length, places: vec![0; slots], slots: Vec::new(), bounds: vec![0] }
     }
 
     /// Single slots in the given order, stage by stage.
@@ -40,9 +32,8 @@ impl Placement {
     ) -> Self {
         let mut placement = Self::new(slots, 1);
         for stage in stages {
-            let first = placement.num_places() as u32;
             stage.for_each(|slot| placement.put(slot, placement.num_places()));
-            placement.end_stage((first..placement.num_places() as u32).collect());
+            placement.end_stage();
         }
         placement
     }
@@ -62,10 +53,9 @@ impl Placement {
         self.slots.resize(self.slots.len().max(places), ABSENT);
     }
 
-    pub fn end_stage(&mut self, runs: Vec<u32>) {
+    pub fn end_stage(&mut self) {
         self.extend_to(self.num_places().next_multiple_of(2 * MAX_LANES));
         self.bounds.push(self.num_places());
-        self.runs.push(runs);
     }
 
     pub fn num_places(&self) -> usize {

@@ -11,6 +11,8 @@ use crate::plan::graph::Graph;
 const GROUP_CHECKS: usize = 16;
 /// An order is kept if its groups have this many checks on average.
 const ENOUGH_CHECKS: usize = 4;
+/// A check may fill a gap in so many of the latest groups.
+const OPEN_GROUPS: usize = 8;
 /// Sweeps this short are quick in any order. A fuzzer has no others.
 const FEW_EDGES: usize = if cfg!(fuzzing) { 0 } else { 1000 };
 /// With more checks on a variable, the search for groups would be quadratic.
@@ -35,17 +37,31 @@ fn levels(edges: &Matrix, order: &[u32]) -> Vec<Vec<u32>> {
 
 /// The same with up to `width` checks in each, whose rows of `sizes` are of like length.
 pub fn groups(edges: &Matrix, order: &[u32], sizes: &Matrix, width: usize) -> Vec<Vec<u32>> {
-    let (size, mut groups) = (|check: &u32| sizes.row(*check as usize).len(), Vec::new());
+    let size = |check: &u32| sizes.row(*check as usize).len();
+    // For each group its checks and its longest row, and for each variable the first group that is
+    // after all its checks so far.
+    let (mut groups, mut next_group) =
+        (Vec::<(Vec<u32>, usize)>::new(), vec![0; edges.num_columns()]);
     for mut level in levels(edges, order) {
         level.sort_by_key(|check| Reverse(size(check)));
-        let mut rest = &level[..];
-        while let Some(most) = rest.first().map(size) {
-            // Beyond this, padding costs more than another group.
-            let count = rest.iter().take(width).take_while(|check| 2 * size(check) >= most).count();
-            groups.extend(rest.split_off(..count).map(<[u32]>::to_vec));
+        for check in level {
+            let (slots, own) = (edges.row(check as usize), size(&check));
+            let recent = groups.len().saturating_sub(OPEN_GROUPS);
+            let first =
+                slots.iter().map(|&slot| next_group[slot as usize]).fold(recent, usize::max);
+            // Beyond these, padding costs more than another group.
+            let fits = |(checks, most): &(Vec<u32>, usize)| {
+                checks.len() < width && 2 * own >= *most && own <= most + most / 4
+            };
+            let index = (first..groups.len()).find(|&index| fits(&groups[index]));
+            let index = index.unwrap_or(groups.len());
+            groups.resize_with(groups.len().max(index + 1), Default::default);
+            groups[index].0.push(check);
+            groups[index].1 = groups[index].1.max(own);
+            slots.iter().for_each(|&slot| next_group[slot as usize] = index + 1);
         }
     }
-    groups
+    groups.into_iter().map(|group| group.0).collect()
 }
 
 /// In a circuit, each check shares an error with the next. So each goes to the first group that has

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use crate::code::Matrix;
 use crate::plan::coupling::Stage;
 use crate::plan::graph::Graph;
-use crate::problem::rounds::Links;
+use crate::problem::rounds::LocalErrors;
 use crate::problem::rounds::reach::Reach;
 
 /// A *track* is one measurement in successive rounds. A wrong guess at them costs only time.
@@ -31,7 +31,7 @@ impl Tracks {
             }
             let local = |bit| graph.bit_checks.row(bit).iter().map(|c| c - checks.start as u32);
             let bit_checks = Matrix::collect(checks.len(), bits.clone().map(local));
-            let own = Reach::new(&Links::whole(&bit_checks)).rounds().of_checks();
+            let own = Reach::new(&LocalErrors::whole(&bit_checks)).rounds().of_checks();
             let period = own.iter().filter(|&&round| round == own[own.len() / 2]).count();
             by_period.extend((0..own.len()).map(|rank| (rank / period) as u32));
             ranks.extend((0..own.len()).map(|rank| (checks.start + rank % period) as u32));

@@ -6,11 +6,11 @@
 
 use std::ops::Range;
 
+use super::placement::{ABSENT, Placement};
+use super::runs::Runs;
 use super::tracks::Tracks;
 use super::{order, series};
 use crate::code::Matrix;
-use crate::kernel::lone::placement::{ABSENT, Placement};
-use crate::kernel::lone::runs::Runs;
 use crate::plan::coupling::{Couplings, Stage};
 use crate::plan::graph::Graph;
 
@@ -32,6 +32,8 @@ pub struct Arrangement {
     /// For each stage, its bundles.
     pub stages: Vec<Range<usize>>,
     pub placement: Placement,
+    /// The copies that the bundles take.
+    pub runs: Runs,
 }
 
 impl Arrangement {
@@ -53,11 +55,13 @@ impl Arrangement {
         };
         let order: Vec<_> = stages.iter().flat_map(in_order).collect();
         let bits = stages.iter().map(|stage| stage.bits.clone());
+        let placement = Placement::in_order(graph.num_bits(), bits);
         Self {
+            runs: Runs::new(&order, &graph.edges, &placement),
             bundles: order.clone(),
             order,
             stages: stages.iter().map(|stage| stage.checks.clone()).collect(),
-            placement: Placement::in_order(graph.num_bits(), bits),
+            placement,
         }
     }
 
@@ -104,9 +108,9 @@ impl Arrangement {
             ranges.push(first_bundle..bundles.len() / length);
         }
         let placement = series::place(graph, stages, tracks, length);
-        let runs = Runs::new(&bundles, length, &graph.edges, |bit| placement.places[bit as usize]);
+        let runs = Runs::new(&bundles, &graph.edges, &placement);
         let copies = runs.starts.num_entries();
-        let arrangement = Self { order, bundles, stages: ranges, placement };
+        let arrangement = Self { order, bundles, stages: ranges, placement, runs };
         (ENOUGH_EDGES * copies <= graph.edges.num_entries())
             .then_some((copies * (length + COPY_LANES), arrangement))
     }

@@ -9,7 +9,7 @@ use crate::bits;
 use crate::config::Effort;
 use crate::error::Result;
 use crate::plan::Compiled;
-use crate::plan::gaps::{Arena, GapPlan};
+use crate::plan::gaps::{GapPlan, ObservedPart};
 use crate::problem::changes::ShotPriors;
 use crate::problem::weights::error_weight;
 use crate::search::Outcome;
@@ -29,9 +29,9 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub struct Appraiser {
-    /// For each of the two plans and each of its arenas.
-    arenas: [Vec<(Referee, Forcer)>; 2],
+pub struct GapFinder {
+    /// For each of the two plans and each of its observed parts.
+    observed_parts: [Vec<(Referee, Forcer)>; 2],
     /// For each site, an entry for each shot.
     entries: Vec<Entry>,
     /// Scratch for one correction.
@@ -41,17 +41,21 @@ pub struct Appraiser {
     pooled: Vec<f64>,
 }
 
-fn rules<'a>(plan: &'a GapPlan, arena: &'a Arena) -> Rules<'a> {
-    Rules { config: &plan.search.config, part: &plan.layout.parts[arena.part], flips: &arena.flips }
+fn rules<'a>(plan: &'a GapPlan, observed: &'a ObservedPart) -> Rules<'a> {
+    Rules {
+        config: &plan.search.config,
+        part: &plan.layout.parts[observed.part],
+        flips: &observed.flips,
+    }
 }
 
-impl Appraiser {
+impl GapFinder {
     pub fn counters(&self) -> Counters {
-        Counters::sum(self.arenas.iter().flatten().map(|arena| arena.1.counters()))
+        Counters::sum(self.observed_parts.iter().flatten().map(|observed| observed.1.counters()))
     }
 
     /// The batch has corrections and gaps.
-    pub fn appraise(
+    pub fn find(
         &mut self,
         compiled: &Compiled,
         batch: &mut Buffers<'_>,
@@ -63,25 +67,25 @@ impl Appraiser {
         (0..shots)
             .for_each(|shot| self.read_shot(compiled, plan, batch, shot, outcomes[shot].converged));
 
-        let states = &mut self.arenas[usize::from(batch.priors.is_some())];
-        let missing = plan.arenas[states.len()..].iter();
+        let states = &mut self.observed_parts[usize::from(batch.priors.is_some())];
+        let missing = plan.observed_parts[states.len()..].iter();
         states.extend(
-            missing.map(|arena| (Referee::new(rules(plan, arena).part), Forcer::default())),
+            missing.map(|observed| (Referee::new(rules(plan, observed).part), Forcer::default())),
         );
-        for (arena, (referee, forcer)) in plan.arenas.iter().zip(states) {
+        for (observed, (referee, forcer)) in plan.observed_parts.iter().zip(states) {
             let (entries, rules) = (
-                &mut self.entries[arena.sites.start * shots..arena.sites.end * shots],
-                rules(plan, arena),
+                &mut self.entries[observed.sites.start * shots..observed.sites.end * shots],
+                rules(plan, observed),
             );
             for entry in entries.iter_mut().filter(|entry| entry.is_open) {
                 referee.open(&mut entry.contest, rules);
                 entry.class.clone_from(&entry.contest.class);
-                if !arena.is_tiny {
-                    let logicals = &plan.logicals[arena.part];
-                    referee.approach(&mut entry.contest, logicals, &arena.logicals_of, rules);
+                if !observed.is_tiny {
+                    let logicals = &plan.logicals[observed.part];
+                    referee.approach(&mut entry.contest, logicals, &observed.logicals_of, rules);
                 }
             }
-            forcer.run(plan, arena, entries, referee, batch, outcomes)?;
+            forcer.run(plan, observed, entries, referee, batch, outcomes)?;
             entries
                 .iter_mut()
                 .filter(|entry| entry.is_open)
@@ -158,17 +162,17 @@ impl Appraiser {
         let (widths, new) = (Widths::of(problem), &mut self.correction);
         let (priors, states) = (
             batch.shot_priors(shot, problem, &mut self.own),
-            &mut self.arenas[usize::from(batch.priors.is_some())],
+            &mut self.observed_parts[usize::from(batch.priors.is_some())],
         );
         let old = &mut batch.corrections.as_deref_mut().unwrap_or_default()
             [shot * widths.correction..][..widths.correction];
         old.clone_into(new);
-        for (arena, (referee, _)) in plan.arenas.iter().zip(states) {
-            for index in arena.sites.clone() {
+        for (observed, (referee, _)) in plan.observed_parts.iter().zip(states) {
+            for index in observed.sites.clone() {
                 let (site, entry) =
                     (&plan.layout.sites[index], &mut self.entries[index * shots + shot]);
                 // Even the same bits may pair up into lighter errors than the decoder gave them.
-                let links = referee.take_links(&mut entry.contest, rules(plan, arena));
+                let links = referee.take_links(&mut entry.contest, rules(plan, observed));
                 let bits = &entry.contest.best.bits;
                 links.iter().for_each(|&link| site.link_errors.add_row_to(link as usize, new));
                 bits.iter().for_each(|&bit| site.errors.add_row_to(bit as usize, new));
