@@ -91,11 +91,11 @@ def measure(path: Path, options: argparse.Namespace) -> tuple[Gaps, NDArray[np.b
     for name, appraise in appraisers.items():
         parts = zip(*answers[name], appraise(shots[screened]), strict=True)
         predictions, gaps = (np.concatenate(part) for part in parts)
-        failed = (predictions != actual[np.r_[: sampled, screened]]).any(axis=1)
-        limits = np.quantile(gaps[: sampled], SHARES, method="lower")
+        failed = (predictions != actual[np.r_[:sampled, screened]]).any(axis=1)
+        limits = np.quantile(gaps[:sampled], SHARES, method="lower")
         left = " | ".join(str((failed & (gaps >= limit)).sum()) for limit in [-np.inf, *limits[1:]])
         print(f"| | {name} | {seconds[name] / sampled * 1e6:.3g} | {left} |", flush=True)
-        results[name] = gaps[: sampled], failed[: sampled]
+        results[name] = gaps[:sampled], failed[:sampled]
     return results["qgbp"]
 
 
@@ -119,7 +119,12 @@ def plot(results: dict[str, tuple[Gaps, NDArray[np.bool_]]], path: Path) -> None
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("circuits", nargs="+", type=Path, help="Stim's files, each with any .postselected detectors beside it")
+    parser.add_argument(
+        "circuits",
+        nargs="+",
+        type=Path,
+        help="Stim's files, each with any .postselected detectors beside it",
+    )
     parser.add_argument("--shots", type=int, default=100_000, help="that get gaps")
     parser.add_argument(
         "--screen",

@@ -63,7 +63,7 @@ def erasure(circuit: stim.Circuit, shots: int, seed: int) -> Workload:
 
 
 def analog(circuit: stim.Circuit, shots: int, seed: int) -> Workload:
-    """Each measurement reads ±1 plus Gaussian noise, which misreads it as often as the circuit does."""
+    """Each measurement reads ±1 plus Gaussian noise, and errs as often as in the circuit."""
     found = qgbp.CircuitErrors(circuit)
     errors = np.sort(found.measurements)
     rates = qgbp.Decoder(found.model, "fast").priors[errors]
@@ -75,7 +75,7 @@ def analog(circuit: stim.Circuit, shots: int, seed: int) -> Workload:
 
 
 def repetition() -> stim.Circuit:
-    """Distance 9 and 30 rounds, with data noise 0.02 and a readout that errs a tenth of the time."""
+    """Distance 9 and 30 rounds, with data noise 0.02 and a readout that errs one time in ten."""
     circuit = stim.Circuit.generated("repetition_code:memory", distance=9, rounds=30)
     text = str(circuit).replace("MR", "X_ERROR(0.02) 0 2 4 6 8 10 12 14 16\nMR(0.1)")
     # The noise comes after the round's gates, and so acts before the next round's.
@@ -93,7 +93,9 @@ def rebuilt(circuit: stim.Circuit, work: Workload, shots: int) -> Bits:
         pieces[effect] = " ".join(targets)
     effects = [frozenset(map(str, line.targets_copy())) for line in lines]
     texts = [pieces.get(effect, " ".join(effect)) for effect in effects]
-    usual = [f"error({line.args_copy()[0]}) {text}" for line, text in zip(lines, texts, strict=True)]
+    usual = [
+        f"error({line.args_copy()[0]}) {text}" for line, text in zip(lines, texts, strict=True)
+    ]
     flips = []
     for shot in range(shots):
         own = list(usual)
@@ -158,7 +160,9 @@ def main() -> None:
     for source in options.circuits:
         circuit = repetition() if source == "repetition" else stim.Circuit.from_file(source)
         for kind in options.kinds:
-            work = {"erasure": erasure, "analog": analog}[kind](circuit, options.shots, options.seed)
+            work = {"erasure": erasure, "analog": analog}[kind](
+                circuit, options.shots, options.seed
+            )
             measure(f"{Path(source).stem}, {kind}", circuit, work, options.matched)
 
 

@@ -17,8 +17,8 @@ pub struct ForcedSearch {
     is_thorough: bool,
 }
 
-/// A shot's *margin* is the mean of its confidence and its gap so far. For each nat by which that is
-/// below this, one more try in a row may gain nothing, within these numbers.
+/// A shot's *margin* is the mean of its confidence and its gap so far. For each nat by which that
+/// is below this, one more try in a row may gain nothing, within these numbers.
 const SAFE_MARGIN: f64 = 26.0;
 const FRUITLESS_TRIES: (f64, f64) = (2.0, 30.0);
 /// Each nat below this confidence counts twice, however large the gap.

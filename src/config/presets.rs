@@ -85,7 +85,8 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
 }
 
 /// In a large, quiet graph nearly all errors are settled after three iterations, and the rest of a
-/// leg would sweep the whole for the sake of a few ties. In more noise, those iterations mend errors.
+/// leg would sweep the whole for the sake of a few ties. In more noise, those iterations mend
+/// errors.
 fn with_short_legs(config: Config, typical: &TypicalError) -> Config {
     let is_large = typical.count >= FEW_ERRORS && config.field == Field::Gf2;
     match is_large && typical.is_graphlike() && typical.is_quiet() {

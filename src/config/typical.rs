@@ -65,7 +65,7 @@ impl TypicalError {
 
     /// Whether errors seldom lie next to each other.
     pub fn is_quiet(&self) -> bool {
-        self.density < 0.02
+        self.density < 0.02 && !self.is_noisy()
     }
 
     /// Unlimited memory swamps the priors, and then finds heavier solutions.

@@ -55,8 +55,8 @@ impl<'a> Batch<'a> {
     }
 
     /// Says that only gaps near `nats` and below matter. A shot whose
-    /// [confidence](Batch::confidences) is far above is then spared the searches, and its gaps may be
-    /// much too large.
+    /// [confidence](Batch::confidences) is far above is then spared the searches, and its gaps may
+    /// be much too large.
     pub fn min_gap(self, nats: f64) -> Self {
         Self(Buffers { min_gap: Some(nats), ..self.0 })
     }
@@ -64,13 +64,14 @@ impl<'a> Batch<'a> {
     /// Asks for each shot's confidence: a cautious guess at its least gap, which takes no search.
     ///
     /// It ranks shots, the safest highest, and may be negative. It is minus infinity in an
-    /// unconverged shot. The first batch to ask for this or for gaps looks for light logical errors.
+    /// unconverged shot. The first batch to ask for this or for gaps looks for light logical
+    /// errors.
     pub fn confidences(self, buffer: &'a mut [f64]) -> Self {
         Self(Buffers { confidences: Some(buffer), ..self.0 })
     }
 
-    /// [Discards](crate::Outcome::discarded) the shots in which any check of this bit-packed row has
-    /// fired. Their corrections, predictions, weights and gaps are zero, and their confidences
+    /// [Discards](crate::Outcome::discarded) the shots in which any check of this bit-packed row
+    /// has fired. Their corrections, predictions, weights and gaps are zero, and their confidences
     /// minus infinity.
     pub fn postselect(self, checks: &'a [u8]) -> Self {
         Self(Buffers { postselected: Some(checks), ..self.0 })

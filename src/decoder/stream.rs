@@ -143,8 +143,8 @@ impl Stream {
         start(round)..start(round.saturating_add(1))
     }
 
-    /// The errors that begin in a round, which is the first in which they flip a check. There are none
-    /// after the last round.
+    /// The errors that begin in a round, which is the first in which they flip a check. There are
+    /// none after the last round.
     pub fn round_errors(&self, round: usize) -> impl Iterator<Item = usize> {
         (round < self.num_rounds()).then(|| self.compiled.round_errors(round)).into_iter().flatten()
     }

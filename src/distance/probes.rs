@@ -16,8 +16,8 @@ use crate::random::Stream;
 pub const SLICE_ROUNDS: [usize; 5] = [1, 2, 4, 8, 16];
 const SLICES_OF_A_LENGTH: usize = 12;
 
-/// The whole view, and then its slices of each of `lengths`. Unless it `keeps_alike`, equal slices count
-/// once.
+/// The whole view, and then its slices of each of `lengths`. Unless it `keeps_alike`, equal slices
+/// count once.
 pub fn stages(
     view: &View,
     timeline: &Timeline,

@@ -11,7 +11,8 @@ use crate::problem::changes::ShotPriors;
 use crate::search::Outcome;
 use crate::simd;
 
-/// Bounds what is held for the shots that are decoded at a time with weights, gaps or their own priors.
+/// Bounds what is held for the shots that are decoded at a time with weights, gaps or their own
+/// priors.
 const SCRATCH_BYTES: usize = 32 << 20;
 /// About what the solution behind one gap takes.
 const BYTES_FOR_A_GAP: usize = 512;

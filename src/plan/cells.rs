@@ -1,7 +1,7 @@
 //! Where the prior of each error goes in a layout, so that a shot can change it in place.
 //!
-//! A *cell* is one cost of a site: those of its slots come first and then, in coupled sectors, those
-//! of its bits alone and of its links.
+//! A *cell* is one cost of a site: those of its slots come first and then, in coupled sectors,
+//! those of its bits alone and of its links.
 
 use foldhash::HashMap;
 
@@ -49,7 +49,8 @@ pub struct Cells {
     pub twin_sets: Matrix,
 }
 
-/// Lists each error of a site with each of its cells there. Returns the site's [`Cells::marginals`].
+/// Lists each error of a site with each of its cells there. Returns the site's
+/// [`Cells::marginals`].
 fn memberships(
     site: &Site,
     layout: &Layout,

@@ -1,4 +1,5 @@
-//! Distances on a graph with a boundary, by which a solution is told to be far from a logical error.
+//! Distances on a graph with a boundary, by which a solution is told to be far from a logical
+//! error.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -16,15 +17,15 @@ pub const STEPS: f32 = 8.0;
 const FAR: i16 = i16::MAX / 4;
 /// The places from which distances are kept. Up to half are sides of the boundary.
 pub const LANDMARKS: usize = 16;
-/// A margin has so many times the [`worth_of_links`], since failures lie on paths that are longer than the
-/// lightest.
+/// A margin has so many times the [`worth_of_links`], since failures lie on paths that are longer
+/// than the lightest.
 const FOR_LINKS: f32 = 1.5;
 
 #[derive(Debug)]
 pub struct ClearanceTables {
     /// For each check, its distance from each landmark. Two checks are at least as far apart as any
-    /// of those differ. Landmarks `2k` and `2k + 1` are the *sides* of observable `k`: a path flips it
-    /// if it joins them.
+    /// of those differ. Landmarks `2k` and `2k + 1` are the *sides* of observable `k`: a path flips
+    /// it if it joins them.
     pub distances: Vec<[i16; LANDMARKS]>,
     /// For each observable, by how much a clear solution must beat every path between its sides.
     pub margins: Vec<i16>,
@@ -68,8 +69,8 @@ impl ClearanceTables {
     }
 }
 
-/// The share by which a typical bit costs more if none of its links can have happened. That is what the
-/// other sectors can add to a wrong path's weight, and with heralds it is large.
+/// The share by which a typical bit costs more if none of its links can have happened. That is what
+/// the other sectors can add to a wrong path's weight, and with heralds it is large.
 fn worth_of_links(graph: &Graph, couplings: &Couplings) -> f32 {
     let alone = |bit: usize| {
         let [lone, total] =
@@ -79,8 +80,8 @@ fn worth_of_links(graph: &Graph, couplings: &Couplings) -> f32 {
     (graph.typical(alone) / graph.typical(|bit| graph.costs[bit]) - 1.0).max(0.0)
 }
 
-/// The `[check, bit]` of the boundary's edges on either side of the observable that `flipping` flip.
-/// `None` if a cycle flips it without the boundary.
+/// The `[check, bit]` of the boundary's edges on either side of the observable that `flipping`
+/// flip. `None` if a cycle flips it without the boundary.
 fn sides(edges: &Edges, flipping: &[u32]) -> Option<[Vec<[u32; 2]>; 2]> {
     let (boundary, mut sides) = (edges.boundary(), [Vec::new(), Vec::new()]);
     let (mut parities, mut pending) = (vec![None; boundary as usize], Vec::new());

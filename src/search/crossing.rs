@@ -25,8 +25,8 @@ struct Step {
     below: u32,
 }
 
-/// Steps by their cost in whole nats. Any order within a bucket will do, since a node is visited again
-/// when its cost falls.
+/// Steps by their cost in whole nats. Any order within a bucket will do, since a node is visited
+/// again when its cost falls.
 #[derive(Default)]
 struct Queue {
     /// For each bucket its last step, or 0.

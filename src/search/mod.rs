@@ -132,8 +132,8 @@ impl Search {
         true
     }
 
-    /// Gives the answer to a clear shot the class that [`Search::answer_if_clear`] would have, so that
-    /// a prediction does not depend on what else is asked for.
+    /// Gives the answer to a clear shot the class that [`Search::answer_if_clear`] would have, so
+    /// that a prediction does not depend on what else is asked for.
     #[inline]
     pub fn agree_if_clear(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
         let context = self.priors.context(config, part);

@@ -12,8 +12,8 @@ const FEW_UNMET: usize = 4;
 /// Clusters that take in more checks than this for each unmet one seldom end well.
 pub const CHECKS_FOR_AN_UNMET: usize = 4;
 
-/// The further votes that a shot with its own priors needs where the config has no doubt. Costs near
-/// zero make large clusters, in which the finisher often misses the lightest solution.
+/// The further votes that a shot with its own priors needs where the config has no doubt. Costs
+/// near zero make large clusters, in which the finisher often misses the lightest solution.
 pub fn for_soft_costs(history: &History) -> f32 {
     let for_size = (0.6 * history.finished_checks.saturating_sub(6) as f32).min(16.0);
     for_size + 8.0 * f32::from(history.has_conflict)

@@ -30,8 +30,8 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// Whether its [gap's excess](Failure::gap_excess) is over 5 nats: a wrong answer was called far
-    /// safer than it is.
+    /// Whether its [gap's excess](Failure::gap_excess) is over 5 nats: a wrong answer was called
+    /// far safer than it is.
     pub fn is_overstated(&self) -> bool {
         self.gap_excess > Some(5.0)
     }

@@ -105,8 +105,8 @@ impl Simulation {
     }
 
     /// What any other `min_gap` would have left of the shots since [`Simulation::postselect`], in
-    /// steps of a sixteenth of a nat, ascending. It leaves out the shots that detectors discard, and
-    /// a selector must find [all gaps](Selector::all_gaps).
+    /// steps of a sixteenth of a nat, ascending. It leaves out the shots that detectors discard,
+    /// and a selector must find [all gaps](Selector::all_gaps).
     pub fn postselections(&self) -> Vec<Postselection> {
         self.histograms[0].as_ref().map(Histogram::curve).unwrap_or_default()
     }

@@ -157,7 +157,8 @@ fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
             *total += errors.iter().map(|&error| (1.0 / priors[error] - 1.0).ln()).sum::<f64>();
         }
     }
-    assert!(totals[0] < 1.08 * totals[1] && 1.1 * totals[0] < totals[2], "{totals:?}");
+    let [own, built, plain] = totals;
+    assert!(own < 1.03 * built && 4.0 * (own - built) < plain - built, "{totals:?}");
 }
 
 #[test]

@@ -57,7 +57,7 @@ fn only_a_large_quiet_graph_gets_short_legs() {
         Config::from_options(&code.with_rounds(rounds, p).unwrap(), options).unwrap().iterations
     };
     assert_eq!(iterations(25, 0.002, &[]), 3);
-    assert_eq!([iterations(5, 0.002, &[]), iterations(25, 0.008, &[])], [8, 8]);
+    assert_eq!([iterations(5, 0.002, &[]), iterations(25, 0.012, &[])], [8, 8]);
     for other in [("edition", "2"), ("preset", "fast"), ("preset", "accurate")] {
         assert_eq!(iterations(25, 0.002, &[other]), 8, "{other:?}");
     }

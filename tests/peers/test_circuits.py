@@ -60,12 +60,12 @@ def test_both_bases_are_found_and_coupled(basis, decompose):
     assert coupled < 0.85 * separate and coupled < 1.15 * joint
 
 
-def test_heralded_erasures_are_used():
+def with_erasures(distance, p, erasure):
     circuit = stim.Circuit()
-    for line in memory("surface_code:rotated_memory_z", 5, 0.001).flattened():
+    for line in memory("surface_code:rotated_memory_z", distance, p).flattened():
         circuit.append(line)
         if line.name == "CX":
-            circuit.append("HERALDED_ERASE", line.targets_copy(), 0.012)
+            circuit.append("HERALDED_ERASE", line.targets_copy(), erasure)
     # The heralds have shifted the records that detectors refer to.
     is_herald, shifted = [], stim.Circuit()
     for line in circuit:
@@ -78,7 +78,11 @@ def test_heralded_erasures_are_used():
         is_herald += [line.name == "HERALDED_ERASE"] * line.num_measurements
         for back in range(line.num_measurements if line.name == "HERALDED_ERASE" else 0):
             shifted.append("DETECTOR", [stim.target_rec(-1 - back)])
-    dem = shifted.detector_error_model(approximate_disjoint_errors=True)
+    return shifted.detector_error_model(approximate_disjoint_errors=True)
+
+
+def test_heralded_erasures_are_used():
+    dem = with_erasures(5, 0.001, 0.012)
     assert qgbp.Decoder.from_detector_error_model(dem).sectors[:3] == [72, 48, 1]
     assert 0 < 5 * failures(dem, 20_000) < failures(dem, 20_000, preset="fast")
 
@@ -148,3 +152,24 @@ def test_halves_of_logical_errors_get_no_heavier_wrong_answer(run, basis):
     flags = "bench --dem model.dem --halves --effort 0.1 --shots 3000 --latency-shots 0 --json"
     assert json.loads(run(flags))["heavier"] == 0
     assert json.loads(run(f"{flags} --preset fast"))["heavier"] > 0
+
+
+def test_a_shot_is_clear_only_where_the_other_sectors_could_not_change_it(run):
+    def iterations(dem):
+        dem.to_file("model.dem")
+        report = run("bench --dem model.dem --shots 300 --latency-shots 0 --json")
+        return json.loads(report)["mean_iterations"]
+
+    assert (
+        iterations(memory("surface_code:rotated_memory_x", 11, 5e-4).detector_error_model()) < 0.2
+    )
+    assert iterations(with_erasures(11, 1e-6, 5e-4)) > 0.9
+
+
+@pytest.mark.parametrize("task", ["rotated_memory_z", "unrotated_memory_x"])
+def test_clear_shots_keep_the_distance(run, task):
+    memory(f"surface_code:{task}", 11, 1e-4).detector_error_model().to_file("model.dem")
+    flags = "bench --dem model.dem --halves --effort 0.1 --shots 2000 --latency-shots 0 --json"
+    for faults, most_iterations in [(3, 0.5), (5, 1000)]:
+        report = json.loads(run(f"{flags} --faults {faults}"))
+        assert report["heavier"] == 0 and report["mean_iterations"] < most_iterations

@@ -10,8 +10,8 @@ use crate::changes::QgbpPriorChanges;
 /// How a shot went.
 #[repr(C)]
 pub struct QgbpOutcome {
-    /// Whether the correction has the syndrome. If only predictions are asked for, the parts and sectors
-    /// on which no observable depends may go undecoded, and are then not checked.
+    /// Whether the correction has the syndrome. If only predictions are asked for, the parts and
+    /// sectors on which no observable depends may go undecoded, and are then not checked.
     pub converged: bool,
     pub iterations: u32,
     pub splits: u32,
@@ -25,7 +25,8 @@ pub(crate) unsafe fn write_outcomes(results: &[Outcome], outcomes: *mut QgbpOutc
     for (shot, &Outcome { converged, iterations, splits, restarts, .. }) in
         wanted.iter().enumerate()
     {
-        // SAFETY: not null, and the caller vouches for the room. It may be uninitialised, so it gets no slice.
+        // SAFETY: not null, and the caller vouches for the room. It may be uninitialised, so it
+        // gets no slice.
         unsafe {
             outcomes.add(shot).write(QgbpOutcome { converged, iterations, splits, restarts })
         };

@@ -11,7 +11,8 @@ use crate::boundary::{guard, input, null_error, option_pairs, output, text};
 pub struct QgbpDecoder(pub(crate) Decoder);
 
 /// A binary matrix in compressed sparse row form: row `r` has ones in the columns
-/// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`. An index that a row repeats cancels in pairs.
+/// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`. An index that a row repeats cancels
+/// in pairs.
 #[repr(C)]
 pub struct QgbpMatrix {
     pub rows: usize,
@@ -122,8 +123,8 @@ pub extern "C" fn qgbp_decoder_window(decoder: Option<&QgbpDecoder>) -> usize {
     }
 }
 
-/// Writes the detectors whose fourth coordinate is not zero, which by sinter's rule are postselected,
-/// as one bit-packed row. Returns 0, or -1 on failure.
+/// Writes the detectors whose fourth coordinate is not zero, which by sinter's rule are
+/// postselected, as one bit-packed row. Returns 0, or -1 on failure.
 ///
 /// # Safety
 /// `row` has a bit for each check, in whole bytes.

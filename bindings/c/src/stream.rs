@@ -86,8 +86,8 @@ pub extern "C" fn qgbp_stream_committed_rounds(stream: Option<&QgbpStream>) -> u
     stream.map_or(0, |stream| stream.0.committed_rounds())
 }
 
-/// Returns the number of checks in a round: 0 after the last, and for NULL. Unless `checks` is NULL,
-/// it gets their indices, in the order in which they are pushed.
+/// Returns the number of checks in a round: 0 after the last, and for NULL. Unless `checks` is
+/// NULL, it gets their indices, in the order in which they are pushed.
 ///
 /// # Safety
 /// `checks` is NULL or has room for them.
@@ -115,8 +115,8 @@ pub unsafe extern "C" fn qgbp_stream_round_errors(
     stream.map_or(0, |stream| unsafe { write_indices(stream.0.round_errors(round), errors) })
 }
 
-/// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each shot.
-/// Returns 0, or -1 on failure, which leaves the stream as it was.
+/// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each
+/// shot. Returns 0, or -1 on failure, which leaves the stream as it was.
 ///
 /// # Safety
 /// `rows` has `(width + 7) / 8` bytes for each shot.
@@ -130,8 +130,8 @@ pub unsafe extern "C" fn qgbp_stream_push(
     unsafe { qgbp_stream_push_with_changes(stream, width, rows, None) }
 }
 
-/// As `qgbp_stream_push`, with changes to the priors of errors that begin in those rounds, or in any
-/// that are not yet committed.
+/// As `qgbp_stream_push`, with changes to the priors of errors that begin in those rounds, or in
+/// any that are not yet committed.
 ///
 /// # Safety
 /// As there. `changes` is NULL, or as its type describes for the stream's shots.

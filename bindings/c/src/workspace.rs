@@ -31,8 +31,8 @@ pub extern "C" fn qgbp_workspace_free(workspace: Option<Box<QgbpWorkspace>>) {
 ///
 /// Syndromes, corrections and predictions have a row of whole bytes for each shot, with bit `i` in
 /// bit `i % 8` of byte `i / 8`. `priors` and `posteriors` have a number for each error of each
-/// shot: a prior is a probability, and a posterior the log-likelihood ratio ln(P(no error) / P(error)).
-/// Every array but `syndromes` may be NULL.
+/// shot: a prior is a probability, and a posterior the log-likelihood ratio ln(P(no error) /
+/// P(error)). Every array but `syndromes` may be NULL.
 ///
 /// # Safety
 /// The arrays have those sizes, and no output overlaps another array.
@@ -68,9 +68,10 @@ pub unsafe extern "C" fn qgbp_decode(
 /// As `qgbp_decode`, with two more arrays that may be NULL.
 ///
 /// `weights` has a number for each shot: the sum of ln((1 - p) / p) over its correction. `gaps` has
-/// one for each observable of each shot: how much heavier the lightest correction that was found is with
-/// that observable flipped. A gap is infinite if none flips it, and 0 if the shot is unconverged. Gaps take
-/// searches of their own, and a lighter correction that they find becomes the answer.
+/// one for each observable of each shot: how much heavier the lightest correction that was found is
+/// with that observable flipped. A gap is infinite if none flips it, and 0 if the shot is
+/// unconverged. Gaps take searches of their own, and a lighter correction that they find becomes
+/// the answer.
 ///
 /// # Safety
 /// The arrays have those sizes, and no output overlaps another array.

@@ -20,7 +20,9 @@ def _refuse(place: str, cause: str) -> ValueError:
 
 def _check_rows(found: int, shots: int) -> None:
     if found != shots:
-        raise _refuse(f"shot {min(found, shots)}", f"a row for each of {shots} shots, found {found}")
+        raise _refuse(
+            f"shot {min(found, shots)}", f"a row for each of {shots} shots, found {found}"
+        )
 
 
 def _errors(numbers: Any, count: int, offsets: NDArray[Any] | None) -> NDArray[np.uint32]:

@@ -1,4 +1,4 @@
-"""Finds the errors of a Stim circuit's measurements and tagged noise, so that shots can vary them."""
+"""Finds the errors of a Stim circuit's measurements and tagged noise, for shots to vary."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class NoiseSite:
 
 
 class _Marker:
-    """Rewrites a circuit so that each site of interest has a tag of its own, which Stim keeps apart."""
+    """Rewrites a circuit so that each site of interest has its own tag, which Stim keeps apart."""
 
     def __init__(self, circuit: Any) -> None:
         import stim
@@ -55,7 +55,9 @@ class _Marker:
         name, tag, arguments = instruction.name, instruction.tag, instruction.gate_args_copy()
         self._tick += name == "TICK"
         gate = self._stim.gate_data(name)
-        if not gate.produces_measurements and not (tag and (gate.is_noisy_gate or name in _STAND_INS)):
+        if not gate.produces_measurements and not (
+            tag and (gate.is_noisy_gate or name in _STAND_INS)
+        ):
             return self._write(name, "", arguments, instruction.targets_copy())
         if name in _STAND_INS:
             name, arguments = _STAND_INS[name], []
@@ -96,7 +98,10 @@ class _Marker:
                 name = f"L{int(instruction.gate_args_copy()[0])}"
             if instruction.name in ("DETECTOR", "OBSERVABLE_INCLUDE"):
                 for target in instruction.targets_copy():
-                    if target.is_measurement_record_target and measured + target.value in self.heralds:
+                    if (
+                        target.is_measurement_record_target
+                        and measured + target.value in self.heralds
+                    ):
                         effects[self.heralds[measured + target.value]] ^= {name}
             detectors += instruction.name == "DETECTOR"
             measured += instruction.num_measurements
@@ -137,5 +142,5 @@ class CircuitErrors:
         self.tagged: dict[str, list[NoiseSite]] = {}
         for (tag, qubits, tick, before), own in zip(marker.sites, errors, strict=True):
             if tag:
-                site = NoiseSite(qubits, tick, before, np.array(own, dtype=np.intp))
-                self.tagged.setdefault(tag, []).append(site)
+                found = NoiseSite(qubits, tick, before, np.array(own, dtype=np.intp))
+                self.tagged.setdefault(tag, []).append(found)

@@ -136,13 +136,20 @@ class Decoder(Constructors):
             syndrome, z = z, None
         if syndrome is None or z is not None:
             raise TypeError("decode: expected one syndrome")
-        if priors is None and prior_changes is None and not return_weight and type(syndrome) is np.ndarray:
+        if (
+            priors is None
+            and prior_changes is None
+            and not return_weight
+            and type(syndrome) is np.ndarray
+        ):
             bits = syndrome.view(np.uint8) if syndrome.dtype.kind == "b" else syndrome
             if (quick := self._compiled.decode_bytes(bits)) is not None:
                 return quick
         shots = one_row(syndrome, self._checks, self._repetitions)
         if return_weight:
-            answers, weights = self.decode_batch(shots, priors=priors, prior_changes=prior_changes, return_weights=True)
+            answers, weights = self.decode_batch(
+                shots, priors=priors, prior_changes=prior_changes, return_weights=True
+            )
             return answers[0], float(weights[0])
         answer: Bits = self.decode_batch(shots, priors=priors, prior_changes=prior_changes)[0]
         return answer
@@ -214,7 +221,7 @@ class Decoder(Constructors):
     ) -> tuple[Bits, NDArray[np.float64]]:
         """Each shot's observable flips and its confidence, in hardly more time than the flips.
 
-        A confidence is a cautious guess at the shot's least gap. It ranks shots, the safest highest.
+        A confidence is a cautious guess at the shot's least gap. The safest shots rank highest.
         """
         syndromes, own_priors = self._inputs(shots, bit_packed_shots, priors, prior_changes)
         flips, nats = zero_rows(len(syndromes), self._observables), np.zeros(len(syndromes))
@@ -240,7 +247,15 @@ class Decoder(Constructors):
         """
         shots = one_row(syndrome, self._checks, self._repetitions)
         fields = vars(
-            self.decode_batch_detailed(shots, priors=priors, prior_changes=prior_changes, posteriors=posteriors, gaps=gaps, confidences=confidences, postselect=postselect)
+            self.decode_batch_detailed(
+                shots,
+                priors=priors,
+                prior_changes=prior_changes,
+                posteriors=posteriors,
+                gaps=gaps,
+                confidences=confidences,
+                postselect=postselect,
+            )
         )
         first: dict[str, Any] = {
             name: None if rows is None else rows[0] for name, rows in fields.items()
@@ -310,7 +325,7 @@ class Decoder(Constructors):
     ) -> Stream:
         """Decodes one shot, or `shots` in step, while the rounds arrive.
 
-        On request, the stream has the `weights` and the `confidences` of the shots that it finishes.
+        On request, the stream has the `weights` and the `confidences` of its finished shots.
         """
         native = self._compiled.stream(shot_count(shots))
         native.request(bool(weights), bool(confidences))

@@ -76,8 +76,10 @@ class GapPolicy:
             syndromes, gaps, confidences=nats, min_gap=min_gap
         )
         least = np.full(count, np.inf) if gaps is None else gaps.min(axis=1, initial=np.inf)
-        is_unsure = converged & (False if nats is None else nats < self.min_confidence)
-        return Verdicts(flips, converged, least, is_unsure, converged & ~is_unsure & (least < self.min_gap))
+        is_unsure = converged & (False if nats is None else nats < (self.min_confidence or 0.0))
+        return Verdicts(
+            flips, converged, least, is_unsure, converged & ~is_unsure & (least < self.min_gap)
+        )
 
     def bins(self, gaps: NDArray[np.float64], failed: NDArray[np.bool_]) -> Counter[str]:
         counts: Counter[str] = Counter()

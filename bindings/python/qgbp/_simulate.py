@@ -30,7 +30,7 @@ class Simulation:
     unconverged: int
     #: The failures whose answer is heavier than the errors that were sampled.
     heavier: int
-    #: Those whose gap is over 5 nats above what those errors prove. It needs `min_gap`, which may be 0.
+    #: Those whose gap is over 5 nats above what those errors prove. It needs a `min_gap`, even 0.
     overstated: int
     syndromes: Bits = field(repr=False)
     #: The actual flips.
@@ -78,7 +78,12 @@ def simulate(
     detectors = to_indices(postselect, decoder.num_detectors, "postselect").tolist()
     with settings(seed, effort, decoder._recipe[1].get("threads"), progress) as own:
         discards, unconverged, failed = _native.simulate(
-            decoder._compiled, shots, faults, bool(halves), (detectors, min_confidence, min_gap), own
+            decoder._compiled,
+            shots,
+            faults,
+            bool(halves),
+            (detectors, min_confidence, min_gap),
+            own,
         )
     is_heavier = np.array([failure[3] for failure in failed], dtype=np.bool_)
     return Simulation(

@@ -37,7 +37,14 @@ class Stream:
 
     @classmethod
     def from_detector_error_model(
-        cls, dem: Any, preset: str | None = None, *, shots: int | None = None, weights: bool = False, confidences: bool = False, **options: Any
+        cls,
+        dem: Any,
+        preset: str | None = None,
+        *,
+        shots: int | None = None,
+        weights: bool = False,
+        confidences: bool = False,
+        **options: Any,
     ) -> Stream:
         """As `Decoder.from_detector_error_model`, but long `repeat` blocks are not unrolled."""
         pairs = option_pairs({"preset": preset, **options})
@@ -104,14 +111,20 @@ class Stream:
         """The errors that begin in a round: it is the first in which they flip a detector."""
         return self._native.round_errors(self._round(index))
 
-    def push(self, detectors: ArrayLike, *, bit_packed_width: int | None = None, prior_changes: Any = None) -> None:
+    def push(
+        self,
+        detectors: ArrayLike,
+        *,
+        bit_packed_width: int | None = None,
+        prior_changes: Any = None,
+    ) -> None:
         """Takes the next one or more whole rounds, with their detectors in the model's order.
 
         After an error the stream is as it was. After Ctrl-C it holds all of the push or none, as
         `pushed_rounds` and the exception say.
         The rows are bit-packed if `bit_packed_width` says how many detectors each holds.
-        `prior_changes` are as in `Decoder.decode_batch`, for errors of these rounds or of any that are
-        not yet committed.
+        `prior_changes` are as in `Decoder.decode_batch`, for errors of these rounds or of any that
+        are not yet committed.
         """
         array = np.asarray(detectors)
         leading = (self._shots,) if self._is_batch else ()
@@ -161,7 +174,7 @@ class Stream:
     def _scores(self, nats: list[float] | None) -> NDArray[np.float64] | None:
         if nats is None:
             return None
-        scores = np.array(nats) * self._weight_unit
+        scores: NDArray[np.float64] = np.array(nats) * self._weight_unit
         return scores if self._is_batch else scores[0]
 
     def _flips(self, rows: Bits) -> Bits:

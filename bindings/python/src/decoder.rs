@@ -88,8 +88,8 @@ impl Decoder {
         self.decoder.stream(shots).map(Stream::from).map_err(value_error)
     }
 
-    /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts, and
-    /// whether the shot is discarded.
+    /// Fills the given arrays. A row of `outcomes` is convergence, iterations, splits, restarts,
+    /// and whether the shot is discarded.
     #[pyo3(signature = (syndromes, priors, *, corrections=None, predictions=None, posteriors=None, weights=None, gaps=None, confidences=None, outcomes=None, postselected=None, min_gap=None))]
     #[expect(clippy::too_many_arguments, reason = "they are keywords in Python")]
     fn decode(

@@ -83,8 +83,10 @@ def test_collect_honours_postselection_masks():
 
 def test_confidences_agree_in_batches_details_and_streams():
     decoder = qgbp.Decoder(memory(distance=5, p=0.006))
-    shots, actual = memory(distance=5, p=0.006).compile_detector_sampler(seed=1).sample(
-        8000, separate_observables=True
+    shots, actual = (
+        memory(distance=5, p=0.006)
+        .compile_detector_sampler(seed=1)
+        .sample(8000, separate_observables=True)
     )
     flips, confidences = decoder.decode_batch_with_confidence(shots)
     assert np.array_equal(flips, decoder.decode_batch(shots))

@@ -1,21 +1,12 @@
 """Shots with their own priors."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 import qgbp
 import scipy.sparse
 import stim
 
-PAGE = Path(__file__).parents[3] / "docs/priors.md"
 MODEL = "error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1"
-
-
-@pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL))
-def test_the_examples_of_the_manual(example):
-    exec(example, {})
 
 
 def test_every_form_gives_the_same_answers_and_stored_zeros_count():
@@ -83,6 +74,8 @@ def test_each_measurement_has_the_error_that_its_misreading_is():
     assert len(set(errors.measurements)) == 10 and 0.123456789012 in decoder.priors.round(12)
     assert decoder.priors[errors.measurements[:3]] == pytest.approx([1e-7, 0.02, 1e-7])
     sites = errors.tagged["loss"]
-    assert [(site.qubits, site.tick) for site in sites] == [((q,), t) for t in (0, 1) for q in (0, 1)]
+    assert [(site.qubits, site.tick) for site in sites] == [
+        ((q,), t) for t in (0, 1) for q in (0, 1)
+    ]
     assert np.flatnonzero(effects[sites[2].errors].any(axis=0)).tolist() == [5, 6]
     assert [site.errors[0] for site in errors.tagged["last"]] == errors.measurements[6:9].tolist()

@@ -10,8 +10,8 @@ use crate::files;
 
 #[derive(clap::Args)]
 pub struct ChangeFlags {
-    /// Priors that replace the problem's: for each line or shot of the input, a line of pairs such as
-    /// 17:0.5
+    /// Priors that replace the problem's: for each line or shot of the input, a line of pairs such
+    /// as 17:0.5
     #[arg(long = "prior_changes", value_name = "FILE")]
     pub path: Option<PathBuf>,
 }

@@ -1,5 +1,5 @@
-//! Finds how suspicious a part's answers usually are, and whether many of its shots are clear, from a
-//! seeded sample of its noise.
+//! Finds how suspicious a part's answers usually are, and whether many of its shots are clear, from
+//! a seeded sample of its noise.
 
 use std::sync::Arc;
 
@@ -29,7 +29,8 @@ const ADDED_WORK: f64 = 0.55;
 const LEAST_SHARE: f64 = 0.004;
 /// On a smaller graph, a sweep costs a shot little more than clearing it would.
 const CLEARED_EDGES: u64 = if cfg!(fuzzing) { 0 } else { 4096 };
-/// What a clear shot's margin has beyond the worth of links, in nats. It leaves about e^-5 of the failures.
+/// What a clear shot's margin has beyond the worth of links, in nats. It leaves about e^-5 of the
+/// failures.
 const SAFETY: f32 = 10.0;
 
 struct Sample<'a> {

@@ -36,7 +36,8 @@ pub struct Adjustments {
     ends: Vec<usize>,
     /// Scratch for the changes of a shot of several sites.
     sorted: Vec<(u32, f32)>,
-    /// Each a shot, and an error that is likelier than not there or in the problem, but not in both.
+    /// Each a shot, and an error that is likelier than not there or in the problem, but not in
+    /// both.
     flips: Vec<(u32, u32)>,
     /// The quick shots that have a prior of 0 or 1.
     absolute: Vec<u32>,

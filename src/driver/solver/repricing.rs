@@ -10,8 +10,8 @@ use crate::simd::math::log_odds_in_place;
 /// A lower rate is found again in double precision. It may be impossible.
 const LEAST_QUICK_RATE: f32 = 1e-9;
 
-/// One shot's changes. Both tables of places are *sparse sets*: an entry counts only if the list that
-/// it points into points back, so neither is ever cleared.
+/// One shot's changes. Both tables of places are *sparse sets*: an entry counts only if the list
+/// that it points into points back, so neither is ever cleared.
 #[derive(Default)]
 pub struct Repricer {
     pub errors: Vec<u32>,
@@ -23,8 +23,8 @@ pub struct Repricer {
     pub costs: Vec<f32>,
     /// For each cell, its position in `cells`.
     cell_places: Vec<u32>,
-    /// For each of the first `cells`: the position of its error, and its term. They hold for as long as
-    /// shots change the `planned` errors.
+    /// For each of the first `cells`: the position of its error, and its term. They hold for as
+    /// long as shots change the `planned` errors.
     plan: Vec<(u32, Term)>,
     planned: Vec<u32>,
     /// Scratch: the positions of the cells whose costs take the long way.

@@ -19,8 +19,8 @@ use crate::simd::{Lanes, Mask, numbers};
 
 pub struct LoneLinks<R: Integer> {
     usual: BitCosts<R::Llr>,
-    /// Scratch: the vectors that have active bits, with their lanes. Then the places and the ends of
-    /// those bits.
+    /// Scratch: the vectors that have active bits, with their lanes. Then the places and the ends
+    /// of those bits.
     vectors: Vec<(u32, Mask)>,
     active: Vec<(usize, Range<usize>)>,
 }

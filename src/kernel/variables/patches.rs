@@ -25,8 +25,8 @@ impl<V: Lanes> Patches<V> {
         table.extend(self.usual[table.len()..].iter().map(|&number| V::splat(number)));
     }
 
-    /// Replaces a lane's changes. `indices` are those of a cell in the table, unless that is just its
-    /// own number.
+    /// Replaces a lane's changes. `indices` are those of a cell in the table, unless that is just
+    /// its own number.
     #[inline(always)]
     pub fn replace<'a>(
         &mut self,

@@ -1,7 +1,7 @@
 //! Prices coupled sectors so that a solution costs what its correction weighs.
 //!
-//! Pieces can cancel. A link and its other bits alone make a bit, which is then priced so. Two links
-//! with a bit in common make their other bits, which no pairing of a solution sees.
+//! Pieces can cancel. A link and its other bits alone make a bit, which is then priced so. Two
+//! links with a bit in common make their other bits, which no pairing of a solution sees.
 
 use foldhash::HashMap;
 
@@ -20,8 +20,8 @@ const PASSES: usize = 3;
 const PAIRED_LINKS: usize = 24;
 /// In nats.
 const LEAST_SAVING: f32 = 0.5;
-/// A model with so much of [`cancelling_share`] stays whole. Honeycomb circuits have 0.003, and those
-/// of surface, colour and bicycle codes none.
+/// A model with so much of [`cancelling_share`] stays whole. Honeycomb circuits have 0.003, and
+/// those of surface, colour and bicycle codes none.
 const NOTABLE_SHARE: f64 = 1e-5;
 
 /// `None` if no error lies in several sectors, or if coupling would misprice solutions.

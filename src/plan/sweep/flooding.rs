@@ -14,8 +14,8 @@ pub struct FloodingPlan {
     pub placement: Placement,
     /// A row for each edge, or in GF(4) three.
     pub checks: Groups,
-    /// For the places in their order, the positions of their messages. Padding points just after the
-    /// last message.
+    /// For the places in their order, the positions of their messages. Padding points just after
+    /// the last message.
     pub places: Groups,
     /// For each edge, the position of its message.
     pub positions: Vec<u32>,

@@ -62,8 +62,8 @@ impl Loops {
         self.shorten(round, |each| each.rounds.clone(), |each| each.errors.len()).1
     }
 
-    /// The error of the shortened problem that stands for one of the full problem, and how many more
-    /// rounds come before it there.
+    /// The error of the shortened problem that stands for one of the full problem, and how many
+    /// more rounds come before it there.
     #[inline]
     pub fn locate_error(&self, error: usize) -> (usize, usize) {
         self.shorten(error, |each| each.errors.clone(), |each| each.rounds.len())

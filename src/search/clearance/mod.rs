@@ -1,10 +1,10 @@
 //! Answers a shot on a large graph without a sweep, if it is far from every logical error.
 //!
-//! A quick matching pairs up the fired checks. Any solution of another class forms, with some of those
-//! pairs, a *crossing* from one side of the boundary to the other, in which its own paths and the pairs'
-//! take turns. The shot is *clear* if in every possible crossing the pairs' paths are lighter by a margin.
-//! Swapping them in would then lighten that other solution by the margin, so it is far from the
-//! lightest. This holds however poor the matching is.
+//! A quick matching pairs up the fired checks. Any solution of another class forms, with some of
+//! those pairs, a *crossing* from one side of the boundary to the other, in which its own paths and
+//! the pairs' take turns. The shot is *clear* if in every possible crossing the pairs' paths are
+//! lighter by a margin. Swapping them in would then lighten that other solution by the margin, so
+//! it is far from the lightest. This holds however poor the matching is.
 
 mod matcher;
 #[cfg(test)]
@@ -21,7 +21,8 @@ use crate::plan::edges::Edges;
 /// The time goes with the square of the pairs, and so many are seldom clear.
 const MOST_PAIRS: usize = 1024;
 
-/// A pair's distances from the landmarks, widened by what a crossing gains on entering or leaving it.
+/// A pair's distances from the landmarks, widened by what a crossing gains on entering or leaving
+/// it.
 #[derive(Clone, Copy)]
 struct Bounds {
     low: i16x16,
@@ -81,7 +82,8 @@ impl Clearing {
         is_clear.then_some(&self.matcher.solution)
     }
 
-    /// The most that the negative steps between pairs take off any crossing. It has two at each pair.
+    /// The most that the negative steps between pairs take off any crossing. It has two at each
+    /// pair.
     fn overlap(&mut self) -> i32 {
         let note = |largest: &mut [i32; 2], overlap: i32| {
             *largest = [largest[0].max(overlap), largest[1].max(largest[0].min(overlap))];
