@@ -268,8 +268,7 @@ fn shots_and_rounds_take_their_priors_from_a_file() {
     let folder = Folder::with(&[("m.dem", model)]);
     let (predict, shots) =
         ("predict --dem m.dem --in_format 01 --prior_changes c.txt", "10\n10\n10\n");
-    for changes in ["\n2:0.5, 1:0.5\n0:0\n", "errors 0 1\n0.1 0.1\n0.001 0.1\n0 0.1\n\n".trim_end()]
-    {
+    for changes in ["\n2:0.5, 1:0.5\n0:0\n", "errors 0 1\n0.1 0.1\n0.001 0.1\n0 0.1\n \n\n"] {
         folder.write("c.txt", changes);
         assert_eq!(folder.ok(predict, shots).0, "1\n0\n0\n");
         assert_eq!(folder.ok("stream --dem m.dem --prior_changes c.txt", shots).0, "1\n0\n0\n");

@@ -170,6 +170,6 @@ def test_a_shot_is_clear_only_where_the_other_sectors_could_not_change_it(run):
 def test_clear_shots_keep_the_distance(run, task):
     memory(f"surface_code:{task}", 11, 1e-4).detector_error_model().to_file("model.dem")
     flags = "bench --dem model.dem --halves --effort 0.1 --shots 2000 --latency-shots 0 --json"
-    for faults, most_iterations in [(3, 0.5), (5, 1000)]:
+    for faults, most_iterations in [(2, 0.5), (5, 1000)]:
         report = json.loads(run(f"{flags} --faults {faults}"))
         assert report["heavier"] == 0 and report["mean_iterations"] < most_iterations

@@ -104,7 +104,9 @@ def test_predict_takes_the_flags_of_sinter_and_writes_its_files(run):
         detector(0, 0, 0, 0) D2
     """)
     model.to_file("model.dem")
-    model.compile_sampler(seed=1).sample_write(200, det_out_file="shots.b8", det_out_format="b8")
+    model.compile_sampler(seed=1).sample_write(
+        200, det_out_file="shots.b8", det_out_format="b8", obs_out_file=None
+    )
     flags = "predict --dem model.dem --dets shots.b8 --dets_format b8 --obs_out_format 01"
     flags += " --postselect_detectors_with_non_zero_4th_coord --discards_out_format b8"
     theirs = f"{flags} --decoder pymatching --obs_out flips0 --discards_out marks0"

@@ -47,6 +47,9 @@ impl SelectionFlags {
             (None, list) => parse_indices(list.as_deref().unwrap_or_default().as_bytes())
                 .context("--postselect-detectors")?,
         };
+        if let Some(path) = self.input().filter(|_| detectors.is_empty()) {
+            note(format_args!("warning: {} lists no detector", path.display()));
+        }
         if self.by_coordinate {
             let marked = problem.postselected_checks();
             if marked.is_empty() {

@@ -10,7 +10,8 @@ use crate::problem::changes::{ChangeList, PriorChanges};
 /// Reads [`PriorChanges`] from text that has a line for each shot.
 ///
 /// A line has pairs such as `17:0.5`, and is blank where nothing changes. After a line such as
-/// `errors 3 5 9`, which is no shot, each line has a probability for each of those errors.
+/// `errors 3 5 9`, which is no shot, each line that is not blank has a probability for each of
+/// those errors.
 pub struct ChangeReader<'a> {
     input: BufReader<TextInput<'a>>,
     lines: Lines,
@@ -86,6 +87,9 @@ impl<'a> ChangeReader<'a> {
         let fields = text::fields(&line);
         if let Some(columns) = &self.columns {
             let (expected, found) = (columns.len(), fields.clone().count());
+            if found == 0 && expected > 0 {
+                return Ok(Some(false));
+            }
             ensure!(found == expected, Format, "expected {expected} probabilities, found {found}");
         }
         for (entry, field) in fields.enumerate() {
