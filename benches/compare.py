@@ -21,6 +21,8 @@ from peers import CONTENDERS, Contender, Model
 from workloads import WORKLOADS, Workload, from_file
 
 TURNS = 8
+#: A decoder that gets through fewer has no row, unless it was asked for.
+FEW_SHOTS = 200
 
 
 @dataclass
@@ -80,7 +82,7 @@ def run(workload: Workload, options: argparse.Namespace) -> list[Score]:
         for score in scores:
             until = options.seconds * turn / TURNS
             score.take_turn(packed[:rows], actual[:rows], model.dem.num_detectors, until)
-    return scores
+    return [score for score in scores if options.decoder or score.shots >= FEW_SHOTS]
 
 
 def three_digits(value: float) -> str:

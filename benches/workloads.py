@@ -77,8 +77,8 @@ def regular_code() -> Bits:
 
 OURS = ("qgbp fast", "qgbp balanced", "qgbp accurate")
 MATCHING = ("PyMatching correlated", "PyMatching")
-#: ldpc's elimination is too slow on both bases, so it gets the one with the observables.
-QLDPC = ("Tesseract", "relay-bp", "relay-bp, one basis", "ldpc BP+OSD-CS10, one basis")
+#: On both bases these take up to seconds for a shot, as Tesseract does. `--decoder` asks for that.
+QLDPC = ("relay-bp, one basis", "ldpc BP+OSD-CS10, one basis")
 
 
 def from_file(path: Path) -> Workload:
@@ -90,13 +90,13 @@ def from_file(path: Path) -> Workload:
         model = circuit.detector_error_model(decompose_errors=True)
     except ValueError:
         return Workload(circuit.detector_error_model, (*OURS, *QLDPC))
-    return Workload(lambda: model, (*OURS, *MATCHING, "Tesseract"))
+    return Workload(lambda: model, (*OURS, *MATCHING))
 
 
 WORKLOADS = {
     "gross-0.003": Workload(lambda: bicycle_memory(12, 0.003, both_bases=True), (*OURS, *QLDPC)),
     "bb72-0.003": Workload(lambda: bicycle_memory(6, 0.003, both_bases=True), (*OURS, *QLDPC)),
-    "rotated9-0.005": Workload(lambda: rotated_memory(9, 0.005), (*OURS, *MATCHING, "Tesseract")),
+    "rotated9-0.005": Workload(lambda: rotated_memory(9, 0.005), (*OURS, *MATCHING)),
     "hgp400-0.03": Workload(
         lambda: product_code(regular_code(), 0.03), (*OURS, "ldpc BP+OSD-CS10", "relay-bp")
     ),

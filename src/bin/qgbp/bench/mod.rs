@@ -36,8 +36,8 @@ pub struct Flags {
     /// 1000, for at most a second]
     #[arg(long, value_name = "N", value_parser = help::count::<usize>)]
     latency_shots: Option<usize>,
-    /// Sample and push the shots round by round, on one thread, and say how quick a stream of
-    /// rounds one shot keeps up with [default: if a model is too long to unroll]
+    /// Sample and push the shots round by round, on one thread, and report the pace that a lone shot
+    /// keeps up with [default: if a model is too long to unroll]
     #[arg(long)]
     stream: bool,
     /// Find each shot's gaps, and report the failure rate against the share of shots discarded
