@@ -84,9 +84,10 @@ impl QgbpBatch {
     /// # Safety
     /// `pointer` is null, or points to `size` bytes that outlive `'a`.
     pub(crate) unsafe fn read<'a>(pointer: *const Self) -> Result<&'a Self> {
-        // SAFETY: the size comes first, and the rest is looked at only if it is all there.
+        // SAFETY: the size comes first.
         match unsafe { pointer.cast::<usize>().as_ref() } {
             None => Err(null_error("batch")),
+            // SAFETY: by its size, the whole struct is there.
             Some(&size) if size == size_of::<Self>() => Ok(unsafe { &*pointer }),
             Some(size) => {
                 let expected = size_of::<Self>();
