@@ -20,7 +20,8 @@ typedef struct QgbpStream QgbpStream;
 typedef struct QgbpWorkspace QgbpWorkspace;
 
 // A binary matrix in compressed sparse row form: row `r` has ones in the columns
-// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`. An index that a row repeats cancels in pairs.
+// `indices[offsets[r]]` up to `indices[offsets[r + 1] - 1]`. An index that a row repeats cancels
+// in pairs.
 typedef struct QgbpMatrix {
   size_t rows;
   size_t columns;
@@ -44,8 +45,8 @@ typedef struct QgbpPriorChanges {
 
 // How a shot went.
 typedef struct QgbpOutcome {
-  // Whether the correction has the syndrome. If only predictions are asked for, the parts and sectors
-  // on which no observable depends may go undecoded, and are then not checked.
+  // Whether the correction has the syndrome. If only predictions are asked for, the parts and
+  // sectors on which no observable depends may go undecoded, and are then not checked.
   bool converged;
   uint32_t iterations;
   uint32_t splits;
@@ -121,13 +122,12 @@ size_t qgbp_decoder_num_links(const struct QgbpDecoder *decoder);
 // The rounds of a window, or 0 if the problem is decoded whole, and for NULL.
 size_t qgbp_decoder_window(const struct QgbpDecoder *decoder);
 
-// Writes the detectors whose fourth coordinate is not zero, which by sinter's rule are postselected,
-// as one bit-packed row. Returns 0, or -1 on failure.
+// Writes the detectors whose fourth coordinate is not zero, which by sinter's rule are
+// postselected, as one bit-packed row. Returns 0, or -1 on failure.
 //
 // # Safety
 // `row` has a bit for each check, in whole bytes.
-int qgbp_decoder_postselected_checks(const struct QgbpDecoder *decoder,
-                                     uint8_t *row);
+int qgbp_decoder_postselected_checks(const struct QgbpDecoder *decoder, uint8_t *row);
 
 // Frees a decoder, or does nothing for NULL. Its workspaces stay usable.
 void qgbp_decoder_free(struct QgbpDecoder *decoder);
@@ -154,8 +154,8 @@ size_t qgbp_stream_num_observables(const struct QgbpStream *stream);
 // The rounds whose errors have been committed; 0 for NULL.
 size_t qgbp_stream_committed_rounds(const struct QgbpStream *stream);
 
-// Returns the number of checks in a round: 0 after the last, and for NULL. Unless `checks` is NULL,
-// it gets their indices, in the order in which they are pushed.
+// Returns the number of checks in a round: 0 after the last, and for NULL. Unless `checks` is
+// NULL, it gets their indices, in the order in which they are pushed.
 //
 // # Safety
 // `checks` is NULL or has room for them.
@@ -167,15 +167,15 @@ size_t qgbp_stream_round_checks(const struct QgbpStream *stream, size_t round, s
 // `errors` is NULL or has room for them.
 size_t qgbp_stream_round_errors(const struct QgbpStream *stream, size_t round, size_t *errors);
 
-// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each shot.
-// Returns 0, or -1 on failure, which leaves the stream as it was.
+// Takes the `width` checks of the next one or more whole rounds, as a bit-packed row for each
+// shot. Returns 0, or -1 on failure, which leaves the stream as it was.
 //
 // # Safety
 // `rows` has `(width + 7) / 8` bytes for each shot.
 int qgbp_stream_push(struct QgbpStream *stream, size_t width, const uint8_t *rows);
 
-// As `qgbp_stream_push`, with changes to the priors of errors that begin in those rounds, or in any
-// that are not yet committed.
+// As `qgbp_stream_push`, with changes to the priors of errors that begin in those rounds, or in
+// any that are not yet committed.
 //
 // # Safety
 // As there. `changes` is NULL, or as its type describes for the stream's shots.
@@ -224,8 +224,8 @@ void qgbp_workspace_free(struct QgbpWorkspace *workspace);
 //
 // Syndromes, corrections and predictions have a row of whole bytes for each shot, with bit `i` in
 // bit `i % 8` of byte `i / 8`. `priors` and `posteriors` have a number for each error of each
-// shot: a prior is a probability, and a posterior the log-likelihood ratio ln(P(no error) / P(error)).
-// Every array but `syndromes` may be NULL.
+// shot: a prior is a probability, and a posterior the log-likelihood ratio ln(P(no error) /
+// P(error)). Every array but `syndromes` may be NULL.
 //
 // # Safety
 // The arrays have those sizes, and no output overlaps another array.
@@ -241,9 +241,10 @@ int qgbp_decode(struct QgbpWorkspace *workspace,
 // As `qgbp_decode`, with two more arrays that may be NULL.
 //
 // `weights` has a number for each shot: the sum of ln((1 - p) / p) over its correction. `gaps` has
-// one for each observable of each shot: how much heavier the lightest correction that was found is with
-// that observable flipped. A gap is infinite if none flips it, and 0 if the shot is unconverged. Gaps take
-// searches of their own, and a lighter correction that they find becomes the answer.
+// one for each observable of each shot: how much heavier the lightest correction that was found is
+// with that observable flipped. A gap is infinite if none flips it, and 0 if the shot is
+// unconverged. Gaps take searches of their own, and a lighter correction that they find becomes
+// the answer.
 //
 // # Safety
 // The arrays have those sizes, and no output overlaps another array.
