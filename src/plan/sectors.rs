@@ -1,4 +1,4 @@
-//! Components the checks of a circuit's model into sectors, such as its two detector bases.
+//! Groups the checks of a circuit's model into sectors, such as its two detector bases.
 
 use std::cmp::Reverse;
 

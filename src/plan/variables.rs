@@ -90,17 +90,11 @@ impl Variables {
     pub fn sort_links(&mut self) {
         let Self { links, alone, .. } = self;
         links.iter_mut().for_each(|link| link.bits.sort_unstable());
-        let keys = links.iter().map(|link| descending(saving(&link.bits, link.cost, alone)));
-        let mut order = Vec::from_iter(keys.zip(0u32..));
-        order.sort_by_key(|own| own.0);
+        let savings = links.iter().map(|link| saving(&link.bits, link.cost, alone));
+        let mut order = Vec::from_iter(savings.zip(0u32..));
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
         *links = order.iter().map(|own| std::mem::take(&mut links[own.1 as usize])).collect();
     }
-}
-
-/// A key that reverses [`f32::total_cmp`].
-fn descending(value: f32) -> u32 {
-    let bits = value.to_bits();
-    if value.is_sign_negative() { bits } else { !bits & !(1 << 31) }
 }
 
 /// An error that is bits of several sectors.

@@ -139,8 +139,8 @@ impl Search {
         let context = self.priors.context(config, part);
         let class =
             |bits: &[u32]| bits.iter().fold(0, |sum, &bit| sum ^ part.classes[bit as usize]);
-        if let Some(solution) = tools.clear_solution(&self.syndrome, &context)
-            && !self.is_proven
+        if !self.is_proven
+            && let Some(solution) = tools.clear_solution(&self.syndrome, &context)
             && class(solution) != class(&self.best)
         {
             self.best.retain(|&bit| part.is_decided(part.graph.bit_checks.row(bit as usize)));

@@ -31,7 +31,6 @@ pub struct State<R: Number> {
 }
 
 /// What the links need to know of the bit in each place.
-#[derive(Clone)]
 pub struct BitCosts<V> {
     pub marginal: Vec<V>,
     pub alone: Vec<V>,

@@ -10,12 +10,12 @@ mod window;
 
 use std::ops::Range;
 
+use foldhash::HashMap;
+
 pub use self::extent::{Extent, choose};
 pub use self::folding::fold;
 pub use self::loops::Loops;
 pub use self::window::Window;
-use foldhash::HashMap;
-
 use self::window::{Contents, WindowBuilder};
 use super::unit::check_workspace;
 use crate::config::Config;

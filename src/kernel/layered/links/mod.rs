@@ -130,8 +130,8 @@ impl<R: Integer> Links<R> {
     /// `new_run` take the marginal costs.
     #[inline(always)]
     pub fn write_priors(&mut self, stage: usize, new_run: Mask, priors: &mut Priors<R>) {
-        let (index, ends) = (stage, &*self.ends);
-        let (bits, stage) = (self.couplings.stages[index].bits.clone(), &ends.stages[index]);
+        let ends = &*self.ends;
+        let (bits, stage) = (self.couplings.stages[stage].bits.clone(), &ends.stages[stage]);
         let blind = if stage.reads_ahead { new_run } else { 0 };
         for row in stage.wide.clone() {
             let mut sum = R::Llr::zeroed();
