@@ -17,7 +17,8 @@ import numpy as np
 import scipy.stats
 from bicycle import Bits
 from matplotlib import ticker
-from peers import CONTENDERS, Contender, Model
+from models import Model
+from peers import CONTENDERS, Contender
 from workloads import WORKLOADS, Workload, from_file
 
 TURNS = 8

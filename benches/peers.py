@@ -14,30 +14,11 @@ import pymatching
 import qgbp
 import relay_bp
 import scipy.sparse
-import scipy.sparse.csgraph
 import stim
 from bicycle import Bits
+from models import Model
 from numpy.typing import NDArray
 from tesseract_decoder import make_tesseract_sinter_decoders_dict
-
-
-class Model:
-    """A detector error model and its matrices, which Stim alone reads."""
-
-    def __init__(self, dem: stim.DetectorErrorModel) -> None:
-        self.dem = dem
-        errors = [line for line in dem.flattened() if line.type == "error"]
-        self.priors = np.array([error.args_copy()[0] for error in errors])
-        checks = np.zeros((dem.num_detectors, len(errors)), dtype=np.uint8)
-        observables = np.zeros((dem.num_observables, len(errors)), dtype=np.uint8)
-        for column, error in enumerate(errors):
-            for target in error.targets_copy():
-                if not target.is_separator():
-                    matrix = checks if target.is_relative_detector_id() else observables
-                    matrix[target.val, column] ^= 1
-        self.checks = scipy.sparse.csr_matrix(checks)
-        self.observables = scipy.sparse.csr_matrix(observables)
-
 
 #: Predictions, and which shots converged.
 Answers = tuple[Bits, NDArray[np.bool_]]
@@ -65,11 +46,14 @@ def _unpacked(model: Model, predictions: Bits) -> Bits:
     return np.unpackbits(predictions, axis=1, count=model.dem.num_observables, bitorder="little")
 
 
-def _qgbp(model: Model, preset: str) -> Contender:
-    decoder = qgbp.Decoder.from_detector_error_model(model.dem, preset, threads=1)
+def of_decoder(model: Model, decoder: qgbp.Decoder) -> Contender:
     return Contender(
         decoder._predict_packed, lambda _, out: (_unpacked(model, out[0]), out[1]), bit_packed=True
     )
+
+
+def _qgbp(model: Model, preset: str) -> Contender:
+    return of_decoder(model, qgbp.Decoder.from_detector_error_model(model.dem, preset, threads=1))
 
 
 def _relay(model: Model) -> Contender:
@@ -117,28 +101,9 @@ def _tesseract(model: Model) -> Contender:
     )
 
 
-def _observed_detectors(model: Model) -> NDArray[np.intp]:
-    """Those that connect to an observable through errors that are not the union of two others."""
-    effects = scipy.sparse.vstack([model.checks, model.observables]).tocsc()
-    columns = [frozenset(rows.tolist()) for rows in np.split(effects.indices, effects.indptr[1:-1])]
-    known, by_first = set(columns), defaultdict(list)
-    for column in sorted(known - {frozenset()}, key=len):
-        by_first[min(column)].append(column)
-
-    def is_union(whole: frozenset[int]) -> bool:
-        return any(
-            half < whole and whole - half in known for half in by_first[min(whole, default=0)]
-        )
-
-    atoms = effects[:, [not is_union(column) for column in columns]].astype(np.int32)
-    labels = scipy.sparse.csgraph.connected_components(atoms @ atoms.T)[1]
-    count = model.dem.num_detectors
-    return np.flatnonzero(np.isin(labels[:count], labels[count:]))
-
-
 def _on_one_basis(build: Callable[[Model], Contender], model: Model) -> Contender:
     """For a peer that takes unpacked shots."""
-    kept = _observed_detectors(model)
+    kept = model.observed_detectors()
     effects = scipy.sparse.vstack([model.checks[kept], model.observables]).tocsc()
     merged: dict[str, float] = defaultdict(float)
     for rows, p in zip(np.split(effects.indices, effects.indptr[1:-1]), model.priors, strict=True):

@@ -12,7 +12,8 @@ import qgbp
 import stim
 import workloads
 from bicycle import Bits
-from peers import CONTENDERS, Model
+from models import Model
+from peers import CONTENDERS
 
 TURNS = 8
 

@@ -11,6 +11,8 @@ import numpy as np
 import stim
 from bicycle import Bits
 
+#: A CSS code's X checks and Z checks.
+Checks = tuple[Bits, Bits]
 
 @dataclass(frozen=True)
 class Workload:
@@ -25,31 +27,46 @@ def bicycle_memory(
     return circuit.detector_error_model()
 
 
-def rotated_memory(
-    distance: int, p: float, *, rounds: int | None = None
-) -> stim.DetectorErrorModel:
+def stim_memory(task: str, distance: int, p: float, rounds: int | None = None) -> stim.Circuit:
+    """One of Stim's own circuits, with all four noises at `p`."""
     return stim.Circuit.generated(
-        "surface_code:rotated_memory_z",
+        task,
         distance=distance,
         rounds=rounds or distance,
         after_clifford_depolarization=p,
         before_round_data_depolarization=p,
         before_measure_flip_probability=p,
         after_reset_flip_probability=p,
-    ).detector_error_model(decompose_errors=True)
+    )
 
 
-def product_code(classical: Bits, p: float) -> stim.DetectorErrorModel:
-    """Bit flips on the hypergraph product of a code with itself."""
+def rotated_memory(
+    distance: int, p: float, *, rounds: int | None = None
+) -> stim.DetectorErrorModel:
+    circuit = stim_memory("surface_code:rotated_memory_z", distance, p, rounds)
+    return circuit.detector_error_model(decompose_errors=True)
+
+
+def hypergraph_product(classical: Bits) -> Checks:
+    """Of a code with itself."""
     checks, bits = (np.eye(size, dtype=np.uint8) for size in classical.shape)
     hx = np.hstack([np.kron(bits, classical), np.kron(classical.T, checks)]).astype(np.uint8)
     hz = np.hstack([np.kron(classical, bits), np.kron(checks, classical.T)]).astype(np.uint8)
+    return hx, hz
+
+
+def bit_flips(checks: Checks, p: float) -> stim.DetectorErrorModel:
+    hx, hz = checks
     lines = []
     for detectors, observables in zip(hz.T, bicycle.logicals(hx, hz).T, strict=True):
         targets = [f"D{index}" for index in np.flatnonzero(detectors)]
         targets += [f"L{index}" for index in np.flatnonzero(observables)]
         lines.append(f"error({p}) {' '.join(targets)}")
     return stim.DetectorErrorModel("\n".join(lines))
+
+
+def product_code(classical: Bits, p: float) -> stim.DetectorErrorModel:
+    return bit_flips(hypergraph_product(classical), p)
 
 
 def surface(distance: int, p: float) -> stim.DetectorErrorModel:

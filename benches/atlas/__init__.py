@@ -1,0 +1,1 @@
+"""Decodes many kinds of problem beside rivals, and lists those on which qgbp loses."""
