@@ -197,6 +197,39 @@ impl Display for Regions {
     }
 }
 
+/// What min-sum takes off the size of each message.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Offset {
+    /// For each part, the one that decodes a seeded sample of its noise in the fewest iterations.
+    /// That needs layered min-sum and the finisher, and is otherwise none.
+    Auto,
+    /// So much, rounded to the kernel's numbers.
+    Nats(f64),
+}
+
+impl FromStr for Offset {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        if text.eq_ignore_ascii_case("auto") {
+            return Ok(Self::Auto);
+        }
+        let refuse =
+            |_| Error::Config(format!("expected auto or a number of nats, found '{text}'"));
+        text.parse().map(Self::Nats).map_err(refuse)
+    }
+}
+
+impl Display for Offset {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Auto => formatter.pad("auto"),
+            Self::Nats(nats) => nats.fmt(formatter),
+        }
+    }
+}
+
 macro_rules! number_or_auto {
     ($(#[$doc:meta])* $name:ident::$variant:ident, $variant_doc:literal, $what:literal) => {
         $(#[$doc])*

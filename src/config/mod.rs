@@ -8,7 +8,7 @@ mod presets;
 mod typical;
 
 pub use choices::{
-    Backend, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
+    Backend, Coordinate, Decision, Field, Offset, Preset, Regions, Rule, Schedule, Sectors, Span,
 };
 
 pub(crate) use forced::{Effort, ForcedSearch, Paths};
@@ -33,6 +33,9 @@ pub struct Config {
     /// Whether layered min-sum in GF(2) may use 8-bit numbers, which doubles its lanes. It keeps
     /// 16 bits where errors flip many checks, or priors are very uneven or vary by run.
     pub narrow: bool,
+    /// What min-sum takes off the size of each message. It overstates them the more, the more
+    /// inputs a check has.
+    pub offset: Offset,
     /// The order of updates within an iteration.
     pub schedule: Schedule,
     /// How beliefs become a guess.
@@ -214,6 +217,18 @@ impl Config {
             Config,
             "doubt: expected a share from 0 to 1, found {doubt}"
         );
+        if let Offset::Nats(nats) = self.offset {
+            ensure!(
+                (0.0..=16.0).contains(&nats),
+                Config,
+                "offset: expected auto or from 0 to 16 nats, found {nats}"
+            );
+            ensure!(
+                nats == 0.0 || self.rule == Rule::MinSum,
+                Config,
+                "offset: expected 0 or auto with sum-product, which has none, found {nats}"
+            );
+        }
         let limit = self.memory_limit;
         ensure!(
             (0.0..=256.0).contains(&limit),

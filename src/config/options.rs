@@ -67,6 +67,7 @@ options! {
     field: "gf2, or gf4 for noise that correlates X and Z and for codes that are not CSS",
     rule: "sum-product (f32) or min-sum (int16, or int8 under narrow)",
     narrow: "true or false: let layered min-sum use int8, for twice the lanes",
+    offset: "Nats that min-sum takes off each message, or auto to choose by a sample",
     schedule: "flooding or layered",
     decision: "qubit, union (of the regions' best states) or confident (region)",
     sectors: "separate, coupled or joint decoding of a model's detector bases",

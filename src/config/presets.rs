@@ -2,7 +2,8 @@
 
 use super::typical::TypicalError;
 use super::{
-    Backend, Config, Coordinate, Decision, Field, Preset, Regions, Rule, Schedule, Sectors, Span,
+    Backend, Config, Coordinate, Decision, Field, Offset, Preset, Regions, Rule, Schedule, Sectors,
+    Span,
 };
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
@@ -29,6 +30,7 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         field,
         rule: Rule::SumProduct,
         narrow: false,
+        offset: Offset::Nats(0.0),
         schedule: Schedule::Flooding,
         decision: Decision::Qubit,
         sectors: Sectors::Joint,
@@ -76,23 +78,27 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             restart_width: 0.1,
             ..bp
         },
-        Preset::Fast | Preset::Accurate => finishing(preset, bp, &typical(problem)),
-        Preset::Balanced => {
-            let typical = typical(problem);
-            with_short_legs(finishing(preset, bp, &typical), &typical)
+        Preset::Fast | Preset::Balanced | Preset::Accurate => {
+            on_finisher(preset, bp, &typical(problem))
         }
     }
 }
 
-/// In a large, quiet graph nearly all errors are settled after three iterations, and the rest of a
-/// leg would sweep the whole for the sake of a few ties. In more noise, those iterations mend
-/// errors.
-fn with_short_legs(config: Config, typical: &TypicalError) -> Config {
+pub fn on_finisher(preset: Preset, bp: Config, typical: &TypicalError) -> Config {
+    let config = finishing(preset, bp, typical);
+    // In a large, quiet graph nearly all errors are settled after three iterations, and the rest of
+    // a leg would sweep the whole for the sake of a few ties. In more noise, those iterations mend
+    // errors.
     let is_large = typical.count >= FEW_ERRORS && config.field == Field::Gf2;
-    match is_large && typical.is_graphlike() && typical.is_quiet() {
+    match preset == Preset::Balanced && is_large && typical.is_graphlike() && typical.is_quiet() {
         true => Config { iterations: 3, ..config },
         false => config,
     }
+}
+
+/// For a graphlike config, which must then trust fewer of its first solutions.
+pub fn without_doubt(config: Config) -> Config {
+    Config { doubt: 0.0, accept_within: config.accept_within.min(4), ..config }
 }
 
 /// Parent-to-child updates oscillate on region graphs of more than two layers. Damping delays that,
@@ -141,9 +147,7 @@ pub fn finishing(preset: Preset, bp: Config, typical: &TypicalError) -> Config {
 fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     let (agreement, accept_within, doubt) = match preset {
         Preset::Fast => (1, 0, 0.0),
-        // In much noise nearly all failures are close calls, which no more effort mends.
-        Preset::Accurate => (9, 3, if typical.is_noisy() { 0.0 } else { 0.06 }),
-        _ if typical.is_noisy() => (2, 4, 0.0),
+        Preset::Accurate => (9, 3, 0.06),
         _ => (2, 6, 0.04),
     };
     // In GF(4), Y is a hyperedge: finishing costs more, and longer legs leave less of it.
@@ -152,7 +156,7 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
         Field::Gf4 if common.sectors == Sectors::Coupled && typical.is_css => (12, 0.0, -0.2, 0.3),
         Field::Gf4 => (16, 0.05, -0.15, 0.4),
     };
-    Config {
+    let config = Config {
         iterations,
         leg_iterations: iterations,
         memory,
@@ -165,12 +169,15 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
         accept_within,
         doubt,
         ..common
-    }
+    };
+    // On a noisy graph doubt doubles the time, and mends hardly more than a crossing does by itself.
+    if typical.is_noisy() && !typical.has_triples() { without_doubt(config) } else { config }
 }
 
 /// Finished candidates are poorer here, and it is long chains that converge.
 fn general(preset: Preset, common: Config, typical: &TypicalError) -> Config {
     let common = Config {
+        offset: Offset::Auto,
         memory_min: -0.24,
         memory_max: 0.66,
         memory_limit: typical.memory_limit(2.0),

@@ -14,6 +14,8 @@ pub struct TypicalError {
     /// How many fire in all, for each check.
     density: f64,
     checks: f64,
+    /// The share that flip exactly three checks.
+    triples: f64,
     cost: f64,
     /// The mean with every possible error counted once.
     plain_cost: f64,
@@ -27,7 +29,7 @@ pub struct TypicalError {
 impl TypicalError {
     pub fn of(problem: &Problem) -> Self {
         let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
-        let (mut possible, mut plain_cost) = (f64::MIN_POSITIVE, 0.0);
+        let (mut possible, mut plain_cost, mut triples) = (f64::MIN_POSITIVE, 0.0, 0.0);
         let blocks = Components::of_rows(problem.error_checks());
         let mut counts = vec![0.0; problem.num_checks()];
         for (row, &prior) in problem.error_checks().rows().zip(problem.priors()) {
@@ -35,6 +37,7 @@ impl TypicalError {
             total += rate;
             row.first().inspect(|&&check| counts[blocks.root(check) as usize] += rate);
             checks += rate * row.len() as f64;
+            triples += if row.len() == 3 { rate } else { 0.0 };
             cost += rate * f64::from(log_odds(rate));
             if rate > 0.0 {
                 (possible, plain_cost) = (possible + 1.0, plain_cost + f64::from(log_odds(rate)));
@@ -45,6 +48,7 @@ impl TypicalError {
             density: total / problem.num_checks() as f64,
             is_css: problem.is_css(),
             checks: checks / total,
+            triples: triples / total,
             cost: cost / total,
             plain_cost: plain_cost / possible,
             has_hyperedges: problem.error_checks().max_row_weight() > 2,
@@ -61,6 +65,11 @@ impl TypicalError {
     /// Whether errors are likelier than one in a hundred, and no bias makes most of them far rarer.
     pub fn is_noisy(&self) -> bool {
         self.cost < 4.6 && self.plain_cost < 2.0 * self.cost
+    }
+
+    /// Whether many errors are neither an edge nor two, as in a colour code.
+    pub fn has_triples(&self) -> bool {
+        self.triples > 1.0 / 3.0
     }
 
     /// Whether errors seldom lie next to each other.

@@ -71,7 +71,7 @@ pub struct Hunt<'a> {
     aim: Aim,
     pub faults: Faults,
     weights: Vec<f64>,
-    sectors: Components,
+    pub sectors: Components,
     pub records: Records,
     /// The distinct errors of the least count so far: from the whole problem, and from anywhere.
     shortest: [BTreeSet<Vec<u32>>; 2],

@@ -7,6 +7,7 @@ pub(crate) mod library;
 mod prober;
 mod probes;
 mod records;
+mod stand_ins;
 mod view;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use self::hunt::{Aim, Hunt};
 use self::records::Record;
 use self::view::Metric;
+use crate::code::Matrix;
 use crate::error::{Error, Result, ensure};
 use crate::problem::Problem;
 use crate::problem::faults::Faults;
@@ -68,6 +70,8 @@ pub struct ShortestErrors {
     pub(crate) faults: Arc<Faults>,
     /// At least one.
     pub(crate) sets: Arc<[Vec<u32>]>,
+    /// For each of their faults, those that can take its place.
+    pub(crate) stand_ins: Arc<Matrix>,
 }
 
 impl ShortestErrors {
@@ -147,6 +151,7 @@ impl Study<'_> {
             Shape,
             "expected a logical error to halve, found none in the problem"
         );
-        Ok(ShortestErrors { faults: Arc::new(hunt.faults), sets })
+        let stand_ins = stand_ins::stand_ins(&sets, &hunt.faults, &hunt.sectors).into();
+        Ok(ShortestErrors { faults: Arc::new(hunt.faults), sets, stand_ins })
     }
 }

@@ -20,7 +20,7 @@ use self::rules::min_sum::{Integer, MinSum};
 use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
-use crate::config::{Config, Decision, Field, Rule, Schedule};
+use crate::config::{Config, Decision, Field, Offset, Rule, Schedule};
 use crate::plan::cells::CostChanges;
 use crate::plan::part::Part;
 use crate::simd::{self, Lanes, MAX_LANES, Mask, Simd, WithSimd};
@@ -88,6 +88,9 @@ pub trait Kernel: Send {
         None
     }
 
+    /// What min-sum takes off the size of every message, from the next sweep on.
+    fn set_offset(&mut self, _nats: f32) {}
+
     /// Replaces the graph's costs in one lane, from its next run on.
     fn set_costs(&mut self, lane: usize, costs: &[f32]);
 
@@ -154,7 +157,11 @@ pub fn build(part: &Part, config: &Config) -> Box<dyn Kernel> {
         }
     }
 
-    simd::dispatch(config.backend, Build(part, config))
+    let mut kernel = simd::dispatch(config.backend, Build(part, config));
+    if let Offset::Nats(nats) = config.offset {
+        kernel.set_offset(nats as f32);
+    }
+    kernel
 }
 
 /// -ln of the sum of e^-cost.

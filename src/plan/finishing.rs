@@ -1,13 +1,15 @@
 //! The tables that the finisher and its helpers need of a part.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
 use super::columns::Columns;
 use super::coupling::Couplings;
+use super::crossings::Crossings;
 use super::doubt::DoubtTables;
 use super::graph::Graph;
+use super::substitution::Substitution;
 use crate::bits;
 use crate::code::Matrix;
 
@@ -28,6 +30,12 @@ pub struct Finishing {
     /// Whether most errors that happen are among hardly more hyperedges than there are checks, as
     /// on a surface code under mostly Y noise.
     pub is_nearly_square: bool,
+    /// Present if the part is not coupled, and a syndrome has only a few solutions.
+    pub substitution: Option<Substitution>,
+    /// For [`Offset::Auto`](crate::Offset), in nats. The first engine to need it works it out.
+    pub offset: OnceLock<f32>,
+    /// Present on a graph whose answers get a look across it.
+    pub crossings: Option<Crossings>,
     /// Present if the config doubts.
     pub doubt: Option<DoubtTables>,
 }
@@ -76,6 +84,9 @@ impl Finishing {
         Self {
             whole_errors: couplings.map(|couplings| WholeErrors::new(graph, couplings)),
             is_nearly_square: is_nearly_square(graph, &columns.checks),
+            substitution: couplings.is_none().then(|| Substitution::new(graph)).flatten(),
+            offset: OnceLock::new(),
+            crossings: None,
             doubt: None,
             columns,
             replacements,

@@ -82,7 +82,7 @@ impl ObservedPart {
             let mut forced =
                 part.with_check(|bit| self.flips.row(bit).contains(&(observable as u32)));
             if !self.is_tiny {
-                forced.add_finishing(false);
+                forced.add_finishing();
             }
             Arc::new(Forced { part: forced, lightest: OnceLock::new() })
         };

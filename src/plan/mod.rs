@@ -1,16 +1,18 @@
 //! What a problem compiles to: windows, variables, sectors, parts and regions.
 
 pub mod cells;
-pub mod clearance;
 pub mod columns;
 pub mod confidence;
 pub mod coupling;
+pub mod crossings;
 pub mod doubt;
 pub mod edges;
 pub mod finishing;
 pub mod gaps;
 pub mod gauge;
 pub mod graph;
+pub mod hints;
+pub mod landmarks;
 pub mod layout;
 pub mod lightest;
 pub mod logicals;
@@ -19,6 +21,7 @@ pub mod region;
 mod sectors;
 pub mod shares;
 pub mod site;
+pub mod substitution;
 pub mod sweep;
 pub mod unit;
 pub mod variables;

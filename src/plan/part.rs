@@ -1,10 +1,11 @@
 //! One independent graph. Equal ones, such as the blocks of a model, share these tables.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::columns::Columns;
 use super::coupling::{Couplings, stages};
+use super::crossings::Crossings;
 use super::doubt::DoubtTables;
 use super::edges::Edges;
 use super::finishing::Finishing;
@@ -13,7 +14,7 @@ use super::region::Tables;
 use super::shares::Shares;
 use super::sweep::SweepPlans;
 use crate::code::Matrix;
-use crate::config::Field;
+use crate::config::{Config, Field};
 
 /// Where a check lies among a window's [`Zones`](crate::problem::slice::Zones).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,14 +127,28 @@ impl Part {
         }
     }
 
-    /// Builds the tables of the finisher and, if the config `doubts`, those of doubt.
-    pub fn add_finishing(&mut self, doubts: bool) {
+    pub fn add_finishing(&mut self) {
         let (couplings, is_closed) = (self.couplings.as_deref(), |check| self.is_closed(check));
-        let mut tables = Finishing::new(&self.graph, couplings, &self.classes, is_closed);
-        tables.doubt = doubts.then(|| {
-            DoubtTables::new(self.shares(&tables.columns), &self.classes, || self.edges())
+        self.finishing = Some(Finishing::new(&self.graph, couplings, &self.classes, is_closed));
+    }
+
+    /// Adds to the finisher's tables those with which `config` takes a second look at an answer.
+    pub fn add_reviewing(&mut self, config: &Config) {
+        let Some(mut tables) = self.finishing.take() else { return };
+        // Links make a crossing's gain uncertain, so that it needs the votes of doubt.
+        if config.doubts() || config.agreement > 1 && self.couplings.is_none() {
+            tables.crossings = Crossings::new(self);
+        }
+        tables.doubt = config.doubts().then(|| DoubtTables {
+            shares: self.shares(&tables.columns).into(),
+            calibration: OnceLock::new(),
         });
         self.finishing = Some(tables);
+    }
+
+    #[inline]
+    pub fn crossings(&self) -> Option<&Crossings> {
+        self.finishing.as_ref()?.crossings.as_ref()
     }
 
     pub fn shares(&self, columns: &Columns) -> Shares {

@@ -90,7 +90,8 @@ impl Plan {
         }
         check_workspace(&layout.parts, config)?;
         for part in layout.parts.iter_mut().filter(|_| config.finisher) {
-            part.add_finishing(config.doubts());
+            part.add_finishing();
+            part.add_reviewing(config);
         }
         Ok(Self { gauge, layout, confidence: OnceLock::new(), cells: OnceLock::new() })
     }

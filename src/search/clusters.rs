@@ -93,7 +93,7 @@ impl Clusters {
         self.members.len()
     }
 
-    pub fn slots(&self) -> impl Iterator<Item = usize> {
+    pub fn slots(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         self.members.iter().map(|member| member.slot as usize)
     }
 

@@ -8,6 +8,7 @@ use crate::plan::columns::Columns;
 use crate::plan::coupling::Couplings;
 use crate::plan::finishing::{Finishing, WholeErrors};
 use crate::plan::graph::{Graph, is_forbidden};
+use crate::plan::landmarks::Landmarks;
 use crate::plan::part::Part;
 use crate::plan::variables::saving;
 
@@ -42,6 +43,12 @@ impl<'a> Context<'a> {
 
     pub fn has_usual_costs(&self) -> bool {
         self.own.is_none()
+    }
+
+    /// `None` also if the shot has its own costs.
+    #[inline]
+    pub fn landmarks(&self) -> Option<&'a Landmarks> {
+        self.part.crossings()?.landmarks.as_deref().filter(|_| self.has_usual_costs())
     }
 
     /// The slots whose cost is the shot's own, each with what it adds to the graph's.

@@ -45,6 +45,20 @@ pub struct Merging<'a> {
     pub draft: &'a mut Draft,
 }
 
+impl Merging<'_> {
+    /// Merges `best` with itself plus what is in the draft. `trial` is scratch.
+    pub fn offer(
+        &mut self,
+        best: &mut Vec<u32>,
+        trial: &mut Vec<u32>,
+        context: &Context<'_>,
+    ) -> Merge {
+        self.draft.toggle(best);
+        self.draft.take(trial);
+        self.merger.improve(best, trial, false, self.draft, context)
+    }
+}
+
 /// Makes `node` the root of the component of an earlier one.
 #[inline(always)]
 fn attach(nodes: &mut [Node], mut earlier: usize, node: usize) {

@@ -15,6 +15,7 @@ mod nearness;
 mod outcome;
 mod pairing;
 mod prices;
+mod substitution;
 mod tools;
 mod votes;
 
@@ -92,7 +93,7 @@ impl Search {
     }
 
     /// Starts on a shot whose syndrome and priors are in place. Says whether it has its answer
-    /// already, since one error explains it or no iteration is allowed.
+    /// already, since the lightest solution is plain or no iteration is allowed.
     #[inline]
     pub fn open(&mut self, budget: u32, config: &Config, part: &Part, tools: &mut Tools) -> bool {
         (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
@@ -106,13 +107,17 @@ impl Search {
             .map(|tables| context.errors(tables));
         let lone = errors
             .and_then(|(columns, context)| light::lone_error(&self.syndrome, columns, &context));
-        self.is_proven = lone.is_some();
-        self.best.clear();
+        self.is_proven = lone.is_some()
+            || config.stop_early && tools.solve_exactly(&self.syndrome, &mut self.best, &context);
         if let Some(error) = lone {
+            self.best.clear();
             part.error_bits(error).for_each(|bit| self.best.push(bit));
+        }
+        if self.is_proven {
             self.outcome.converged = true;
             return true;
         }
+        self.best.clear();
         if budget == 0 {
             let verdict = tools.solve_by_priors(&mut self.syndrome, &mut self.best, &context);
             self.outcome.converged = matches!(verdict, Verdict::Converged | Verdict::Finished(_));
@@ -196,9 +201,6 @@ impl Search {
             is_over = self.chain == config.restarts || self.budget == 0;
             self.chain = self.chain.saturating_add(1);
         }
-        // Further chains would only repeat an easy solution, so one that is doubted gets just its
-        // review, unless the config asks for more than the least agreement.
-        is_over |= is_easy && config.agreement <= 2 && report.iterations <= config.iterations;
         let is_settled = is_easy && !report.is_doubted
             || self.has_enough(is_over, config, part, tools)
             || is_over;
@@ -208,13 +210,14 @@ impl Search {
         is_settled
     }
 
-    /// That of the answer, if the config doubts.
-    pub fn suspicion(&self, config: &Config, part: &Part, tools: &mut Tools) -> f32 {
+    /// If the config doubts: the answer's suspicion, and about the least that another class adds
+    /// to it, up to `most`.
+    pub fn signs(&self, most: f32, config: &Config, part: &Part, tools: &mut Tools) -> [f32; 2] {
         let context = self.priors.context(config, part);
-        tools
-            .critic
-            .as_mut()
-            .map_or(0.0, |critic| critic.suspicion(&self.best, &self.doubt.history, &context))
+        tools.critic.as_mut().map_or([0.0, most], |critic| {
+            let suspicion = critic.suspicion(&self.best, &self.doubt.history, &context);
+            [suspicion, critic.least_added(most, &context).unwrap_or(most)]
+        })
     }
 
     /// Takes a guess that will be the answer, before its other sectors are finished. Whether they
@@ -257,7 +260,7 @@ impl Search {
         };
         let context = self.priors.context(config, part);
         self.doubt.settles(
-            &mut self.best,
+            (&mut self.best, &self.syndrome),
             self.score,
             is_over,
             critic,
@@ -323,10 +326,13 @@ impl Search {
         tools.spare = solution;
     }
 
-    /// Gives a light syndrome a last, exhaustive look.
+    /// Gives a close answer on a graph, and a light syndrome, a last look.
     #[inline]
     fn conclude(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
-        let is_in_doubt = self.doubt.is_raised();
+        let is_in_doubt = self.doubt.remains();
+        if self.outcome.converged && !is_in_doubt {
+            tools.cross_if_close(&mut self.best, &self.priors.context(config, part));
+        }
         if self.outcome.converged && tools.is_light(&self.syndrome, is_in_doubt) {
             tools.look_for_lighter(
                 &mut self.best,

@@ -3,13 +3,14 @@
 use super::clearance::Clearing;
 use super::confidence::Assessor;
 use super::context::Evidence;
+use super::crossing::Crosser;
 use super::doubt::Critic;
 use super::draft::Draft;
 use super::finisher::Finisher;
 use super::light::LightSearch;
-use super::merger::Merger;
+use super::merger::{Merger, Merging};
 use super::votes::{CHECKS_FOR_AN_UNMET, Votes};
-use super::{Context, Verdict};
+use super::{Context, Verdict, substitution};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Beliefs;
@@ -32,6 +33,8 @@ pub struct Tools {
     exact: Option<(Finisher, [LightSearch; 2])>,
     /// Present if the config doubts.
     pub critic: Option<Critic>,
+    /// Present if the part has crossings and no links.
+    crosser: Option<Crosser>,
     /// Present if many of the part's shots are clear.
     pub clearing: Option<Clearing>,
     /// Present once a confidence has been asked for.
@@ -39,6 +42,8 @@ pub struct Tools {
     pub votes: Votes,
     /// Scratch for a second solution.
     pub(super) spare: Vec<u32>,
+    /// Scratch for each check, if the part has a substitution.
+    unmet: Vec<bool>,
 }
 
 /// Replaces two errors of `draft` by one, wherever that is lighter. `bits` lists the draft.
@@ -71,14 +76,18 @@ impl Tools {
             let errors = whole_errors.as_ref().map_or(&**columns, |errors| &errors.columns);
             (Finisher::new(columns), branches.map(|own| LightSearch::new(errors, own)))
         };
+        let substitution = part.finishing.as_ref().and_then(|own| own.substitution.as_ref());
         Self {
             critic: Critic::new(part),
+            crosser: (part.crossings().is_some() && part.couplings.is_none())
+                .then(|| Crosser::new(part)),
             clearing: None,
             assessor: None,
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
             exact: part.finishing.as_ref().map(exact),
             spare: Vec::with_capacity(part.graph.num_bits()),
+            unmet: vec![false; substitution.map_or(0, |_| part.graph.num_checks())],
             votes: Votes::new(&part.graph, config),
         }
     }
@@ -132,6 +141,21 @@ impl Tools {
         verdict
     }
 
+    /// Writes the lightest solution, and says whether the part has so few that it could be told.
+    #[inline]
+    pub(super) fn solve_exactly(
+        &mut self,
+        syndrome: &[u32],
+        solution: &mut Vec<u32>,
+        context: &Context<'_>,
+    ) -> bool {
+        let tables = context.part.finishing.as_ref().and_then(|own| own.substitution.as_ref());
+        tables.is_some_and(|tables| {
+            let scratch = (&mut self.unmet[..], &mut self.draft);
+            substitution::solve(syndrome, solution, tables, scratch, context)
+        })
+    }
+
     /// A solution of the decisive sectors, if the shot is clear.
     #[inline]
     pub(super) fn clear_solution(
@@ -140,8 +164,17 @@ impl Tools {
         context: &Context<'_>,
     ) -> Option<&[u32]> {
         let clearing = self.clearing.as_mut().filter(|_| context.has_usual_costs())?;
-        let (edges, _) = context.part.finishing.as_ref()?.doubt.as_ref()?.crossings.as_ref()?;
-        clearing.solve(syndrome, edges, context.costs)
+        clearing.solve(syndrome, &context.part.crossings()?.edges, &context.part.graph)
+    }
+
+    /// Without links a crossing's gain is sure, and so needs no votes.
+    #[inline]
+    pub(super) fn cross_if_close(&mut self, best: &mut Vec<u32>, context: &Context<'_>) {
+        let Self { crosser: Some(crosser), merger, draft, .. } = self else { return };
+        let bits = best.iter().map(|&bit| bit as usize);
+        if crosser.least_added(bits, 0.0, context).is_some_and(|added| added < 0.0) {
+            crosser.cross(best, &mut Merging { merger, draft }, context);
+        }
     }
 
     /// Whether [`Tools::look_for_lighter`] may change the answer to a syndrome.

@@ -56,6 +56,7 @@ impl Sampler {
     }
 
     /// Samples `count` faults of one of the shortest logical errors, with every choice as likely.
+    /// Each may give way to one that flips the same checks in its sector, and more in others.
     pub fn of_halves(errors: &ShortestErrors, count: usize) -> Result<Self> {
         let distance = errors.distance();
         ensure!(
@@ -86,10 +87,14 @@ impl Sampler {
                 }
                 faults
             }
-            Kind::Halves { errors: ShortestErrors { faults, sets }, count, likely } => {
+            Kind::Halves { errors: ShortestErrors { faults, sets, stand_ins }, count, likely } => {
                 set.clone_from(&sets[random.below(sets.len())]);
                 while set.len() > *count {
                     set.swap_remove(random.below(set.len()));
+                }
+                for fault in &mut set {
+                    let choices = stand_ins.row(*fault as usize);
+                    *fault = choices[random.below(choices.len())];
                 }
                 let mut errors = Vec::new();
                 crate::bits::xor_sorted(&faults.errors.sum_rows(&set), likely, &mut errors);

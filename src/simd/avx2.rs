@@ -113,6 +113,8 @@ impl Ints for I16 {
         negate_by: _mm256_sign_epi16;
         min_unsigned: _mm256_min_epu16;
         max_unsigned: _mm256_max_epu16;
+        add_unsigned: _mm256_adds_epu16;
+        sub_unsigned: _mm256_subs_epu16;
     }
 }
 
@@ -171,6 +173,8 @@ impl Ints for I8 {
         negate_by: _mm256_sign_epi8;
         min_unsigned: _mm256_min_epu8;
         max_unsigned: _mm256_max_epu8;
+        add_unsigned: _mm256_adds_epu8;
+        sub_unsigned: _mm256_subs_epu8;
     }
 }
 

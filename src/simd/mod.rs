@@ -108,6 +108,9 @@ pub trait Ints: Lanes<Scalar: From<i8> + Ord> {
     fn min_unsigned(self, other: Self) -> Self;
     /// The larger of two lanes read as unsigned.
     fn max_unsigned(self, other: Self) -> Self;
+    /// These two read lanes as unsigned, and saturate.
+    fn add_unsigned(self, other: Self) -> Self;
+    fn sub_unsigned(self, other: Self) -> Self;
 }
 
 /// 16 lanes of 16 bits.

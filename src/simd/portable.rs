@@ -86,6 +86,8 @@ macro_rules! integer_vector {
                 };
                 min_unsigned: |a, b| cast($unsigned::min(cast(a), cast(b)));
                 max_unsigned: |a, b| cast($unsigned::max(cast(a), cast(b)));
+                add_unsigned: |a, b| cast($unsigned::saturating_add(cast(a), cast(b)));
+                sub_unsigned: |a, b| cast($unsigned::saturating_sub(cast(a), cast(b)));
             }
         }
     };

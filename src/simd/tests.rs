@@ -32,6 +32,10 @@ fn check_integers<I: Ints<Scalar: Into<i32>>>(pair @ [x, y]: [I; 2]) {
     expect(pair, x.negate_by(y), |a, b| wrap(a * b.signum()));
     expect(pair, x.min_unsigned(y), |a, b| (a as u32).min(b as u32) as i32);
     expect(pair, x.max_unsigned(y), |a, b| (a as u32).max(b as u32) as i32);
+    let top = -2 * least - 1;
+    let signed = |value: i32| (value ^ -least) + least;
+    expect(pair, x.add_unsigned(y), |a, b| signed(((a & top) + (b & top)).min(top)));
+    expect(pair, x.sub_unsigned(y), |a, b| signed(((a & top) - (b & top)).max(0)));
     expect(pair, I::from_mask(x.sign_mask()), |a, _| a >> 31);
     let signs = values(x).into_iter().rev().fold(0, |mask, a| mask << 1 | Mask::from(a < 0));
     assert_eq!(x.sign_mask(), signs);

@@ -22,7 +22,7 @@ const BASES: [(&str, &str); 2] = [
         "preset",
         "fast, balanced, accurate, paper or bp; the other flags change its fields [default: balanced]",
     ),
-    ("edition", "Take the presets of an earlier release: 1 or 2 [default: the latest]"),
+    ("edition", "Take the presets of an earlier release: 1, 2 or 3 [default: the latest]"),
 ];
 
 /// The other options are left out of `-h`.
@@ -30,8 +30,9 @@ const EVERYDAY: [&str; 6] =
     ["preset", "window", "commit", "time_coordinate", "round_sizes", "max_work"];
 const TUNING: &str = "Tuning (the defaults are those of balanced)";
 /// The options that `balanced` sets from the problem's degrees and priors.
-const BY_PROBLEM: [&str; 12] = [
+const BY_PROBLEM: [&str; 13] = [
     "field",
+    "offset",
     "iterations",
     "legs",
     "leg_iterations",

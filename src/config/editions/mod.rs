@@ -6,6 +6,7 @@
 
 mod first;
 pub mod second;
+mod third;
 
 use super::typical::TypicalError;
 use super::{Config, Field, Preset, presets};
@@ -15,7 +16,7 @@ use crate::problem::Problem;
 impl Config {
     /// The edition of the presets that [`Config::preset`] gives. It rises whenever a release
     /// changes one, and the option `edition` of [`Config::from_options`] selects an earlier one.
-    pub const EDITION: u32 = 3;
+    pub const EDITION: u32 = 4;
 }
 
 impl Preset {
@@ -35,9 +36,10 @@ pub fn build(
     let latest = Config::EDITION;
     ensure!(edition <= latest, Config, "edition: expected at most {latest}, found {edition}");
     let earlier = match (edition, preset) {
-        (3, _) | (2, Preset::Fast) | (_, Preset::Bp | Preset::Paper) => {
+        (4, _) | (_, Preset::Bp | Preset::Paper) => {
             return Ok(presets::build(preset, problem, field));
         }
+        (3, _) | (2, Preset::Fast) => return Ok(third::build(preset, problem, field)),
         (2, _) => return Ok(second::build(preset, problem, field)),
         (_, Preset::Fast) => first::fast,
         (_, Preset::Accurate) => first::accurate,

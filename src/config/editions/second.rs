@@ -2,7 +2,7 @@
 
 use crate::config::presets::{self, FEW_ERRORS};
 use crate::config::typical::TypicalError;
-use crate::config::{Config, Field, Preset};
+use crate::config::{Config, Field, Offset, Preset};
 use crate::problem::Problem;
 
 /// `preset` is `Balanced` or `Accurate`.
@@ -23,5 +23,5 @@ pub fn for_typical(preset: Preset, bp: Config, typical: &TypicalError) -> Config
     } else {
         (pick(2, 3), pick(32, 16), 30)
     };
-    Config { doubt: 0.0, agreement, accept_within, restarts, ..config }
+    Config { offset: Offset::Nats(0.0), doubt: 0.0, agreement, accept_within, restarts, ..config }
 }

@@ -13,7 +13,7 @@ use bytemuck::Zeroable;
 
 use self::scratch::Scratch;
 use super::decision::{self, RegionVotes};
-use super::rules::{Block, CheckRule, with_known_degree};
+use super::rules::{Block, CheckRule, Scalar, with_known_degree};
 use super::variables::Slots;
 use super::{Beliefs, Controls, Kernel, Thermodynamics, fraction};
 use crate::config::{Config, Decision, Field, Schedule};
@@ -37,6 +37,7 @@ pub struct Bethe<R: CheckRule> {
     votes: RegionVotes<R::Llr>,
     pub(super) decision: Decision,
     damping: i16,
+    pub(super) offset: Scalar<R>,
 }
 
 /// Cuts the checks into blocks. In a layered sweep, the checks of a block share no variable.
@@ -75,6 +76,7 @@ impl<R: CheckRule> Bethe<R> {
             votes: RegionVotes::new(graph, config.decision),
             decision: config.decision,
             damping: fraction(config.damping),
+            offset: Zeroable::zeroed(),
         }
     }
 
@@ -192,7 +194,13 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, R, GF4> {
             kernel.gather::<GF4>(edges.clone(), stale);
             let (Scratch { inputs, outputs, weights, .. }, width) =
                 (&mut kernel.scratch, edges.len());
-            R::update_checks(block, &inputs[..width], &mut outputs[..width], &mut weights[..width]);
+            R::update_checks(
+                block,
+                kernel.offset,
+                &inputs[..width],
+                &mut outputs[..width],
+                &mut weights[..width],
+            );
             if by_region {
                 kernel.vote::<GF4>(block, guess);
             }
@@ -220,6 +228,10 @@ impl<R: CheckRule> Kernel for Bethe<R> {
             }
             Field::Gf4 => R::Simd::enter(Sweep::<R, true>(self, &graph, controls, syndrome, guess)),
         }
+    }
+
+    fn set_offset(&mut self, nats: f32) {
+        self.offset = R::round(nats * self.slots.priors.units);
     }
 
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {

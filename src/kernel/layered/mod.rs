@@ -15,7 +15,7 @@ use self::checks::{update_large, update_quaternary, update_small};
 use self::links::Links;
 use super::bethe::energy;
 use super::rules::Scalar;
-use super::rules::min_sum::{Integer, Minima};
+use super::rules::min_sum::{Integer, Limits, Minima};
 use super::variables::Slots;
 use super::variables::priors::Priors;
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
@@ -39,7 +39,8 @@ pub struct Layered<R: Integer> {
     pub(super) messages: Vec<R::Llr>,
     /// Scratch for the inputs of one GF(4) check.
     inputs: Vec<R::Llr>,
-    pub(super) max_message: Scalar<R>,
+    max_message: Scalar<R>,
+    offset: Scalar<R>,
     pub(super) links: Option<Links<R>>,
 }
 
@@ -65,7 +66,13 @@ impl<R: Integer> Layered<R> {
             messages: vec![Zeroable::zeroed(); graph.edges.num_entries()],
             inputs: vec![Zeroable::zeroed(); graph.edges.max_row_weight()],
             max_message: R::max_message(graph),
+            offset: Zeroable::zeroed(),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn limits(&self) -> Limits<R::Llr> {
+        Limits::new(self.max_message, self.offset)
     }
 
     #[inline(always)]
@@ -75,7 +82,7 @@ impl<R: Integer> Layered<R> {
         syndrome: &[Mask],
         stale: R::Llr,
     ) {
-        let (max_message, zero) = (R::Llr::splat(self.max_message), R::Llr::zeroed());
+        let (limits, zero) = (self.limits(), R::Llr::zeroed());
         let offsets = &self.edges.offsets()[checks.start..=checks.end];
         let (first, end) = (offsets[0] as usize, offsets[checks.len()] as usize);
         let (mut rest, width) = (&mut self.messages[first..end], if GF4 { 3 } else { 1 });
@@ -83,7 +90,7 @@ impl<R: Integer> Layered<R> {
             self.edge_slots.over(width * first..width * end, &mut self.slots.posteriors);
         for (ends, &check) in offsets.windows(2).zip(&self.order[checks]) {
             let (degree, fired) = ((ends[1] - ends[0]) as usize, syndrome[check as usize]);
-            let minima = Minima::new(R::Llr::from_mask(fired), max_message);
+            let minima = Minima::new(R::Llr::from_mask(fired), limits);
             let messages;
             (messages, rest) = rest.split_at_mut(degree);
             let posteriors = gathered.take_front(width * degree);
@@ -168,6 +175,10 @@ impl<R: Integer> Kernel for Layered<R> {
             Field::Gf2 => R::Simd::enter(Sweep::<R, false>(self, controls, syndrome, guess)),
             Field::Gf4 => R::Simd::enter(Sweep::<R, true>(self, controls, syndrome, guess)),
         }
+    }
+
+    fn set_offset(&mut self, nats: f32) {
+        self.offset = R::round(nats * self.slots.priors.units);
     }
 
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {

@@ -4,7 +4,7 @@ use bytemuck::Zeroable;
 
 use super::state::State;
 use crate::kernel::rules::Scalar;
-use crate::kernel::rules::min_sum::{Integer, Minima};
+use crate::kernel::rules::min_sum::{Integer, Limits, Minima};
 use crate::plan::sweep::LayeredPlan;
 use crate::plan::sweep::groups::Group;
 use crate::simd::runs::ScalarTable;
@@ -37,13 +37,12 @@ impl<R: Integer> LoneChecks<R> {
         &mut self,
         plan: &LayeredPlan,
         stage: usize,
-        max_message: Scalar<R>,
+        limits: Limits<R::Llr>,
         state: &mut State<R>,
     ) {
         for index in plan.stages[stage].clone() {
             let (group, table) = (&plan.groups.groups[index], &plan.groups.table);
-            let minima =
-                Minima::new(R::Llr::from_mask(state.fired[index]), R::Llr::splat(max_message));
+            let minima = Minima::new(R::Llr::from_mask(state.fired[index]), limits);
             match plan.placement.run_length {
                 4 => self.update_runs::<4>(group, table, minima, state),
                 8 => self.update_runs::<8>(group, table, minima, state),

@@ -49,12 +49,13 @@ impl<R: CheckRule> LoneFlooding<R> {
     fn update_checks<const GF4: bool>(
         &mut self,
         group: usize,
-        by_region: bool,
+        wide: &Bethe<R>,
         lane: Lane<'_>,
         state: &mut State<R>,
         guess: &mut Guess<'_>,
     ) {
         let (own, rows) = (&self.plan.checks.groups[group], if GF4 { 3 } else { 1 });
+        let by_region = wide.decision != Decision::Qubit;
         let (degree, scratch) = (own.rows / rows, &mut self.scratch);
         self.plan.checks.table.gather(
             own.entries.clone(),
@@ -73,7 +74,13 @@ impl<R: CheckRule> LoneFlooding<R> {
             .rfold(0, |all, &check| all << 1 | lane.syndrome[check as usize] >> lane.index & 1);
         let block = Block { offsets: &[0, degree as u32], syndrome: &[fired] };
         let Scratch { inputs, outputs, weights, .. } = scratch;
-        R::update_checks(block, &inputs[..degree], &mut outputs[..degree], &mut weights[..degree]);
+        R::update_checks(
+            block,
+            wide.offset,
+            &inputs[..degree],
+            &mut outputs[..degree],
+            &mut weights[..degree],
+        );
         messages.copy_from_slice(&outputs[..degree]);
         match (by_region, GF4) {
             (false, _) => {}
@@ -146,7 +153,7 @@ impl<R: CheckRule, const GF4: bool> Job for Sweep<'_, '_, R, GF4> {
         numbers(&mut state.messages)[form.plan.num_messages] = R::round(-0.0);
         state.remember(form.plan.placement.all_vectors::<R::Llr>(), &wide.slots, &form.keys, lane);
         for group in 0..form.plan.checks.groups.len() {
-            form.update_checks::<GF4>(group, by_region, lane, state, guess);
+            form.update_checks::<GF4>(group, wide, lane, state, guess);
         }
         for (index, group) in form.plan.places.groups.iter().enumerate() {
             let (messages, mut sum) = (&mut form.gathered[..group.rows], state.biases[index]);

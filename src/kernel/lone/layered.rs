@@ -55,7 +55,7 @@ impl<R: Integer> Job for Sweep<'_, '_, R> {
                 own.write_priors(links, stage, &plan.placement, lane, state);
             }
             state.remember(vectors.clone(), &wide.slots, keys, lane);
-            checks.update(plan, stage, wide.max_message, state);
+            checks.update(plan, stage, wide.limits(), state);
             if let Some(own) = links {
                 own.read_checks(vectors, state);
             }

@@ -202,6 +202,10 @@ impl<F: Form> Kernel for BothForms<F> {
         (!self.guessed.is_empty()).then_some(&self.guessed)
     }
 
+    fn set_offset(&mut self, nats: f32) {
+        self.wide.set_offset(nats);
+    }
+
     fn set_costs(&mut self, lane: usize, costs: &[f32]) {
         self.wide.set_costs(lane, costs);
     }

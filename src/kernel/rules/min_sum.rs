@@ -20,19 +20,36 @@ pub trait Integer: Number<Llr: Ints> {
     fn difference(a: Scalar<Self>, b: Scalar<Self>) -> Scalar<Self>;
 }
 
+/// What limits the size of a message, in every lane.
+#[derive(Clone, Copy)]
+pub struct Limits<I> {
+    /// Of an input, so that the largest message is the same with any offset.
+    most: I,
+    offset: I,
+}
+
+impl<I: Ints> Limits<I> {
+    #[inline(always)]
+    pub fn new(max_message: I::Scalar, offset: I::Scalar) -> Self {
+        let offset = I::splat(offset);
+        Self { most: I::splat(max_message).add(offset), offset }
+    }
+}
+
 /// The two smallest magnitudes and the parity of the signs among a check's inputs.
 #[derive(Clone, Copy)]
 pub struct Minima<I> {
-    pub least: I,
-    pub second: I,
-    pub signs: I,
+    least: I,
+    second: I,
+    signs: I,
+    offset: I,
 }
 
 impl<I: Ints> Minima<I> {
     /// `odd` is the condition that the check's syndrome bit is set.
     #[inline(always)]
-    pub fn new(odd: I, max_message: I) -> Self {
-        Self { least: max_message, second: max_message, signs: odd }
+    pub fn new(odd: I, Limits { most, offset }: Limits<I>) -> Self {
+        Self { least: most, second: most, signs: odd, offset }
     }
 
     #[inline(always)]
@@ -46,8 +63,10 @@ impl<I: Ints> Minima<I> {
 
     #[inline(always)]
     pub fn reply_to(&self, input: I) -> I {
-        // Capped at `second`, the input's size is one of the two minima; XOR leaves the other.
-        let size = self.least.xor(self.second).xor(input.abs().min_unsigned(self.second));
+        // Capped at `second`, the input's size is one of the two minima, and their sum leaves the
+        // other. All edges share that sum, so the offset costs them nothing.
+        let sum = self.least.add_unsigned(self.second).sub_unsigned(self.offset);
+        let size = sum.sub_unsigned(input.abs().min_unsigned(self.second));
         size.negate_by(self.signs.xor(input).or(I::splat(1.into())))
     }
 }
@@ -102,13 +121,15 @@ impl<S: Simd> CheckRule for MinSum<S> {
     #[inline(always)]
     fn update_checks(
         block: Block<'_>,
+        offset: i16,
         inputs: &[S::Words],
         outputs: &mut [S::Words],
         _: &mut [[S::Words; 2]],
     ) {
+        let limits = Limits::new(MAX_MESSAGE, offset);
         for (first, degree, fired) in block.checks() {
             let inputs = &inputs[first..][..degree];
-            let mut minima = Minima::new(S::Words::from_mask(fired), Lanes::splat(MAX_MESSAGE));
+            let mut minima = Minima::new(S::Words::from_mask(fired), limits);
             for &input in inputs {
                 minima.absorb(input);
             }

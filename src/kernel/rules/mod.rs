@@ -86,9 +86,11 @@ pub trait CheckRule: Number {
     /// The cost of either of two exclusive states.
     fn soft_min(a: Self::Llr, b: Self::Llr) -> Self::Llr;
 
-    /// The messages out of a block. All slices have one entry for each of its edges.
+    /// The messages out of a block. All slices have one entry for each of its edges. Only
+    /// min-sum has an offset.
     fn update_checks(
         block: Block<'_>,
+        offset: Scalar<Self>,
         inputs: &[Self::Llr],
         outputs: &mut [Self::Llr],
         scratch: &mut [[Self::Llr; 2]],

@@ -99,6 +99,7 @@ impl<S: Simd> CheckRule for SumProduct<S> {
     #[inline(always)]
     fn update_checks(
         block: Block<'_>,
+        _: f32,
         inputs: &[S::Floats],
         outputs: &mut [S::Floats],
         weights: &mut [[S::Floats; 2]],

@@ -17,6 +17,7 @@ use self::ends::Ends;
 use super::graph::Graph;
 use super::variables::saving;
 use crate::code::Matrix;
+use crate::noise::cost::probability;
 
 /// Sectors that are swept together. A part's bits and checks are in the order of its stages.
 #[derive(Clone, Debug)]
@@ -82,6 +83,12 @@ impl Couplings {
             ends: Arc::default(),
             alone,
         }
+    }
+
+    /// The probability that a bit fires with none of its links, from that with which it fires at
+    /// all.
+    pub fn rate_alone(&self, bit: usize, total: f64) -> f64 {
+        pieces::rate_without_share(probability(self.alone[bit].into()), total)
     }
 
     pub fn ends(&self) -> &Arc<Ends> {

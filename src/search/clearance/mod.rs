@@ -5,6 +5,9 @@
 //! the pairs' take turns. The shot is *clear* if in every possible crossing the pairs' paths are
 //! lighter by a margin. Swapping them in would then lighten that other solution by the margin, so
 //! it is far from the lightest. This holds however poor the matching is.
+//!
+//! A bit at which the shot's other sectors [hint](crate::plan::hints) is one more pair, which a
+//! crossing may take for free.
 
 mod matcher;
 #[cfg(test)]
@@ -15,11 +18,16 @@ use std::sync::Arc;
 use wide::i16x16;
 
 use self::matcher::{Matcher, Pair};
-use crate::plan::clearance::{ClearanceTables, STEPS};
 use crate::plan::edges::Edges;
+use crate::plan::graph::Graph;
+use crate::plan::hints::Hints;
+use crate::plan::landmarks::{Landmarks, STEPS};
 
 /// The time goes with the square of the pairs, and so many are seldom clear.
 const MOST_PAIRS: usize = 1024;
+/// A margin has so many times the [`Hints::worth_of_links`], since failures lie on paths that are
+/// longer than the lightest.
+const FOR_LINKS: f32 = 1.5;
 
 /// A pair's distances from the landmarks, widened by what a crossing gains on entering or leaving
 /// it.
@@ -31,7 +39,7 @@ struct Bounds {
 
 impl Bounds {
     #[inline(always)]
-    fn new(Pair { checks, cost }: Pair, tables: &ClearanceTables) -> Self {
+    fn new(Pair { checks, cost }: Pair, tables: &Landmarks) -> Self {
         let [a, b] =
             checks.map(|own| tables.distances.get(own as usize).copied().map(i16x16::from_array));
         let (a, gain) = (a.unwrap_or_default(), if b.is_some() { cost / 2.0 } else { cost });
@@ -52,7 +60,9 @@ impl Bounds {
 }
 
 pub struct Clearing {
-    tables: Arc<ClearanceTables>,
+    tables: Arc<Landmarks>,
+    /// For each observable, by how much a clear solution must beat every path between its sides.
+    margins: Vec<i16>,
     matcher: Matcher,
     /// Scratch for each pair: its bounds, and its two largest overlaps.
     bounds: Vec<(Bounds, [i32; 2])>,
@@ -61,24 +71,39 @@ pub struct Clearing {
 }
 
 impl Clearing {
-    pub fn new(tables: &Arc<ClearanceTables>, edges: &Edges) -> Self {
-        Self {
+    /// `safety` is in nats. `None` unless the sides are farther apart than the margin.
+    pub fn new(tables: &Arc<Landmarks>, edges: &Edges, safety: f32) -> Option<Self> {
+        let for_links = FOR_LINKS * tables.hints.worth_of_links;
+        let margin = |&lightest: &i16| {
+            let margin = (for_links * f32::from(lightest) + safety * STEPS) as i16;
+            (margin < lightest).then_some(margin)
+        };
+        Some(Self {
             tables: Arc::clone(tables),
+            margins: tables.lightest.iter().map(margin).collect::<Option<_>>()?,
             matcher: Matcher::new(edges),
             bounds: Vec::with_capacity(MOST_PAIRS),
             open: Vec::with_capacity(MOST_PAIRS),
-        }
+        })
     }
 
     /// A solution for the graph's checks in `syndrome`, if the shot is clear.
-    pub fn solve(&mut self, syndrome: &[u32], edges: &Edges, costs: &[f32]) -> Option<&[u32]> {
-        (self.matcher.solve(syndrome, edges, costs) && self.matcher.pairs.len() <= MOST_PAIRS)
-            .then_some(())?;
-        let bounds = self.matcher.pairs.iter().map(|&pair| Bounds::new(pair, &self.tables));
+    pub fn solve(&mut self, syndrome: &[u32], edges: &Edges, graph: &Graph) -> Option<&[u32]> {
+        let Hints { bits, costs, .. } = &self.tables.hints;
+        self.matcher.solve(syndrome, edges, costs).then_some(())?;
+        let hinted = syndrome.iter().flat_map(|&check| bits.row(check as usize));
+        let shortcuts = hinted.map(|&bit| match *graph.bit_checks.row(bit as usize) {
+            [a, b] => Pair { checks: [a, b], cost: 0.0 },
+            // This cost only takes a crossing to the boundary.
+            ref own => Pair { checks: [own[0], edges.boundary()], cost: costs[bit as usize] },
+        });
+        let pairs = self.matcher.pairs.iter().copied().chain(shortcuts);
+        let bounds = pairs.take(MOST_PAIRS).map(|pair| Bounds::new(pair, &self.tables));
         self.bounds.clear();
         self.bounds.extend(bounds.map(|bounds| (bounds, [0; 2])));
+        (self.bounds.len() < MOST_PAIRS).then_some(())?;
         let overlap = self.overlap();
-        let is_clear = (0..self.tables.margins.len()).all(|own| self.has_margin(own, overlap));
+        let is_clear = (0..self.margins.len()).all(|own| self.has_margin(own, overlap));
         is_clear.then_some(&self.matcher.solution)
     }
 
@@ -107,7 +132,7 @@ impl Clearing {
         let (open, [first, second]) = (&mut self.open, [2 * observable, 2 * observable + 1]);
         let bounds = self.bounds.iter().map(|own| own.0);
         let last_step = bounds.clone().map(|own| own.distance_to_side(second)).fold(0, i32::min);
-        let margin = i32::from(self.tables.margins[observable]) + overlap;
+        let margin = i32::from(self.margins[observable]) + overlap;
         open.clear();
         open.extend(bounds.map(|own| (own.distance_to_side(first), own)));
         while let Some((reach, index)) = open.iter().map(|own| own.0).zip(0..).min()

@@ -1,4 +1,5 @@
 use super::*;
+use crate::plan::crossings::Crossings;
 use crate::plan::layout::Layout;
 use crate::plan::part::Part;
 use crate::random::Stream;
@@ -16,15 +17,11 @@ fn planar(costs: std::ops::Range<f64>, safety: f32) -> (Part, Config, Clearing) 
     let problem = Problem::new(&checks, &priors, Some(&flips)).unwrap();
     let config = Config::preset(Preset::Balanced, &problem);
     let mut part = Layout::reduced(&problem, &config).parts.remove(0);
-    part.add_finishing(true);
-    let (edges, flipping) = crossings(&part);
-    let tables = ClearanceTables::new(&part.graph, None, edges, flipping, safety).unwrap();
-    let clearing = Clearing::new(&tables.into(), edges);
+    part.add_finishing();
+    part.add_reviewing(&config);
+    let Crossings { edges, landmarks, .. } = part.crossings().unwrap();
+    let clearing = Clearing::new(landmarks.as_ref().unwrap(), edges, safety).unwrap();
     (part, config, clearing)
-}
-
-fn crossings(part: &Part) -> &(Edges, crate::Matrix) {
-    part.finishing.as_ref().unwrap().doubt.as_ref().unwrap().crossings.as_ref().unwrap()
 }
 
 /// The checks that some bits flip, and above them their class.
@@ -52,7 +49,9 @@ fn every_clear_syndrome_has_its_margin() {
         let mut clear = 0;
         for fired in 0..class {
             let syndrome = Vec::from_iter(bits::ones(fired as u32).map(|check| check as u32));
-            if let Some(solution) = clearing.solve(&syndrome, &crossings(&part).0, &graph.costs) {
+            if let Some(solution) =
+                clearing.solve(&syndrome, &part.crossings().unwrap().edges, graph)
+            {
                 let own = effect(&part, solution);
                 assert_eq!(own % class, fired);
                 assert!(lightest[own ^ class] - lightest[own] >= safety - 1e-3, "{syndrome:?}");
@@ -68,12 +67,12 @@ fn a_search_that_ends_in_the_other_class_takes_the_clear_solution() {
     let (part, config, clearing) = planar(5.0..6.0, 8.0);
     let (mut search, mut tools) = (Search::new(&part.graph), Tools::new(&part, &config));
     tools.clearing = Some(clearing);
-    let flipping = crossings(&part).1.row(0)[0];
+    let [flipping, other, ..] = *part.crossings().unwrap().flipping.row(0) else { panic!() };
     search.syndrome = part.graph.bit_checks.row(flipping as usize).to_vec();
     search.agree_if_clear(&config, &part, &mut tools);
     assert_eq!(search.best, [flipping]);
     // An answer of the right class stays as it is.
-    search.best = crossings(&part).1.row(0)[1..2].to_vec();
+    search.best = vec![other];
     search.agree_if_clear(&config, &part, &mut tools);
     assert_ne!(search.best, [flipping]);
 }

@@ -2,14 +2,17 @@
 
 use super::reviewer::Reviewer;
 use crate::plan::columns::Columns;
-use crate::plan::doubt::DoubtTables;
+use crate::plan::doubt::{Calibration, DoubtTables};
 use crate::plan::part::Part;
 use crate::search::Context;
 use crate::search::clusters::Clusters;
+use crate::search::crossing::Crosser;
 use crate::search::prices::Prices;
 
 /// An excess below this is rounding.
 const NO_EXCESS: f32 = 0.01;
+/// At the costs that average over the other sectors, a right solution can have this much.
+const LINKED_EXCESS: f32 = 2.0;
 /// A solution whose errors all lie apart is beyond suspicion if it comes within so many iterations.
 const PLAIN_ITERATIONS: u32 = 2;
 /// A solution of so many errors in one sector should be the very lightest. Fewer can only be beaten
@@ -42,8 +45,8 @@ impl History {
 }
 
 pub struct Critic {
-    /// A solution of more suspicion is in doubt.
-    pub tolerance: f32,
+    pub calibration: Calibration,
+    pub(super) crosser: Crosser,
     pub(super) clusters: Clusters,
     pub(super) prices: Prices,
     pub(super) reviewer: Reviewer,
@@ -62,13 +65,13 @@ pub(super) fn tables<'a>(context: &Context<'a>) -> Option<(&'a Columns, &'a Doub
 impl Critic {
     /// `None` unless the part has the tables for one.
     pub fn new(part: &Part) -> Option<Self> {
-        let finishing = part.finishing.as_ref()?;
-        let (tables, columns) = (finishing.doubt.as_ref()?, &finishing.columns);
+        let finishing = part.finishing.as_ref().filter(|own| own.doubt.is_some())?;
         Some(Self {
-            tolerance: f32::INFINITY,
-            clusters: Clusters::new(columns),
+            calibration: Calibration::NO_DOUBT,
+            crosser: Crosser::new(part),
+            clusters: Clusters::new(&finishing.columns),
             prices: Prices::new(part),
-            reviewer: Reviewer::new(part, columns, tables),
+            reviewer: Reviewer::new(part, finishing),
         })
     }
 
@@ -98,20 +101,33 @@ impl Critic {
     #[inline]
     pub fn accepts(&mut self, solution: &[u32], iterations: u32, context: &Context<'_>) -> bool {
         self.suspicion(solution, &History { iterations, ..History::default() }, context)
-            <= self.tolerance
+            <= self.calibration.tolerance
             && !self.lacks_proof(solution, context)
     }
 
-    /// Whether the solution of the last [`Critic::suspicion`] has only a few errors, and may not be
-    /// the lightest.
+    /// See [`Crosser::least_added`]. It is that of the solution of the last [`Critic::suspicion`].
+    #[inline]
+    pub fn least_added(&mut self, most: f32, context: &Context<'_>) -> Option<f32> {
+        self.crosser.least_added(self.clusters.slots(), most, context)
+    }
+
+    /// Whether another class may be lighter than the solution of the last [`Critic::suspicion`].
+    /// Without landmarks, that is asked only of a solution of a few errors.
     #[inline]
     pub(super) fn lacks_proof(&mut self, solution: &[u32], context: &Context<'_>) -> bool {
+        if context.landmarks().is_some() {
+            let margin = self.calibration.close_margin;
+            return self.least_added(margin, context).is_some_and(|added| added < margin);
+        }
         let errors = self.clusters.num_errors();
-        let is_small =
-            FEW_ERRORS.contains(&errors) && context.part.graph.slots(solution).count() == errors;
-        tables(context).filter(|_| is_small).is_some_and(|(columns, _)| {
-            self.clusters.weigh(self.prices.given(solution, context), columns, None) > NO_EXCESS
-        })
+        let Some((columns, _)) = tables(context).filter(|_| FEW_ERRORS.contains(&errors)) else {
+            return false;
+        };
+        // The discounts of other sectors would give nearly every solution some excess.
+        if context.part.graph.slots(solution).count() > errors {
+            return self.excess(context) > LINKED_EXCESS;
+        }
+        self.clusters.weigh(self.prices.given(solution, context), columns, None) > NO_EXCESS
     }
 
     /// The largest of any cluster in the solution of the last [`Critic::suspicion`].

@@ -34,7 +34,8 @@ pub struct Doubt {
 }
 
 impl Doubt {
-    pub fn is_raised(&self) -> bool {
+    /// Whether the shot is in doubt, and no search of all sectors has ended that.
+    pub fn remains(&self) -> bool {
         self.surplus.is_some()
     }
 
@@ -49,16 +50,17 @@ impl Doubt {
     /// `is_over` ends anyway, and only gets its last review.
     pub fn settles(
         &mut self,
-        best: &mut Vec<u32>,
+        (best, syndrome): (&mut Vec<u32>, &[u32]),
         score: f32,
         is_over: bool,
         critic: &mut Critic,
         mut merging: Merging<'_>,
         context: &Context<'_>,
     ) -> bool {
-        let (was_raised, is_new) = (self.is_raised(), !std::mem::replace(&mut self.is_known, true));
+        let (was_raised, is_new) = (self.remains(), !std::mem::replace(&mut self.is_known, true));
         if !self.has_agreed {
-            let surplus = critic.suspicion(best, &self.history, context) - critic.tolerance;
+            let surplus =
+                critic.suspicion(best, &self.history, context) - critic.calibration.tolerance;
             if surplus > 0.0 || is_new && critic.lacks_proof(best, context) {
                 self.surplus = Some(surplus.max(0.0));
             }
@@ -70,17 +72,21 @@ impl Doubt {
             };
             return self.has_agreed || is_new && !self.history.has_conflict && is_light(critic);
         };
-        // A proof holds only given the other sectors. On a graph, votes and crossings are cheap
+        if !was_raised && critic.prove_whole(best, syndrome, &mut merging, context) {
+            self.surplus = None;
+            return true;
+        }
+        // Any other proof holds only given the other sectors. On a graph, votes and crossings are cheap
         // enough to make sure of those too.
-        let is_crossed = surplus > 0.0
-            && critic::tables(context).is_some_and(|(_, own)| own.crossings.is_some());
+        let is_crossed =
+            context.landmarks().is_some() || surplus > 0.0 && context.part.crossings().is_some();
         if !was_raised && !is_crossed {
             self.is_proven = critic.prove(best, &mut merging, context);
         }
         let is_settled =
             is_over || score + 1e-3 >= self.votes_needed(surplus, is_crossed, context.config);
         if is_settled && is_crossed {
-            critic.cross(best, &mut merging, context);
+            critic.crosser.cross(best, &mut merging, context);
             critic.prove(best, &mut merging, context);
         } else if is_settled && !self.is_proven {
             critic.review(best, was_raised, &mut merging, context);

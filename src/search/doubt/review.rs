@@ -4,12 +4,14 @@
 //! finds is merged like any candidate, so it can only lighten the solution.
 
 use super::critic::{Critic, tables};
-use super::reviewer::MOST_FIRED;
+use super::reviewer::{MOST_FIRED, Reviewer};
 use crate::search::Context;
 use crate::search::merger::Merging;
 
 /// The entries of checks that it may read, at the usual zeal.
 const WORK: usize = 100_000;
+/// Among whole errors. Votes follow where that is not enough, so more would gain little.
+const WHOLE_WORK: usize = 30_000;
 
 impl Critic {
     /// Searches all errors of `best` if they are few, and says whether it is then the lightest.
@@ -22,27 +24,30 @@ impl Critic {
         self.is_small(best, context) && self.search_region(best, merging, context)
     }
 
-    /// Tries the lightest path across each observable, on a graph.
-    pub(super) fn cross(
+    /// The same among the whole errors of coupled sectors, which can change all sectors at once.
+    pub(super) fn prove_whole(
         &mut self,
         best: &mut Vec<u32>,
-        merging: &mut Merging<'_>,
+        syndrome: &[u32],
+        Merging { merger, draft }: &mut Merging<'_>,
         context: &Context<'_>,
-    ) {
-        let crossings = tables(context).and_then(|(_, tables)| tables.crossings.as_ref());
-        let (Some((edges, flipping)), reviewer) = (crossings, &mut self.reviewer) else { return };
-        for bits in flipping.rows() {
-            reviewer.crossing.find(
-                edges.boundary(),
-                best,
-                bits,
-                &mut reviewer.trial,
-                edges,
-                context,
-            );
-            merging.draft.toggle(&reviewer.trial);
-            reviewer.offer(best, merging, context);
+    ) -> bool {
+        let (Reviewer { whole, region, .. }, part) = (&mut self.reviewer, context.part);
+        let (Some(exact), Some(finishing)) = (whole, &part.finishing) else { return false };
+        if syndrome.len() > MOST_FIRED {
+            return false;
         }
+        region.clone_from(best);
+        let links = merger.take_links(region, draft, context);
+        region.extend(links.iter().map(|link| part.graph.num_bits() as u32 + link));
+        let (columns, context) = context.errors(finishing);
+        let is_complete = exact.beat(region, context.costs, WHOLE_WORK, columns, &context);
+        if let Some(found) = exact.found() {
+            let bits = found.iter().flat_map(|&error| part.error_bits(error as usize));
+            bits.for_each(|bit| draft.toggle(&[bit]));
+            draft.take(best);
+        }
+        is_complete
     }
 
     /// The last look at an answer that has no proof. A small one is searched only if it `is_new`.
@@ -77,7 +82,7 @@ impl Critic {
         let is_complete = reviewer.exact.beat(&reviewer.region, prices, work, columns, context);
         if let Some(found) = reviewer.exact.found() {
             reviewer.region.iter().chain(found).for_each(|&slot| merging.draft.flip(slot as usize));
-            reviewer.offer(best, merging, context);
+            merging.offer(best, &mut reviewer.trial, context);
         }
         is_complete
     }

@@ -1,48 +1,31 @@
 //! The searches of a review, and their scratch.
 
 use super::exact::ExactSearch;
-use crate::plan::columns::Columns;
-use crate::plan::doubt::DoubtTables;
+use crate::plan::finishing::Finishing;
 use crate::plan::part::Part;
-use crate::search::Context;
-use crate::search::crossing::Crossing;
-use crate::search::merger::Merging;
 
 /// The most fired checks that an exact search among all slots takes on.
 pub const MOST_FIRED: usize = 16;
 
 pub struct Reviewer {
     pub exact: ExactSearch,
-    pub crossing: Crossing,
+    /// The search among the whole errors of coupled sectors that have landmarks.
+    pub whole: Option<ExactSearch>,
     /// The errors that a search tries to replace, and the solution that it gives.
     pub region: Vec<u32>,
     pub trial: Vec<u32>,
 }
 
 impl Reviewer {
-    pub fn new(part: &Part, columns: &Columns, tables: &DoubtTables) -> Self {
+    pub fn new(part: &Part, finishing: &Finishing) -> Self {
         let bits = part.graph.num_bits();
+        let has_landmarks = part.crossings().is_some_and(|own| own.landmarks.is_some());
+        let whole = finishing.whole_errors.as_ref().filter(|_| has_landmarks);
         Self {
-            exact: ExactSearch::new(columns, MOST_FIRED),
-            crossing: tables
-                .crossings
-                .as_ref()
-                .map(|(edges, _)| Crossing::with_room(edges, bits))
-                .unwrap_or_default(),
+            exact: ExactSearch::new(&finishing.columns, MOST_FIRED),
+            whole: whole.map(|errors| ExactSearch::new(&errors.columns, MOST_FIRED)),
             region: Vec::with_capacity(bits),
             trial: Vec::with_capacity(bits),
         }
-    }
-
-    /// Merges `best` with itself plus what is in the draft.
-    pub fn offer(
-        &mut self,
-        best: &mut Vec<u32>,
-        Merging { merger, draft }: &mut Merging<'_>,
-        context: &Context<'_>,
-    ) {
-        draft.toggle(best);
-        draft.take(&mut self.trial);
-        merger.improve(best, &self.trial, false, draft, context);
     }
 }

@@ -22,8 +22,9 @@ pub struct Task {
 }
 
 /// Options that are younger than the id. They count only when they are on, so that old ids hold.
-const OFF: [(&str, &str); 8] = [
+const OFF: [(&str, &str); 9] = [
     ("narrow", "false"),
+    ("offset", "0"),
     ("finisher", "false"),
     ("agreement", "0"),
     ("doubt", "0"),
@@ -32,6 +33,10 @@ const OFF: [(&str, &str); 8] = [
     ("time_coordinate", "auto"),
     ("round_sizes", "auto"),
 ];
+
+/// The finisher's search is that of this edition, for the earlier ones too. From here on an edition is
+/// part of the id, which tells its rows from those that an earlier search wrote with equal settings.
+const SEARCH_EDITION: u32 = 4;
 
 /// The config that `flags` give, and the id of its rows.
 pub fn identify(
@@ -43,6 +48,10 @@ pub fn identify(
     let (config, decoder) = (flags.config(problem)?, flags.label() + rules);
     let mut options = config.options();
     options.retain(|(name, value)| *name != "backend" && !OFF.contains(&(name, value)));
+    let edition = flags.edition().unwrap_or(Config::EDITION);
+    if config.finisher && edition >= SEARCH_EDITION {
+        options.push(("edition", edition.to_string()));
+    }
     let digest = Sha256::digest(json!([metadata, decoder, options]).to_string());
     Ok((config, Identity { strong_id: format!("{digest:x}"), decoder, metadata }))
 }
@@ -81,18 +90,28 @@ pub fn follow_earlier_rows(
     flags: &DecoderFlags,
     ledger: &Ledger,
 ) -> Result<()> {
-    if flags.edition().is_some() {
-        return Ok(());
-    }
-    let editions: Vec<_> = tasks.iter().map(|task| task.first_edition(flags, ledger)).collect();
+    let named = flags.edition();
+    let began = |task: &Task| match named {
+        Some(_) => ledger.position(&task.identity).and(named),
+        None => task.first_edition(flags, ledger),
+    };
+    let editions = Vec::from_iter(tasks.iter().map(began));
     let Some(&latest) = editions.iter().flatten().max() else { return Ok(()) };
     for (task, edition) in tasks.iter_mut().zip(&editions) {
         (task.config, task.identity) = task.in_edition(flags, edition.unwrap_or(latest))?;
     }
-    if editions.iter().flatten().any(|&edition| edition < Config::EDITION) {
-        let current = Config::EDITION;
+    let current = Config::EDITION;
+    if named.is_none() && editions.iter().flatten().any(|&edition| edition < current) {
         note(format_args!(
             "going on with the earlier presets that began this sweep (--edition {current} starts anew)"
+        ));
+    }
+    let has_changed = |(task, edition): (&Task, &Option<u32>)| {
+        task.config.finisher && edition.is_some_and(|own| own < SEARCH_EDITION)
+    };
+    if tasks.iter().zip(&editions).any(has_changed) {
+        note(format_args!(
+            "the search has changed since the release of these presets, so its rows may fail more often than new ones"
         ));
     }
     Ok(())

@@ -4,12 +4,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::coupling::Couplings;
-use super::coupling::pieces::rate_without_share;
 use super::edges::Edges;
-use super::graph::Graph;
+use super::hints::Hints;
+use super::part::Part;
 use crate::code::Matrix;
-use crate::noise::cost::{log_odds, probability};
 
 /// The steps of distance in a nat.
 pub const STEPS: f32 = 8.0;
@@ -17,36 +15,28 @@ pub const STEPS: f32 = 8.0;
 const FAR: i16 = i16::MAX / 4;
 /// The places from which distances are kept. Up to half are sides of the boundary.
 pub const LANDMARKS: usize = 16;
-/// A margin has so many times the [`worth_of_links`], since failures lie on paths that are longer
-/// than the lightest.
-const FOR_LINKS: f32 = 1.5;
 
 #[derive(Debug)]
-pub struct ClearanceTables {
+pub struct Landmarks {
     /// For each check, its distance from each landmark. Two checks are at least as far apart as any
     /// of those differ. Landmarks `2k` and `2k + 1` are the *sides* of observable `k`: a path flips
     /// it if it joins them.
     pub distances: Vec<[i16; LANDMARKS]>,
-    /// For each observable, by how much a clear solution must beat every path between its sides.
-    pub margins: Vec<i16>,
+    /// For each observable, the lightest path between its sides.
+    pub lightest: Vec<i16>,
+    /// Distances are in its costs.
+    pub hints: Hints,
 }
 
-impl ClearanceTables {
-    /// `flipping` has the bits of each observable, and `safety` is in nats. `None` unless the
-    /// boundary has sides, and those are farther apart than the margin.
-    pub fn new(
-        graph: &Graph,
-        couplings: Option<&Couplings>,
-        edges: &Edges,
-        flipping: &Matrix,
-        safety: f32,
-    ) -> Option<Self> {
+impl Landmarks {
+    /// `flipping` has the bits of each observable. `None` unless the boundary has sides.
+    pub fn new(part: &Part, edges: &Edges, flipping: &Matrix) -> Option<Self> {
         (4 * flipping.num_rows() <= LANDMARKS).then_some(())?;
         // Rounding down keeps distances lower bounds.
         let steps = |cost: f32| (cost * STEPS) as i16;
-        let costs = Vec::from_iter(graph.costs.iter().copied().map(steps));
-        let for_links = FOR_LINKS * couplings.map_or(0.0, |own| worth_of_links(graph, own));
-        let (mut columns, mut margins) = (Vec::new(), Vec::new());
+        let hints = Hints::new(part, edges);
+        let costs = Vec::from_iter(hints.costs.iter().copied().map(steps));
+        let (mut columns, mut lightest) = (Vec::new(), Vec::new());
         for bits in flipping.rows() {
             let sides = sides(edges, bits)?;
             let own = sides.each_ref().map(|side| {
@@ -57,27 +47,14 @@ impl ClearanceTables {
                 )
             });
             let across = |&[check, bit]: &[u32; 2]| own[0][check as usize] + costs[bit as usize];
-            let lightest = sides[1].iter().map(across).fold(FAR, i16::min);
-            let margin = (for_links * f32::from(lightest) + safety * STEPS) as i16;
-            (margin < lightest).then_some(())?;
-            margins.push(margin);
+            lightest.push(sides[1].iter().map(across).fold(FAR, i16::min));
             columns.extend(own);
         }
         add_landmarks(edges, &costs, &mut columns);
         let of_check = |check: usize| std::array::from_fn(|landmark| columns[landmark][check]);
-        Some(Self { distances: (0..graph.num_checks()).map(of_check).collect(), margins })
+        let distances = (0..part.graph.num_checks()).map(of_check).collect();
+        Some(Self { distances, lightest, hints })
     }
-}
-
-/// The share by which a typical bit costs more if none of its links can have happened. That is what
-/// the other sectors can add to a wrong path's weight, and with heralds it is large.
-fn worth_of_links(graph: &Graph, couplings: &Couplings) -> f32 {
-    let alone = |bit: usize| {
-        let [lone, total] =
-            [couplings.alone[bit], graph.costs[bit]].map(|own| probability(own.into()));
-        log_odds(rate_without_share(lone, total))
-    };
-    (graph.typical(alone) / graph.typical(|bit| graph.costs[bit]) - 1.0).max(0.0)
 }
 
 /// The `[check, bit]` of the boundary's edges on either side of the observable that `flipping`

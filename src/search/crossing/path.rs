@@ -4,8 +4,8 @@
 //! solution has a negative cost, since the path removes it. So this is Dijkstra's search, but a
 //! node is visited again when its cost falls, and no path takes such an edge twice.
 
-use super::Context;
 use crate::plan::edges::Edges;
+use crate::search::Context;
 
 /// Costs are counted in these parts of a nat.
 const UNITS: f32 = 1024.0;
@@ -16,7 +16,8 @@ const STEPS_FOR_A_NODE: usize = 16;
 #[derive(Clone, Copy)]
 struct Step {
     node: u32,
-    is_odd: bool,
+    /// Its low bit says whether the path flips the observable.
+    state: u32,
     /// The edge by which it came, and the step before. The first step has neither.
     bit: u32,
     previous: u32,
@@ -61,10 +62,24 @@ impl Queue {
     }
 }
 
-/// Of a step by an edge of some price, among [`Crossing::least`].
-#[inline(always)]
-fn state(is_odd: bool, price: i32) -> usize {
-    2 * usize::from(is_odd) + usize::from(price < 0)
+/// The places in [`Crossing::least`]. Paths that add an edge compete at its end. Those that remove
+/// one compete only along that edge, or one that runs up a chain of errors would block one that
+/// runs down it.
+#[derive(Clone, Copy)]
+struct States {
+    nodes: usize,
+}
+
+impl States {
+    fn count(self, bits: usize) -> usize {
+        2 * (self.nodes + 2 * bits)
+    }
+
+    #[inline(always)]
+    fn after(self, from: u32, [to, bit]: [u32; 2], price: i32, is_odd: bool) -> usize {
+        let along = self.nodes + 2 * bit as usize + usize::from(from < to);
+        2 * if price < 0 { along } else { to as usize } + usize::from(is_odd)
+    }
 }
 
 #[derive(Default)]
@@ -72,8 +87,8 @@ pub struct Crossing {
     /// For each bit, what flipping it adds to the solution. The low bit says whether it flips the
     /// observable.
     prices: Vec<i32>,
-    /// For each node and parity, the least cost of arriving by adding an edge, and by removing one.
-    least: Vec<[i32; 4]>,
+    /// For each of the [`States`], the least cost of a path to it.
+    least: Vec<i32>,
     steps: Vec<Step>,
     queue: Queue,
 }
@@ -85,7 +100,7 @@ impl Crossing {
         let steps = STEPS_FOR_A_NODE * nodes + bits + 1;
         Self {
             prices: Vec::with_capacity(bits),
-            least: Vec::with_capacity(nodes),
+            least: Vec::with_capacity(States { nodes }.count(bits)),
             steps: Vec::with_capacity(steps),
             queue: Queue { tops: Vec::with_capacity(Queue::BUCKETS), first: 0 },
         }
@@ -107,34 +122,33 @@ impl Crossing {
         // A path can be read from either end, so it may as well start with the observable.
         let starts_odd = source == boundary
             && flipping.iter().all(|&bit| graph.bit_checks.row(bit as usize).len() != 2);
+        let states = States { nodes: boundary as usize + 1 };
         self.least.clear();
-        self.least.resize(boundary as usize + 1, [i32::MAX; 4]);
+        self.least.resize(states.count(self.prices.len()), i32::MAX);
+        self.least[2 * source as usize] = 0;
         self.steps.clear();
         self.steps.push(Step {
             node: source,
-            is_odd: false,
+            state: 2 * source,
             bit: u32::MAX,
             previous: 0,
             cost: 0,
             below: 0,
         });
         self.queue.clear();
-        let (mut best, most_steps) = ((i32::MAX, 0), STEPS_FOR_A_NODE * self.least.len());
+        let (mut best, most_steps) = ((i32::MAX, 0), STEPS_FOR_A_NODE * states.nodes);
         let mut next = Some(0);
         while let Some(index) = next.take().or_else(|| self.queue.pop(&self.steps)) {
             let from = self.steps[index as usize];
-            if index > 0
-                && from.cost
-                    > self.least[from.node as usize]
-                        [state(from.is_odd, self.prices[from.bit as usize])]
-            {
+            if from.cost > self.least[from.state as usize] {
                 continue;
             }
             for &[node, bit] in edges.at(from.node) {
                 let price = self.prices[bit as usize];
                 let (cost, is_odd) =
-                    (from.cost.saturating_add(price >> 1), from.is_odd ^ (price & 1 == 1));
-                if cost >= self.least[node as usize][state(is_odd, price)]
+                    (from.cost.saturating_add(price >> 1), (from.state ^ price as u32) & 1 == 1);
+                let state = states.after(from.node, [node, bit], price, is_odd);
+                if cost >= self.least[state]
                     || index == 0 && starts_odd && !is_odd
                     || bit == from.bit
                     || price < 0 && self.path_to(index).any(|earlier| earlier == bit)
@@ -142,8 +156,9 @@ impl Crossing {
                 {
                     continue;
                 }
-                self.least[node as usize][state(is_odd, price)] = cost;
-                let mut step = Step { node, is_odd, bit, previous: index, cost, below: 0 };
+                self.least[state] = cost;
+                let mut step =
+                    Step { node, state: state as u32, bit, previous: index, cost, below: 0 };
                 if node != source {
                     self.queue.push(self.steps.len() as u32, &mut step);
                 } else if is_odd {

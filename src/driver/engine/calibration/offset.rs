@@ -1,0 +1,65 @@
+//! Chooses min-sum's offset. The one that takes the fewest iterations also tends to fail least.
+
+use super::sample::Sample;
+use crate::config::Config;
+use crate::driver::engine::Engine;
+use crate::plan::part::Part;
+
+/// The offsets that are tried, as shares of a typical error's cost. Bytes hold them exactly.
+const SHARES: [f32; 4] = [2.0 / 11.0, 3.0 / 11.0, 4.0 / 11.0, 5.0 / 11.0];
+/// These two bound the work of each trial.
+const MOST_SHOTS: usize = 256;
+const MAX_WORK: u32 = 100;
+/// Shots of fewer iterations, on average, tell no offsets apart, and nor do those that mostly meet
+/// the cap. So the sample's noise is scaled by up to so many steps.
+const TELLING_ITERATIONS: [u64; 2] = [8, 60];
+const NOISE_STEP: f64 = 1.3;
+const MOST_STEPS: usize = 8;
+/// An offset that leaves more of the iterations only ends searches sooner, and fails more often.
+const WORTHWHILE: f64 = 0.65;
+
+impl Engine {
+    /// In nats.
+    pub(super) fn choose_offset(&mut self, part: &Part, config: &Config) -> f32 {
+        let (graph, config) = (&*part.graph, &Config { max_work: MAX_WORK, ..config.clone() });
+        let typical = graph.typical(|slot| graph.costs[slot]);
+        let (sample, without) = self.telling_sample(part, config);
+        let (mut best, mut least) = (0.0, without);
+        for offset in SHARES.map(|share| share * typical.max(0.0)) {
+            self.kernel.set_offset(offset);
+            let iterations = self.iterations(&sample, MOST_SHOTS, config);
+            if iterations >= least {
+                break;
+            }
+            (best, least) = (offset, iterations);
+        }
+        if (least as f64) < WORTHWHILE * without as f64 { best } else { 0.0 }
+    }
+
+    /// With its iterations.
+    fn telling_sample<'a>(&mut self, part: &'a Part, config: &Config) -> (Sample<'a>, u64) {
+        let (mut sample, mut scale) = (Sample::new(config, part, 1.0), 1.0);
+        for _ in 0..MOST_STEPS {
+            let shots = sample.shots.min(MOST_SHOTS / 4);
+            let mean = self.iterations(&sample, shots, config) / shots.max(1) as u64;
+            if mean < TELLING_ITERATIONS[0] && scale >= 1.0 {
+                scale *= NOISE_STEP;
+            } else if mean > TELLING_ITERATIONS[1] && scale <= 1.0 {
+                scale /= NOISE_STEP;
+            } else {
+                break;
+            }
+            sample = Sample::new(config, part, scale);
+        }
+        let iterations = self.iterations(&sample, MOST_SHOTS, config);
+        (sample, iterations)
+    }
+
+    fn iterations(&mut self, sample: &Sample<'_>, shots: usize, config: &Config) -> u64 {
+        let mut sum = 0;
+        sample.decode(0..shots.min(sample.shots), self, config, &mut |search, _| {
+            sum += u64::from(search.outcome.iterations);
+        });
+        sum
+    }
+}
