@@ -8,17 +8,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import ldpc
 import numpy as np
 import pymatching
 import qgbp
-import relay_bp
 import scipy.sparse
 import stim
 from bicycle import Bits
 from models import Model
 from numpy.typing import NDArray
-from tesseract_decoder import make_tesseract_sinter_decoders_dict
 
 #: Predictions, and which shots converged.
 Answers = tuple[Bits, NDArray[np.bool_]]
@@ -57,18 +54,23 @@ def _qgbp(model: Model, preset: str) -> Contender:
 
 
 def _relay(model: Model) -> Contender:
+    import relay_bp
+
     decoder = relay_bp.RelayDecoderF32(model.checks, error_priors=model.priors, gamma0=0.125)
     return Contender(decoder.decode_batch, partial(_from_corrections, model))
 
 
-def _ldpc(model: Model, kind: Any, **options: Any) -> Contender:
-    decoder = kind(
+def _osd(model: Model) -> Contender:
+    import ldpc
+
+    decoder = ldpc.BpOsdDecoder(
         model.checks,
         error_channel=list(model.priors),
         max_iter=100,
         bp_method="minimum_sum",
         ms_scaling_factor=0.625,
-        **options,
+        osd_method="osd_cs",
+        osd_order=10,
     )
     return Contender(
         lambda shots: [decoder.decode(shot) for shot in shots], partial(_from_corrections, model)
@@ -92,6 +94,8 @@ def _matching(model: Model, correlated: bool) -> Contender:
 
 def _tesseract(model: Model) -> Contender:
     """With its authors' short beam. The long one is a little more accurate, and far slower."""
+    from tesseract_decoder import make_tesseract_sinter_decoders_dict
+
     settings = make_tesseract_sinter_decoders_dict()["tesseract-short-beam"]
     decoder = settings.compile_decoder_for_dem(dem=model.dem)
     return Contender(
@@ -116,8 +120,6 @@ def _on_one_basis(build: Callable[[Model], Contender], model: Model) -> Contende
         lambda shots, out: inner.interpret(shots[:, kept], out),
     )
 
-
-_osd = partial(_ldpc, kind=ldpc.BpOsdDecoder, osd_method="osd_cs", osd_order=10)
 
 CONTENDERS: dict[str, Callable[[Model], Contender]] = {
     "qgbp fast": partial(_qgbp, preset="fast"),

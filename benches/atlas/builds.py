@@ -50,7 +50,8 @@ def _install(commit: str, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         archive, built = Path(scratch, "qgbp.tar"), Path(scratch, "built")
-        git = ["git", "archive", "--prefix=qgbp/", f"--output={archive}", commit]
+        # A tree's files are dated now. With a commit's date, Cargo would take them for built.
+        git = ["git", "archive", "--prefix=qgbp/", f"--output={archive}", f"{commit}^{{tree}}"]
         subprocess.run(git, cwd=ROOT, check=True)
         pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
         # All commits share their compiled dependencies.

@@ -143,6 +143,7 @@ def _code_cells() -> Iterator[Cell]:
     for d, p, shots in ((6, 0.01, 3_000_000), (12, 0.05, 500_000), (16, 0.09, 30_000)):
         yield cell(f"toric/d{d}", codes.toric, p, shots, d)
     yield cell("toric/d11", codes.toric, 0.005, 0, 11).halves()
+    yield cell("toric/d13", codes.toric, 0.03, 0, 13).halves()
     for d, p, shots in ((7, 0.01, 3_000_000), (11, 0.04, 300_000), (15, 0.08, 30_000)):
         yield cell(f"colour/d{d}", codes.colour, p, shots, d)
     yield cell("colour/d9", codes.colour, 0.01, 0, 9).halves()
@@ -181,7 +182,7 @@ def _circuit_cells() -> Iterator[Cell]:
     for d, p, shots in ((5, 0.0005, 500_000), (7, 0.002, 20_000)):
         source = partial(stim_memory, "color_code:memory_xyz", d, p)
         yield Cell(f"colour/circuit-d{d}-{p}", source, shots, is_raw=True)
-    for width, p, shots in ((6, 0.002, 200_000), (6, 0.004, 20_000), (12, 0.006, 600)):
+    for width, p, shots in ((6, 0.002, 200_000), (6, 0.004, 20_000), (12, 0.005, 2_000)):
         model = partial(bicycle_memory, width, p, both_bases=True)
         yield Cell(f"bicycle/{12 * width}-{p}", model, shots)
     yield Cell("bicycle/144-one-basis-0.004", partial(bicycle_memory, 12, 0.004), 10_000)

@@ -19,6 +19,7 @@ fn heavier_on_halves(problem: &Problem, options: &str) -> usize {
 fn codes_keep_their_distance() {
     for (code, noise) in [
         ("rotated:7", "bitflip:0.001"),
+        ("surface:13", "bitflip:0.02"),
         ("toric:7", "bitflip:0.001"),
         ("rotated:5", "depolarizing:0.001"),
         ("xzzx:5", "depolarizing:0.001"),

@@ -11,6 +11,7 @@ mod coupled;
 mod decoding;
 mod distance;
 mod doubt;
+mod few_solutions;
 mod finisher;
 #[cfg(feature = "formats")]
 mod formats;
@@ -18,6 +19,7 @@ mod gaps;
 mod gauge;
 mod light;
 mod marginals;
+mod offset;
 mod parts;
 mod rare;
 #[cfg(feature = "formats")]

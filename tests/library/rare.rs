@@ -64,6 +64,23 @@ fn failures_on_halves_are_told_apart_by_their_weight() {
     assert!(Study::new().shortest_errors(&classical(&[&[0, 1]], &[0.1; 2])).is_err());
 }
 
+#[test]
+fn halves_draw_from_the_faults_that_reach_another_sector_too() {
+    let problem = problem("rotated:5", "depolarizing:0.01");
+    let sampler = Sampler::of_halves(&Study::new().shortest_errors(&problem).unwrap(), 2).unwrap();
+    let mut ys = 0;
+    for shot in 0..1000 {
+        let mut qubits = Vec::new();
+        sampler.sample_errors(1, shot, |error| qubits.push(error % 25));
+        let bits = qubits.len();
+        qubits.sort_unstable();
+        qubits.dedup();
+        assert_eq!(qubits.len(), 2);
+        ys += bits - 2;
+    }
+    assert!((900..1100).contains(&ys), "{ys}");
+}
+
 /// That at least `least` of `n` bits flip.
 fn tail(n: i32, least: i32, p: f64) -> f64 {
     let choices = |k: i32| (0..k).map(|i| f64::from(n - i) / f64::from(i + 1)).product::<f64>();
