@@ -2,7 +2,7 @@
 #![no_main]
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
-use qgbp::Config;
+use qgbp::{Config, Offset, Rule};
 
 const OPTIONS: [(&str, &[&str]); 16] = [
     ("preset", &["fast", "balanced", "accurate", "paper", "bp"]),
@@ -26,7 +26,10 @@ const OPTIONS: [(&str, &[&str]); 16] = [
 fn run(input: &mut Unstructured<'_>) -> Result<()> {
     let problem = qgbp_fuzz::problem(input)?;
     let options = OPTIONS.iter().map(|&(name, values)| Ok((name, *input.choose(values)?)));
-    let config = Config::from_options(&problem, &options.collect::<Result<Vec<_>>>()?).unwrap();
+    let mut config = Config::from_options(&problem, &options.collect::<Result<Vec<_>>>()?).unwrap();
+    if config.rule == Rule::MinSum {
+        config.offset = *input.choose(&[config.offset, Offset::Nats(1.5), Offset::Nats(16.0)])?;
+    }
     qgbp_fuzz::check(&problem, config, input)
 }
 

@@ -214,12 +214,14 @@ fn posteriors_and_per_shot_priors_see_a_pair_as_one_error() {
 fn y_couples_the_halves_of_a_css_code_as_well_as_gf4_does() {
     for (code, noise) in [("surface:7", "depolarizing:0.12"), ("bb:72", "depolarizing:0.06")] {
         assert_eq!(decoder(&problem(code, noise), "").structure().sectors.len(), 2);
-        let [coupled, words, apart] = ["", "sectors=joint", "field=gf2"]
+        // Each form would choose an offset of its own.
+        let [coupled, words, apart] = ["offset=0", "offset=0 sectors=joint", "offset=0 field=gf2"]
             .map(|options| tally(code, noise, options, 10_000).failures());
         assert!(
             coupled < words * 11 / 10 && coupled < apart * 3 / 4,
             "{code} {coupled} {words} {apart}"
         );
+        assert!(tally(code, noise, "", 10_000).failures() <= coupled);
     }
     assert_eq!(decoder(&problem("xzzx:5", "depolarizing:0.1"), "").structure().links, 0);
 }

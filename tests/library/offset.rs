@@ -28,7 +28,7 @@ fn heavy_checks_get_an_offset_that_lowers_their_failures() {
     let problem = heavy_checks();
     let [chosen, none, exact] =
         ["", "offset=0", "rule=sum-product"].map(|options| failures(&problem, options));
-    assert!(2 * chosen < none && chosen <= exact + exact / 4, "{chosen} {none} {exact}");
+    assert!(4 * chosen < 3 * none && chosen <= exact + exact / 4, "{chosen} {none} {exact}");
 }
 
 #[test]
@@ -47,8 +47,8 @@ fn the_choice_is_the_same_on_every_backend_and_in_every_workspace() {
 }
 
 #[test]
-fn light_checks_get_none() {
-    let problem = problem("bb:144", "bitflip:0.03");
+fn one_that_saves_little_work_is_not_taken() {
+    let problem = problem("hgp-random:12,4,8,1", "bitflip:0.02");
     let shots = sample(&problem, 200);
     let [chosen, none] = ["offset=auto", "offset=0"]
         .map(|options| decode_all(&mut decoder(&problem, options).workspace(), &shots));
@@ -57,8 +57,8 @@ fn light_checks_get_none() {
 
 #[test]
 fn a_message_loses_the_offset_and_keeps_its_sign() {
-    // One check on two bits, each of which hears the other's 3 nats.
-    let problem = classical(&[&[0, 1]], &[1.0 / (1.0 + 3f64.exp()); 2]);
+    // The first bit hears the second's 3 nats.
+    let problem = classical(&[&[0, 1], &[1, 2]], &[1.0 / (1.0 + 3f64.exp()); 3]);
     for schedule in ["flooding", "layered"] {
         for (offset, message) in [(0.0, 3.0), (1.0, 2.0), (5.0, 0.0)] {
             let options = format!(

@@ -73,7 +73,7 @@ def test_a_pair_covers_only_the_shots_that_both_have_decoded():
 
 
 def test_a_users_circuit_is_surveyed_plotted_and_resumed(atlas, tmp_path):
-    stim_memory("surface_code:rotated_memory_x", 3, 0.01).to_file(tmp_path / "own.stim")
+    stim_memory("surface_code:rotated_memory_x", 3, 0.001).to_file(tmp_path / "own.stim")
     flags = "own.stim --halves --against peer --against forms --scale 0.002"
     report = atlas(f"{flags} --plot atlas.svg")
     assert "2 cells" in report and "| own/own.stim | 20000 |" in report

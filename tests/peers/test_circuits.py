@@ -163,7 +163,9 @@ def test_a_shot_is_clear_only_where_the_other_sectors_could_not_change_it(run):
     assert (
         iterations(memory("surface_code:rotated_memory_x", 11, 5e-4).detector_error_model()) < 0.2
     )
-    assert iterations(with_erasures(11, 1e-6, 5e-4)) > 0.9
+    # A shot's own heralds count, and a few of those leave it far from a logical error.
+    assert iterations(with_erasures(11, 1e-6, 5e-4)) < 0.5
+    assert iterations(with_erasures(11, 1e-6, 0.02)) > 0.9
 
 
 @pytest.mark.parametrize("task", ["rotated_memory_z", "unrotated_memory_x"])

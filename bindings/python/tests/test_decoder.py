@@ -96,13 +96,16 @@ def test_css_codes_pickle_and_share_between_threads():
         assert all((found == flips).all() for found in pool.map(copy.decode_batch, [shots] * 8))
 
 
-@pytest.mark.parametrize("edition", [1, 2])
+@pytest.mark.parametrize("edition", [1, 2, 3])
 def test_pickles_of_earlier_releases_give_the_decoder_that_was_stored(edition):
     # Each comes with its config, and with its answers to every syndrome.
     path = Path(__file__).with_name(f"decoders_edition_{edition}.pickle")
     stored = pickle.loads(path.read_bytes())
     assert len(stored) == 3
     for loaded, config, corrections, iterations in stored:
+        if config.get("finisher") == "true" and loaded.num_errors == loaded.num_detectors + 1:
+            # A repetition code is solved by substitution.
+            iterations = [0] * len(iterations)
         for decoder in (loaded, pickle.loads(pickle.dumps(loaded))):
             assert config.items() <= decoder.config.items()
             width = decoder.num_detectors
