@@ -216,7 +216,7 @@ impl Search {
         let context = self.priors.context(config, part);
         tools.critic.as_mut().map_or([0.0, most], |critic| {
             let suspicion = critic.suspicion(&self.best, &self.doubt.history, &context);
-            [suspicion, critic.least_added(most, &context).unwrap_or(most)]
+            [suspicion, critic.least_added(&self.best, most, &context).unwrap_or(most)]
         })
     }
 

@@ -172,7 +172,7 @@ impl Tools {
     pub(super) fn cross_if_close(&mut self, best: &mut Vec<u32>, context: &Context<'_>) {
         let Self { crosser: Some(crosser), merger, draft, .. } = self else { return };
         let bits = best.iter().map(|&bit| bit as usize);
-        if crosser.least_added(bits, 0.0, context).is_some_and(|added| added < 0.0) {
+        if crosser.least_added(best, bits, 0.0, context).is_some_and(|added| added < 0.0) {
             crosser.cross(best, &mut Merging { merger, draft }, context);
         }
     }

@@ -114,7 +114,6 @@ fn rows_of_edition_1_are_continued_by_their_own_decoder_and_so_are_points_not_be
     );
 }
 
-/// If this fails after edition 2 is released, the presets need a new edition.
 #[test]
 fn rows_of_edition_2_are_continued_by_their_own_decoder() {
     let rows = include_str!("sweep_edition_2.csv");
@@ -127,6 +126,33 @@ fn rows_of_edition_2_are_continued_by_their_own_decoder() {
         ("--code bb --sizes 72 --preset accurate", &["1024 118 1.152e-1 0 41.6 0.00 2.90"]),
     ];
     assert_eq!(ids(&resume(rows, DEPOLARIZING, &sweeps)), ids(rows));
+}
+
+#[test]
+fn rows_of_edition_3_are_continued_by_their_own_settings() {
+    let rows = include_str!("sweep_edition_3.csv");
+    let sweeps: [(_, &[_]); 6] = [
+        ("--code surface --sizes 7 --preset fast", &["1024 13 1.270e-2 0 5.1 0.00 0.00"]),
+        ("--code surface --sizes 7", &["1024 15 1.465e-2 0 7.5 0.00 0.35"]),
+        ("--code surface --sizes 7 --preset accurate", &["1024 17 1.660e-2 0 34.7 0.00 3.96"]),
+        ("--code bb --sizes 72 --preset fast", &["1024 142 1.387e-1 0 6.1 0.00 0.00"]),
+        ("--code bb --sizes 72", &["1024 133 1.299e-1 0 19.3 0.00 0.92"]),
+        ("--code bb --sizes 72 --preset accurate", &["1024 119 1.162e-1 0 42.1 0.00 2.91"]),
+    ];
+    assert_eq!(ids(&resume(rows, DEPOLARIZING, &sweeps)), ids(rows));
+}
+
+#[test]
+fn a_sweep_says_once_that_its_search_has_changed() {
+    let command =
+        format!("sweep --code surface --sizes 5,7 {DEPOLARIZING} --max-shots 512 --out runs.csv");
+    let notices = |folder: &Folder| folder.ok(&command, "").1.matches("search has changed").count();
+    let begun = |rows| notices(&Folder::with(&[("runs.csv", rows)]));
+    assert_eq!(begun(include_str!("sweep_edition_1.csv")), 0);
+    assert_eq!(begun(include_str!("sweep_edition_2.csv")), 1);
+    assert_eq!(begun(include_str!("sweep_edition_3.csv")), 1);
+    let fresh = Folder::with(&[]);
+    assert_eq!([notices(&fresh), notices(&fresh)], [0, 0]);
 }
 
 #[test]

@@ -44,10 +44,11 @@ def test_a_review_does_not_overturn_right_answers_on_stims_surface_code():
     assert doubting[0] <= plain[0] and doubting[1] < 8
 
 
-def test_heralds_along_a_logical_error_outweigh_its_distance():
+@pytest.mark.parametrize(("p", "erasure"), [(1e-4, 1e-3), (1e-3, 1e-3), (1e-3, 0.02), (2e-3, 0.1)])
+def test_heralds_along_a_logical_error_outweigh_its_distance(p, erasure):
     """Only one column of qubits is ever erased, so that heralds tell little on average."""
-    circuit = stim_memory("surface_code:rotated_memory_z", 9, 1e-4)
-    dem = noise.with_erasure(circuit, 0.02, lambda place: place[0] == 1).detector_error_model(
+    circuit = stim_memory("surface_code:rotated_memory_z", 9, p)
+    dem = noise.with_erasure(circuit, erasure, lambda place: place[0] == 1).detector_error_model(
         approximate_disjoint_errors=True
     )
     source = Shots(cells.Cell("", lambda: dem, 0), seed=1)
@@ -63,4 +64,6 @@ def test_heralds_along_a_logical_error_outweigh_its_distance():
     # All but the last have happened, and that one alone would explain the rest of the shot.
     shot = checks[:, errors[:-1]].sum(axis=1) % 2
     actual = flips[:, errors[:-1]].sum(axis=1) % 2
-    assert qgbp.Decoder(dem).decode_batch([shot]).tolist() == [actual.tolist()]
+    decoder = qgbp.Decoder(dem)
+    assert decoder.sectors[:2] == [400, 320]
+    assert decoder.decode_batch([shot]).tolist() == [actual.tolist()]

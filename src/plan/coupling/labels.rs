@@ -74,7 +74,12 @@ fn absorb_fragments<'a>(
             groups.join(checks);
         }
     }
-    errors.for_each(|checks| sectors::join_fragments(groups, others(checks)));
+    // An erasure's Y is as likely as its X, and would join a fragment to the wrong basis.
+    let (flagged, plain): (Vec<_>, Vec<_>) =
+        errors.partition(|checks| checks.iter().any(|&check| is_herald[check as usize]));
+    for checks in plain.into_iter().chain(flagged) {
+        sectors::join_fragments(groups, others(checks));
+    }
 }
 
 /// A herald is a sector of one check. It flags the products of a few errors, and no other herald.

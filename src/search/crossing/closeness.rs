@@ -3,10 +3,13 @@
 //! A crossing gains where it runs along the solution's edges, and pays for the way between them,
 //! which the landmarks bound from below. Only crossings that keep going forward are tried, so this
 //! is an estimate. It costs far less than a search of the graph.
+//!
+//! An edge at which the shot [hints](crate::plan::hints) costs nothing, and gains nothing.
 
 use wide::i16x16;
 
 use crate::plan::graph::Graph;
+use crate::plan::hints::Hints;
 use crate::plan::landmarks::{LANDMARKS, Landmarks, STEPS};
 
 /// The time goes with the square of the edges, and a larger solution counts as far.
@@ -21,6 +24,8 @@ struct Edge {
 
 #[derive(Default)]
 pub struct Closeness {
+    /// Sorted.
+    hinted: Vec<u32>,
     edges: Vec<Edge>,
     /// Where a crossing can leave an edge, and what it has then cost.
     exits: Vec<(i16x16, i32)>,
@@ -28,7 +33,24 @@ pub struct Closeness {
 
 impl Closeness {
     pub fn with_room() -> Self {
-        Self { edges: Vec::with_capacity(MOST_EDGES), exits: Vec::with_capacity(2 * MOST_EDGES) }
+        Self {
+            hinted: Vec::with_capacity(MOST_EDGES),
+            edges: Vec::with_capacity(MOST_EDGES),
+            exits: Vec::with_capacity(2 * MOST_EDGES),
+        }
+    }
+
+    /// From the solution of all sectors, for the calls of [`Closeness::least_added`] that follow.
+    #[inline]
+    pub fn take_hints(&mut self, solution: &[u32], hints: &Hints, graph: &Graph) {
+        if hints.bits.num_entries() > 0 {
+            let checks = solution.iter().flat_map(|&bit| graph.bit_checks.row(bit as usize));
+            let hinted = checks.flat_map(|&check| hints.bits.row(check as usize));
+            self.hinted.clear();
+            self.hinted.extend(hinted.take(MOST_EDGES));
+            self.hinted.sort_unstable();
+            self.hinted.dedup();
+        }
     }
 
     /// About the least that any crossing adds to a solution, in nats, or `most` if that is less.
@@ -40,10 +62,12 @@ impl Closeness {
         landmarks: &Landmarks,
         graph: &Graph,
     ) -> f32 {
-        let weight: f32 = bits.clone().map(|bit| landmarks.hints.costs[bit]).sum();
+        let hinted = self.hinted.iter().map(|&bit| bit as usize);
+        let weight: f32 = bits.clone().chain(hinted).map(|bit| landmarks.hints.costs[bit]).sum();
+        let count = bits.len() + self.hinted.len();
         let mut least = most;
         for (observable, &lightest) in landmarks.lightest.iter().enumerate() {
-            if f32::from(lightest) / STEPS - 2.0 * weight < least && bits.len() <= MOST_EDGES {
+            if f32::from(lightest) / STEPS - 2.0 * weight < least && count <= MOST_EDGES {
                 self.list_edges(bits.clone(), 2 * observable, landmarks, graph);
                 least = least.min(self.cross(2 * observable) as f32 / STEPS);
             }
@@ -60,7 +84,9 @@ impl Closeness {
     ) {
         let progress = |place: &[i16; LANDMARKS]| place[side] - place[side + 1];
         self.edges.clear();
-        for bit in bits {
+        let paid = bits.filter(|&bit| self.hinted.binary_search(&(bit as u32)).is_err());
+        let paid = paid.map(|bit| (bit, landmarks.hints.costs[bit]));
+        for (bit, cost) in paid.chain(self.hinted.iter().map(|&bit| (bit as usize, 0.0))) {
             let place = |check: u32| landmarks.distances[check as usize];
             let mut ends = match *graph.bit_checks.row(bit) {
                 [a, b] => [place(a), place(b)],
@@ -75,7 +101,7 @@ impl Closeness {
             if progress(&ends[0]) > progress(&ends[1]) {
                 ends.reverse();
             }
-            self.edges.push(Edge { ends, cost: (landmarks.hints.costs[bit] * STEPS) as i32 });
+            self.edges.push(Edge { ends, cost: (cost * STEPS) as i32 });
         }
         self.edges.sort_unstable_by_key(|edge| progress(&edge.ends[0]) + progress(&edge.ends[1]));
     }
@@ -89,7 +115,9 @@ impl Closeness {
             let ways = [[first, second], [second, first]];
             // An edge that hardly advances may be taken either way.
             let earlier = self.exits.len();
-            for [entry, exit] in &ways[..1 + usize::from(i32::from(advance) < cost / 2)] {
+            for [entry, exit] in
+                &ways[..1 + usize::from(cost == 0 || i32::from(advance) < cost / 2)]
+            {
                 let place = i16x16::from_array(*entry);
                 let from = |&(other, spent): &(i16x16, i32)| {
                     spent + i32::from((place - other).abs().reduce_max())

@@ -30,16 +30,18 @@ impl Crosser {
         })
     }
 
-    /// About the least that a crossing adds to a solution of the decisive sectors, or `most` if
-    /// that is less. `None` without landmarks for the shot's costs.
+    /// About the least that a crossing adds to a solution, or `most` if that is less. `bits` are
+    /// those of its decisive sectors. `None` without landmarks for the shot's costs.
     #[inline]
     pub fn least_added(
         &mut self,
+        solution: &[u32],
         bits: impl ExactSizeIterator<Item = usize> + Clone,
         most: f32,
         context: &Context<'_>,
     ) -> Option<f32> {
         let landmarks = context.landmarks()?;
+        self.closeness.take_hints(solution, &landmarks.hints, &context.part.graph);
         Some(self.closeness.least_added(bits, most, landmarks, &context.part.graph))
     }
 

@@ -107,8 +107,13 @@ impl Critic {
 
     /// See [`Crosser::least_added`]. It is that of the solution of the last [`Critic::suspicion`].
     #[inline]
-    pub fn least_added(&mut self, most: f32, context: &Context<'_>) -> Option<f32> {
-        self.crosser.least_added(self.clusters.slots(), most, context)
+    pub fn least_added(
+        &mut self,
+        solution: &[u32],
+        most: f32,
+        context: &Context<'_>,
+    ) -> Option<f32> {
+        self.crosser.least_added(solution, self.clusters.slots(), most, context)
     }
 
     /// Whether another class may be lighter than the solution of the last [`Critic::suspicion`].
@@ -117,7 +122,7 @@ impl Critic {
     pub(super) fn lacks_proof(&mut self, solution: &[u32], context: &Context<'_>) -> bool {
         if context.landmarks().is_some() {
             let margin = self.calibration.close_margin;
-            return self.least_added(margin, context).is_some_and(|added| added < margin);
+            return self.least_added(solution, margin, context).is_some_and(|added| added < margin);
         }
         let errors = self.clusters.num_errors();
         let Some((columns, _)) = tables(context).filter(|_| FEW_ERRORS.contains(&errors)) else {
