@@ -14,6 +14,7 @@ from bicycle import Bits
 #: A CSS code's X checks and Z checks.
 Checks = tuple[Bits, Bits]
 
+
 @dataclass(frozen=True)
 class Workload:
     model: Callable[[], stim.DetectorErrorModel]

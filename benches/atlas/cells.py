@@ -11,7 +11,14 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 import stim
-from workloads import bicycle_memory, bit_flips, hypergraph_product, regular_code, stim_memory
+from workloads import (
+    Checks,
+    bicycle_memory,
+    bit_flips,
+    hypergraph_product,
+    regular_code,
+    stim_memory,
+)
 
 from .families import codes, logic, noise
 
@@ -118,19 +125,17 @@ def _long_cells() -> Iterator[Cell]:
 
 
 def _flipped(
-    checks: Callable[..., codes.Checks], size: tuple[int, ...], p: float
+    checks: Callable[..., Checks], size: tuple[int, ...], p: float
 ) -> stim.DetectorErrorModel:
     return bit_flips(checks(*size), p)
 
 
-def _regular_product() -> codes.Checks:
+def _regular_product() -> Checks:
     return hypergraph_product(regular_code())
 
 
 def _code_cells() -> Iterator[Cell]:
-    def cell(
-        name: str, checks: Callable[..., codes.Checks], p: float, shots: int, *size: int
-    ) -> Cell:
+    def cell(name: str, checks: Callable[..., Checks], p: float, shots: int, *size: int) -> Cell:
         return Cell(f"{name}-{p}", partial(_flipped, checks, size, p), shots)
 
     for length, p in ((9, 0.05), (21, 0.2), (101, 0.35)):

@@ -9,6 +9,7 @@ from compare import label_plainly
 
 from . import verdicts
 from .records import Finding
+from .report import SUSPECT
 
 #: With fewer failures of the two together, a ratio says little.
 FEW_FAILURES = 20
@@ -20,7 +21,6 @@ def draw(findings: list[Finding], path: Path) -> None:
     figure, axes = plt.subplots(figsize=(10, 6), layout="constrained")
     families = sorted({finding.cell.partition("/")[0] for finding in findings})
     all_pairs, handles = verdicts.pairs(findings), {}
-    lost = {(pair.cell, pair.rival) for pair in verdicts.losses(all_pairs)}
     pairs = {(pair.cell, pair.rival): pair for pair in all_pairs}
     for finding in findings:
         pair, family = pairs[finding.cell, finding.peer], finding.cell.partition("/")[0]
@@ -31,14 +31,14 @@ def draw(findings: list[Finding], path: Path) -> None:
         is_sure = len(pair.ours.failed) + len(pair.theirs.failed) >= FEW_FAILURES
         axes.plot(*point, fillstyle="full" if is_sure else "none", **style)
         handles[family] = plt.Line2D([], [], **style)
-        if (finding.cell, finding.peer) in lost:
+        if pair.p_value < SUSPECT:
             axes.annotate(finding.cell, point, (5, 3), textcoords="offset points", fontsize=7)
     axes.axhline(1, color="grey", linewidth=0.8)
     axes.axvline(1, color="grey", linewidth=0.8)
     axes.set(xscale="log", xlabel="time, as a ratio to the peer's")
     axes.set(yscale="log", ylabel="failures + 1, as a ratio to the peer's")
     axes.set_title(
-        "Lower and further left is better. Significant losses are named;"
+        f"Lower and further left is better. Losses with p < {SUSPECT} are named;"
         f" hollow marks have fewer than {FEW_FAILURES} failures.",
         fontsize=10,
     )

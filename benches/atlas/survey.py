@@ -20,6 +20,9 @@ from .shots import Block
 #: Peers and plain forms can be a thousand times as slow, and decode only the first shots.
 PEER_SECONDS, FORM_SECONDS = 10.0, 1.5
 TURNS, SECONDS_IN_A_TURN = 3, 0.08
+#: A few hard shots can take most of a turn. So entrants within this factor of the subject's speed
+#: get the subject's shots, and those are enough to fill its lanes.
+SIMILAR, LEAST_SHOTS = 3, 128
 
 
 @dataclass(frozen=True)
@@ -110,13 +113,18 @@ def _decode(
 def _times(field: list[Entrant], records: dict[str, Record], block: Block) -> dict[str, float]:
     """Short turns, so that a noisy machine slows all alike."""
     totals = {entrant.name: np.zeros(2) for entrant in field}
+    counts = {
+        name: int(SECONDS_IN_A_TURN * record.shots / max(record.seconds, 1e-9)) + 1
+        for name, record in records.items()
+    }
+    usual = counts[field[0].name]
     for entrant in field:
+        if usual / SIMILAR <= counts[entrant.name] <= usual * SIMILAR:
+            counts[entrant.name] = max(usual, LEAST_SHOTS)
         entrant.attempt(block.syndromes[:1], block.flips[:1])
     for turn in range(TURNS):
         for entrant in field:
-            record = records[entrant.name]
-            count = int(SECONDS_IN_A_TURN * record.shots / max(record.seconds, 1e-9)) + 1
-            count = min(count, len(block.flips))
+            count = min(counts[entrant.name], len(block.flips))
             rows = np.arange(turn * count, (turn + 1) * count) % len(block.flips)
             _, seconds = entrant.attempt(block.syndromes[rows], block.flips[rows])
             totals[entrant.name] += seconds, count

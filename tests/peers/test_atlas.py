@@ -94,7 +94,10 @@ def test_the_check_fails_on_more_failures_and_on_more_work(atlas, tmp_path):
     atlas(f"{flags} --check")
     path = tmp_path / "baseline.jsonl"
     count = json.loads(path.read_text())
-    for fault, better in (("iterations", count["iterations"] // 2), ("failed", count["failed"][30:])):
+    for fault, better in (
+        ("iterations", count["iterations"] // 2),
+        ("failed", count["failed"][30:]),
+    ):
         path.write_text(json.dumps(count | {fault: better}))
         assert f"{fault.replace('failed', 'failures')}, from" in atlas(f"{flags} --check", status=1)
 

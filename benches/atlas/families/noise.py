@@ -55,7 +55,9 @@ def _add_layer(noisy: stim.Circuit, layer: stim.Circuit, qubits: set[int], noise
         else:
             noisy.append(step)
         if gate.is_unitary:
-            add(noise.after_two_qubits if gate.is_two_qubit_gate else noise.after_one_qubit, targets)
+            add(
+                noise.after_two_qubits if gate.is_two_qubit_gate else noise.after_one_qubit, targets
+            )
         elif step.name in _FLIPS_AFTER_RESET:
             add(((_FLIPS_AFTER_RESET[step.name], noise.bad_reset),), targets)
         elif step.name not in _MEASUREMENTS:
