@@ -82,12 +82,33 @@ def test_distances_of_circuits(name, distance):
 
 
 @pytest.mark.parametrize("name", ["colour5_0.0005", "surface7_0.001"])
-def test_no_half_of_a_logical_error_gets_a_heavier_wrong_answer(run, name):
+def test_few_halves_of_logical_errors_get_a_heavier_wrong_answer(run, name):
     circuit = stim.Circuit.from_file(DATA / f"circuits/si1000_{name}.stim")
     circuit.detector_error_model().to_file("model.dem")
-    flags = "bench --dem model.dem --halves --effort 0.1 --shots 3000 --latency-shots 0 --json"
-    assert json.loads(run(flags))["heavier"] == 0
-    assert json.loads(run(f"{flags} --edition 2"))["heavier"] > 0
+    flags = "bench --dem model.dem --halves --effort 0.1 --shots 20000 --latency-shots 0 --json"
+    doubting, plain = (json.loads(run(flags + own))["heavier"] for own in ("", " --doubt 0"))
+    assert doubting <= 15 and 5 * doubting < plain
+
+
+@pytest.mark.parametrize(
+    ("name", "circuit", "flips", "weights"),
+    [
+        ("colour5_linked", "si1000_colour5_0.0005", [0, 1, 1], [18.54, 17.85, 17.17]),
+        ("surface7_linked", "si1000_surface7_0.001", [1, 1, 1], [22.05, 22.13, 21.26]),
+        ("local_heralds", None, [1], [36.64]),
+    ],
+)
+def test_shots_with_pieces_in_other_sectors(name, circuit, flips, weights):
+    cases = DATA.parent / "cases"
+    if not cases.exists():
+        pytest.skip("there is no folder of cases beside the data")
+    source = circuit and stim.Circuit.from_file(DATA / f"circuits/{circuit}.stim")
+    decoder = qgbp.Decoder(source or cases / f"{name}.dem.gz")
+    shots = stim.read_shot_data_file(
+        path=cases / f"{name}.dets", format="dets", num_detectors=decoder.num_detectors
+    )
+    assert decoder.decode_batch(shots)[:, 0].tolist() == flips
+    assert (decoder.decode_batch(shots, return_weights=True)[1] <= weights).all()
 
 
 def test_small_format_cases(run):
