@@ -142,8 +142,10 @@ def measure(name: str, circuit: stim.Circuit, work: Workload, matched: int) -> N
     plain, own = (f"{1e6 * spent / len(work.shots):.3g}" for spent in seconds)
     row = f"| {name} | {len(work.shots)} | {plain} | {sum(failed[0])} | {own} | {sum(failed[1])} |"
     if matched:
-        theirs = (rebuilt(circuit, work, matched) != work.actual[:matched]).any(axis=1).sum()
-        row += f" {sum(failed[1][:matched])} against {theirs} in {matched}"
+        ours = np.array(failed[1][:matched])
+        theirs = (rebuilt(circuit, work, matched) != work.actual[:matched]).any(axis=1)
+        alone = f"{(ours & ~theirs).sum()} to {(theirs & ~ours).sum()} alone"
+        row += f" {ours.sum()} against {theirs.sum()} in {matched}, {alone}"
     print(row + " |", flush=True)
 
 

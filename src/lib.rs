@@ -60,8 +60,8 @@ mod trials;
 
 pub use code::{Code, Matrix};
 pub use config::{
-    Backend, Config, Coordinate, Decision, Field, Offset, Preset, Regions, Rule, Schedule, Sectors,
-    Span,
+    Backend, Config, Coordinate, Decision, Field, Offset, Preset, Regions, RoundOrder, Rule,
+    Schedule, Sectors, Span,
 };
 pub use decoder::{Batch, Decoder, Stream, Structure, Workspace};
 pub use distance::{Distance, LeastErrors, LogicalError, ShortestErrors};

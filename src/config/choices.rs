@@ -55,6 +55,19 @@ choice! {
 }
 
 choice! {
+    /// The order in which a [`Stream`](crate::Stream) takes the detectors of a model. The two
+    /// differ where a model lists its patches one after another.
+    RoundOrder {
+        /// `Listed`, and the stream [says so](crate::Stream::is_order_ambiguous) if `Time` differs.
+        Auto = "auto",
+        /// That of the model.
+        Listed = "listed",
+        /// A round has all the detectors of one time, as hardware delivers them.
+        Time = "time",
+    }
+}
+
+choice! {
     /// The representation of a qubit's error.
     Field {
         /// An X bit and a Z bit, taken as independent.

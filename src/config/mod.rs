@@ -8,7 +8,8 @@ mod presets;
 mod typical;
 
 pub use choices::{
-    Backend, Coordinate, Decision, Field, Offset, Preset, Regions, Rule, Schedule, Sectors, Span,
+    Backend, Coordinate, Decision, Field, Offset, Preset, Regions, RoundOrder, Rule, Schedule,
+    Sectors, Span,
 };
 
 pub(crate) use forced::{Effort, ForcedSearch, Paths};
@@ -106,6 +107,8 @@ pub struct Config {
     pub time_coordinate: Coordinate,
     /// The checks in each round, in place of a coordinate.
     pub round_sizes: RoundSizes,
+    /// The order in which a stream takes the checks. Batches always have the problem's.
+    pub round_order: RoundOrder,
     /// The cap on a shot's iterations over all chains, in each window if there are any; 0 for none.
     pub max_work: u32,
     /// The seed of the decoder's own randomness.

@@ -98,6 +98,7 @@ options! {
     commit: "Rounds of a window whose errors are committed: auto or a number",
     time_coordinate: "The detectors' coordinate that tells their rounds, counting from 0, or auto",
     round_sizes: "Detectors in each round, such as 24 or 12,24x99,12, or auto",
+    round_order: "How a stream takes detectors: listed (the model's order), time, or auto (listed, with a warning if they differ)",
     max_work: "Cap on a shot's total iterations, for each window (0: none)",
     seed: "Seed of the decoder's own randomness",
     backend: "auto, portable or avx2",
@@ -108,6 +109,13 @@ impl Config {
     pub(crate) fn timing_of<N: AsRef<str>, V: AsRef<str>>(options: &[(N, V)]) -> Result<Timing> {
         let sizes: RoundSizes = given(options, "round_sizes")?.unwrap_or_default();
         super::timing(given(options, "time_coordinate")?.unwrap_or(Coordinate::Auto), &sizes)
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn round_order_of<N: AsRef<str>, V: AsRef<str>>(
+        options: &[(N, V)],
+    ) -> Result<super::RoundOrder> {
+        Ok(given(options, "round_order")?.unwrap_or(super::RoundOrder::Auto))
     }
 
     /// A preset with fields overridden by name. The option `preset` defaults to `balanced`, or to

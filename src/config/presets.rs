@@ -2,8 +2,8 @@
 
 use super::typical::TypicalError;
 use super::{
-    Backend, Config, Coordinate, Decision, Field, Offset, Preset, Regions, Rule, Schedule, Sectors,
-    Span,
+    Backend, Config, Coordinate, Decision, Field, Offset, Preset, Regions, RoundOrder, Rule,
+    Schedule, Sectors, Span,
 };
 use crate::problem::Problem;
 use crate::problem::gauge::Gauge;
@@ -61,6 +61,7 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
         commit: Span::Auto,
         time_coordinate: Coordinate::Auto,
         round_sizes: RoundSizes::default(),
+        round_order: RoundOrder::Auto,
         max_work: 0,
         seed: 0,
         backend: Backend::Auto,

@@ -1,7 +1,7 @@
 //! The properties of a problem that presets go by.
 
 use crate::components::Components;
-use crate::noise::cost::log_odds;
+use crate::noise::cost::{compressed, log_odds};
 use crate::problem::Problem;
 
 /// Checks of at most this mean degree are a code's own, and not a circuit's.
@@ -38,9 +38,10 @@ impl TypicalError {
             row.first().inspect(|&&check| counts[blocks.root(check) as usize] += rate);
             checks += rate * row.len() as f64;
             triples += if row.len() == 3 { rate } else { 0.0 };
-            cost += rate * f64::from(log_odds(rate));
+            cost += rate * f64::from(compressed(log_odds(rate)));
             if rate > 0.0 {
-                (possible, plain_cost) = (possible + 1.0, plain_cost + f64::from(log_odds(rate)));
+                (possible, plain_cost) =
+                    (possible + 1.0, plain_cost + f64::from(compressed(log_odds(rate))));
             }
         }
         Self {

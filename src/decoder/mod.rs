@@ -6,6 +6,7 @@ mod logicals;
 mod parallel;
 mod results;
 mod stream;
+mod stream_order;
 mod structure;
 mod workspace;
 
@@ -62,7 +63,7 @@ impl Decoder {
 
     /// The state for decoding `shots` shots in step, as their rounds arrive.
     pub fn stream(&self, shots: usize) -> Result<Stream> {
-        Stream::new(Arc::clone(&self.0), shots)
+        Stream::of_decoder(&self.0, shots)
     }
 
     /// A workspace that spreads each batch over `threads` threads, or all cores for 0.

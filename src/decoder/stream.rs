@@ -14,7 +14,7 @@ use crate::problem::changes::{ChangeList, PriorChanges};
 use crate::search::Outcome;
 
 /// Some shots in step: push the checks of their next rounds, read the flips committed so far, and
-/// finish. The checks come in the problem's own order.
+/// finish. The checks come in the problem's own order, or [by time](Config::round_order).
 ///
 /// The answers are those of a batch with the same settings. With [windows](Config::window), the
 /// memory does not grow with the rounds. Without, nothing is committed before the end.
@@ -35,6 +35,8 @@ use crate::search::Outcome;
 /// ```
 pub struct Stream {
     pub(crate) compiled: Arc<Compiled>,
+    /// If the tables have the checks by time: the problem's number of each.
+    order: Option<Arc<[u32]>>,
     worker: Worker,
     /// The rounds that have been pushed.
     round: usize,
@@ -49,7 +51,11 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub(super) fn new(compiled: Arc<Compiled>, shots: usize) -> Result<Self> {
+    pub(super) fn new(
+        compiled: Arc<Compiled>,
+        order: Option<Arc<[u32]>>,
+        shots: usize,
+    ) -> Result<Self> {
         let widths = Widths::of(&compiled.whole.problem);
         let held =
             compiled.windows.as_ref().map_or(widths.syndrome, |windows| windows.max_checks / 8);
@@ -65,6 +71,7 @@ impl Stream {
             changes: ChangeList::default(),
             finished: Results::default(),
             compiled,
+            order,
             worker: Worker::default(),
             round: 0,
             saved: Default::default(),
@@ -74,21 +81,9 @@ impl Stream {
         Ok(stream)
     }
 
-    #[cfg(feature = "formats")]
-    pub(crate) fn from_model<N: AsRef<str>, V: AsRef<str>>(
-        model: crate::problem::model::Model,
-        options: &[(N, V)],
-        shots: usize,
-    ) -> Result<Self> {
-        let compiled = Compiled::of_model(model, &Config::timing_of(options)?, |problem| {
-            crate::driver::runnable(Config::from_options(problem, options)?)
-        })?;
-        Self::new(Arc::new(compiled), shots)
-    }
-
     /// A new stream on the same tables.
     pub fn with_shots(&self, shots: usize) -> Result<Self> {
-        Self::new(Arc::clone(&self.compiled), shots)
+        Self::new(Arc::clone(&self.compiled), self.order.clone(), shots)
     }
 
     /// The settings, with the backend and the windows that were chosen.
@@ -136,11 +131,12 @@ impl Stream {
         self.worker.slider.round
     }
 
-    /// The checks of a round, which follow those of the round before. There are none after the last
+    /// The checks of a round, in the order in which they are pushed. There are none after the last
     /// round.
     pub fn round_checks(&self, round: usize) -> impl ExactSizeIterator<Item = usize> {
         let start = |round: usize| self.compiled.start(round.min(self.num_rounds()));
-        start(round)..start(round.saturating_add(1))
+        let own = |check: usize| self.order.as_ref().map_or(check, |order| order[check] as usize);
+        (start(round)..start(round.saturating_add(1))).map(own)
     }
 
     /// The errors that begin in a round, which is the first in which they flip a check. There are

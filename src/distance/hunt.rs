@@ -1,9 +1,11 @@
-//! Takes the observables through the three searches: cycles, probes, and the exhaustive one.
+//! Takes the observables through the searches: cycles, probes, the exhaustive one, and elimination.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::census::Census;
+use super::information_sets::MOST_FAULTS;
 use super::records::{Logical, Pool, Records, TOLERANCE};
 use super::view::{Metric, Projection, View};
 use super::{cycles, exhaustive, probes};
@@ -32,6 +34,9 @@ const PROBES_IN_A_JOB: usize = 256;
 const ENOUGH_SHORTEST: usize = 64;
 /// The shares of a wave's progress at which its probes begin and end.
 const PROBING: Range<f64> = 0.05..0.9;
+/// The share of all progress that elimination has, and the most views that share its work.
+const ELIMINATING: Range<f64> = 0.7..1.0;
+const MOST_VIEWS: usize = 64;
 /// A hunt for light errors looks at so many faults for all observables, and at least at a wave.
 const LIGHT_FAULTS: usize = 1 << 21;
 
@@ -67,7 +72,7 @@ impl Aim {
 }
 
 pub struct Hunt<'a> {
-    study: &'a Study<'a>,
+    pub study: &'a Study<'a>,
     aim: Aim,
     pub faults: Faults,
     weights: Vec<f64>,
@@ -75,6 +80,7 @@ pub struct Hunt<'a> {
     pub records: Records,
     /// The distinct errors of the least count so far: from the whole problem, and from anywhere.
     shortest: [BTreeSet<Vec<u32>>; 2],
+    census: Census,
     pub probes: u64,
     /// For [`Aim::Light`]: all that was met, and the distinct views in which it was looked for.
     pub pool: Pool,
@@ -112,6 +118,7 @@ impl<'a> Hunt<'a> {
             sectors: if is_split { Components::of_rows(checks) } else { labels::sectors(problem) },
             records: Records::new(problem.num_observables()),
             shortest: Default::default(),
+            census: Census::default(),
             probes: 0,
             pool: Pool::default(),
             views: Vec::new(),
@@ -122,6 +129,12 @@ impl<'a> Hunt<'a> {
         &self.shortest[usize::from(self.shortest[0].len() < ENOUGH_SHORTEST)]
     }
 
+    /// How many distinct errors have the fewest faults, at least.
+    pub fn shortest_found(&self) -> u64 {
+        let length = self.records.any[0].cost(Metric::Count) as usize;
+        self.census.count(length).max(self.shortest[1].len() as u64)
+    }
+
     /// After an error, the records hold what was found before it.
     pub fn run(&mut self) -> Result<()> {
         let most = if self.aim == Aim::Light {
@@ -130,6 +143,7 @@ impl<'a> Hunt<'a> {
             usize::MAX
         };
         let count = self.records.observables.len().min(most.max(WAVE));
+        let mut small = Vec::<View>::new();
         for first in (0..count).step_by(WAVE) {
             let end = count.min(first + WAVE);
             let is_wanted = |&observable: &usize| {
@@ -137,7 +151,9 @@ impl<'a> Hunt<'a> {
                     || self.records.observables[observable][0].best.is_none()
             };
             let wave = Vec::from_iter((first..end).filter(is_wanted).map(|own| own as u32));
-            let at = |share: f64| (first as f64 + share * (end - first) as f64) / count as f64;
+            let at = |share: f64| {
+                ELIMINATING.start * (first as f64 + share * (end - first) as f64) / count as f64
+            };
             let mut targets = Vec::new();
             self.study.each(
                 &wave,
@@ -147,7 +163,18 @@ impl<'a> Hunt<'a> {
             )?;
             for target in &mut targets {
                 self.records.of(target.observable, target.metric).floor = target.floor;
+                let length = target.cycle.first().map(|own| own.faults.len());
                 self.enter(std::mem::take(&mut target.cycle), false);
+                if target.metric == Metric::Count {
+                    let Target { view, .. } = target;
+                    if let Some(length) = length.filter(|&own| own as f64 <= target.floor) {
+                        self.census.add(view, length);
+                    }
+                    let is_new = view.faults.len() <= MOST_FAULTS
+                        && small.len() < MOST_VIEWS
+                        && small.iter().all(|other| other.faults != view.faults);
+                    small.extend(is_new.then(|| view.select(|_| true)));
+                }
             }
             self.probe(&targets, at(PROBING.start)..at(PROBING.end))?;
             self.exhaust(&targets, at(PROBING.end)..at(1.0))?;
@@ -158,7 +185,7 @@ impl<'a> Hunt<'a> {
                 self.views.extend(is_new.then_some(view));
             }
         }
-        Ok(())
+        self.eliminate(&small, ELIMINATING)
     }
 
     pub fn logicals_in(&self, faults: Vec<u32>) -> Vec<Logical> {
@@ -216,7 +243,7 @@ impl<'a> Hunt<'a> {
         metrics.iter().map(target).collect()
     }
 
-    fn enter(&mut self, logicals: Vec<Logical>, is_from_whole: bool) {
+    pub fn enter(&mut self, logicals: Vec<Logical>, is_from_whole: bool) {
         for logical in logicals.into_iter().map(Arc::new) {
             let (count, least) =
                 (logical.cost(Metric::Count), self.records.any[0].cost(Metric::Count));
@@ -225,7 +252,7 @@ impl<'a> Hunt<'a> {
             }
             for set in self.shortest[usize::from(!is_from_whole)..]
                 .iter_mut()
-                .filter(|_| self.aim == Aim::Shortest && count <= least)
+                .filter(|_| self.aim != Aim::Light && count <= least)
             {
                 set.insert(logical.faults.clone());
             }

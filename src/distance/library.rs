@@ -31,6 +31,22 @@ const PARENTS: usize = 4096;
 const KEPT: usize = 16_384;
 const OPTIONS: [(&str, &str); 2] = [("preset", "fast"), ("max_work", "12")];
 
+fn hunt<'a>(problem: &Problem, study: &'a Study<'a>) -> Result<Hunt<'a>> {
+    let mut hunt = Hunt::new(problem, study, Aim::Light);
+    match hunt.run() {
+        // Too large to rule one out.
+        Ok(()) | Err(Error::Limit(_)) => Ok(hunt),
+        Err(other) => Err(other),
+    }
+}
+
+/// The faults of up to `count` light logical errors, lightest first. This takes no walk.
+pub fn lightest(problem: &Problem, study: &Study<'_>, count: usize) -> Result<Vec<Vec<u32>>> {
+    let quiet = Study::new().seed(study.seed).effort(study.effort.min(1.0));
+    let quiet = study.interrupt.into_iter().fold(quiet, Study::interrupt);
+    Ok(hunt(problem, &quiet)?.pool.lightest(count).map(|own| own.faults.clone()).collect())
+}
+
 /// The result depends on the problem alone.
 pub fn gather(
     problem: &Problem,
@@ -38,12 +54,7 @@ pub fn gather(
     interrupt: Option<&(dyn Fn() -> bool + Sync)>,
 ) -> Result<Logicals> {
     let study = interrupt.into_iter().fold(Study::new().threads(threads), Study::interrupt);
-    let mut hunt = Hunt::new(problem, &study, Aim::Light);
-    match hunt.run() {
-        // Too large to rule one out.
-        Err(Error::Limit(_)) => {}
-        other => other?,
-    }
+    let mut hunt = hunt(problem, &study)?;
     let (views, mut pool) = (std::mem::take(&mut hunt.views), std::mem::take(&mut hunt.pool));
     let edges: usize = views.iter().map(|view| view.checks.num_entries()).sum();
     let steps = (STEPS / views.len().max(1)).min(STEP_EDGES / edges.max(1));

@@ -1,8 +1,11 @@
 //! Light logical errors: sets of errors that flip an observable and no check.
 
+mod census;
 mod cycles;
+mod elimination;
 mod exhaustive;
 mod hunt;
+mod information_sets;
 pub(crate) mod library;
 mod prober;
 mod probes;
@@ -35,7 +38,7 @@ pub struct LogicalError {
     pub observables: Vec<u32>,
     /// Whether none is less. Otherwise its size is an upper bound.
     pub is_exact: bool,
-    /// How often the search came upon one of its size.
+    /// How often the search came upon one of its size. That is no sign that none is less.
     pub times_met: u64,
 }
 
@@ -57,6 +60,8 @@ pub struct Distance {
     pub any: Option<LeastErrors>,
     /// Among those that flip each, whatever they do to the others.
     pub observables: Vec<Option<LeastErrors>>,
+    /// The distinct logical errors of the fewest faults that were found. There may be more.
+    pub shortest_found: u64,
     /// The decodes that looked for one.
     pub probes: u64,
     /// Whether the search was stopped early. A `None` then proves nothing.
@@ -124,6 +129,7 @@ impl Study<'_> {
             Err(Error::Interrupted) => true,
             other => other.map(|()| false)?,
         };
+        let shortest_found = hunt.shortest_found();
         let Hunt { faults, mut records, probes, .. } = hunt;
         for (index, any) in records.any.iter_mut().enumerate() {
             any.floor = records
@@ -135,6 +141,7 @@ impl Study<'_> {
         Ok(Distance {
             any: least(&records.any, &faults),
             observables: records.observables.iter().map(|own| least(own, &faults)).collect(),
+            shortest_found,
             probes,
             was_interrupted,
         })

@@ -1,19 +1,10 @@
-//! Plain tables of numbers: dense matrices, priors, and groups of checks.
+//! Plain tables of numbers: dense matrices and priors.
 
-use super::text::{self, at_line, fields, indented_lines, lines, number, unexpected};
+use super::cells::{bit, has_decimal_commas};
+use super::text::{at_line, fields, indented_lines, number, unexpected};
 use crate::code::Matrix;
 use crate::error::{Error, Result, ensure};
 use crate::noise::check_probability;
-
-fn bit(field: &str) -> Result<bool> {
-    match field.parse::<f64>() {
-        Ok(0.0) => Ok(false),
-        Ok(1.0) => Ok(true),
-        _ if field.eq_ignore_ascii_case("false") => Ok(false),
-        _ if field.eq_ignore_ascii_case("true") => Ok(true),
-        _ => Err(unexpected("0 or 1", field)),
-    }
-}
 
 /// A hole would shift the values after it into the wrong places.
 fn refuse_empty_cells(line: &str) -> Result<()> {
@@ -86,27 +77,6 @@ pub fn parse_matrix(text: &str) -> Result<Matrix> {
     Matrix::from_rows(width.ok_or_else(|| unexpected("a matrix", ""))?, rows)
 }
 
-/// Whether a line's commas are likelier decimal ones than separators: in a column, beside other
-/// separators, or before digits that are no probability.
-fn has_decimal_commas(line: &str, is_column: bool) -> bool {
-    let is_digits =
-        |field: &str| !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit());
-    let is_one_number = |word: &str| {
-        word.split_once(',').is_some_and(|(whole, rest)| {
-            let (decimals, exponent) = rest.split_once(['e', 'E']).unwrap_or((rest, "0"));
-            is_digits(whole) && is_digits(decimals) && exponent.parse::<i32>().is_ok()
-        })
-    };
-    // A comma before a space is a separator, and then so are the others.
-    let has_other_separators = line.trim().contains([';', ' ', '\t', '"']) && !line.contains(", ");
-    let is_no_probability = |field: &str| is_digits(field) && !["0", "1"].contains(&field);
-    !line.contains('.')
-        && line.contains(',')
-        && (is_column && line.starts_with("0,")
-            || has_other_separators && line.split([';', ' ', '\t', '"']).any(is_one_number)
-            || fields(line).any(is_no_probability))
-}
-
 pub fn parse_priors(text: &str) -> Result<Vec<f64>> {
     let mut priors = Vec::new();
     let is_column = table_rows(text).nth(1).is_some();
@@ -127,12 +97,4 @@ pub fn parse_priors(text: &str) -> Result<Vec<f64>> {
     }
     ensure!(!priors.is_empty(), Format, "expected probabilities, found nothing");
     Ok(priors)
-}
-
-/// Reads outer regions: one group of check numbers a line, counting from 0.
-pub fn parse_groups(bytes: &[u8]) -> Result<Vec<Vec<u32>>> {
-    let group = |(line, content)| {
-        at_line(line, || fields(content).map(|field| number(field, "a check's number")).collect())
-    };
-    lines(&text::decode(bytes)?).map(group).collect::<std::result::Result<_, Error>>()
 }

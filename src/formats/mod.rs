@@ -4,23 +4,26 @@
 //! the line or the shot; the caller adds the file's name.
 
 mod alist;
+mod cells;
 mod dem;
 mod dense;
 mod gzip;
-mod labels;
+mod lists;
 mod market;
 mod npy;
 mod npz;
 mod pauli;
 mod shots;
 mod sparse;
+mod table;
 mod text;
 
-pub use dense::parse_groups;
+pub use lists::{parse_groups, parse_indices, parse_subset};
 pub use npz::Pick;
 pub use pauli::parse_paulis;
 pub use shots::{ChangeReader, RoundReader, ShotFormat, ShotReader, ShotWriter};
 
+use self::table::{Content, Table};
 use crate::code::Matrix;
 use crate::error::{Error, Result, ensure};
 use crate::limits::{self, MAX_CHECKS, MAX_ERRORS};
@@ -42,17 +45,6 @@ impl MatrixFile {
     fn plain(matrix: Matrix) -> Self {
         Self { matrix, is_alist: false, is_symplectic: false }
     }
-}
-
-/// Reads whole numbers, apart by commas or white space. Each may follow a `D`, as a detector does.
-pub fn parse_indices(bytes: &[u8]) -> Result<Vec<u32>> {
-    let (text, mut indices) = (text::decode(&gzip::unpack(bytes)?)?, Vec::new());
-    for (number, line) in text::lines(&text) {
-        for field in text::fields(line).map(|field| field.strip_prefix('D').unwrap_or(field)) {
-            indices.push(text::at_line(number, || text::number(field, "an index"))?);
-        }
-    }
-    Ok(indices)
 }
 
 /// Reads `.npy`, `.npz`, MatrixMarket, alist or dense text.
@@ -79,7 +71,7 @@ pub fn pick_matrix(bytes: &[u8], pick: Pick<'_>) -> Result<MatrixFile> {
     if market::has_banner(&text) {
         return market::parse(&text);
     }
-    let text = labels::strip(&text);
+    let text = Table::new(&text, Content::Values).text;
     if alist::has_header(&text) && !dense::has_runs_of_bits(&text) {
         Ok(MatrixFile { is_alist: true, ..MatrixFile::plain(alist::parse(&text)?) })
     } else {
@@ -101,7 +93,7 @@ pub fn pick_priors(bytes: &[u8], pick: Pick<'_>) -> Result<Vec<f64>> {
         pick.require_no_name()?;
     }
     if !bytes.starts_with(npy::MAGIC) {
-        return dense::parse_priors(&labels::strip(&text::decode(&bytes)?));
+        return dense::parse_priors(&Table::new(&text::decode(&bytes)?, Content::Values).text);
     }
     let array = npy::Array::parse(&bytes)?;
     let is_vector = array.shape.iter().filter(|&&length| length != 1).count() <= 1;

@@ -21,32 +21,27 @@ fn after_phase(word: &str) -> Option<&str> {
 }
 
 /// Drops the signs of some strings. A leading `i` is a qubit or a phase, whichever gives its string
-/// the length of the others.
-fn without_signs(strings: &[(usize, String)]) -> Result<Vec<(usize, &str)>> {
+/// the length of the others. Where both do, it is a phase.
+fn without_signs(strings: &[(usize, String)]) -> Vec<(usize, &str)> {
     let length = |word: &str| unsigned(word).chars().count();
     let words = || strings.iter().map(|string| string.1.as_str());
     let plain = words().find(|word| after_phase(word).is_none()).map(length);
     let shortest = words().map(length).min().unwrap_or(0);
-    let qubits = match (plain, strings.first()) {
-        (Some(qubits), _) => qubits,
+    let qubits = match plain {
+        Some(qubits) => qubits,
         _ if words().any(|word| length(word) > shortest) => shortest,
-        (_, Some((line, word))) if words().all(|word| word.starts_with('i')) => {
-            return Err(Error::Format(format!(
-                "line {line}: the i of '{word:.40}' may be a phase or a qubit; write +i for a phase, or I for a qubit"
-            )));
-        }
         _ => shortest.saturating_sub(1),
     };
     let letters =
         |word| after_phase(word).filter(|_| length(word) > qubits).unwrap_or(unsigned(word));
-    Ok(strings.iter().map(|(line, word)| (*line, letters(word))).collect())
+    strings.iter().map(|(line, word)| (*line, letters(word))).collect()
 }
 
 /// Each string comes with its line.
 fn matrix(strings: impl Iterator<Item = (usize, String)>) -> Result<Matrix> {
     let mut rows: Vec<Vec<u32>> = Vec::new();
     let mut width = None;
-    for (line, letters) in without_signs(&Vec::from_iter(strings))? {
+    for (line, letters) in without_signs(&Vec::from_iter(strings)) {
         at_line(line, || {
             let found = letters.chars().count();
             let qubits = *width.get_or_insert(found);

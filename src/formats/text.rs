@@ -53,13 +53,18 @@ fn is_error_value(after_hash: &str) -> bool {
         })
 }
 
+pub fn without_comment(line: &str) -> &str {
+    match line.split_once('#') {
+        Some((before, after)) if !before.ends_with([',', ';']) && !is_error_value(after) => {
+            before.trim_end()
+        }
+        _ => line.trim_end(),
+    }
+}
+
 /// The numbered lines that hold more than a comment, with their indents.
 pub fn indented_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    let content = text.lines().map(|line| match line.split_once('#') {
-        Some((before, after)) if !before.ends_with([',', ';']) && !is_error_value(after) => before,
-        _ => line,
-    });
-    (1..).zip(content.map(str::trim_end)).filter(|line| !line.1.is_empty())
+    (1..).zip(text.lines().map(without_comment)).filter(|line| !line.1.is_empty())
 }
 
 /// The same, trimmed.

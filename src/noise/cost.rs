@@ -1,25 +1,33 @@
 //! From probabilities to costs, which are log-likelihood ratios in nats.
 
-/// The cost of a state with probability zero, and of no other. Below the kernels' message limits,
-/// so that the checks can overrule any lesser cost.
-pub const MAX_COST: f32 = 36.0;
+/// The cost of a state with probability zero. That of the least positive `f64` is 745.
+pub const MAX_COST: f32 = 1024.0;
+/// Below the kernels' message limits, so that the checks can overrule any prior.
+pub const MAX_COMPRESSED: f32 = 36.0;
 
 /// The probability that exactly one of two independent events happens.
 pub fn either(a: f64, b: f64) -> f64 {
     a * (1.0 - b) + b * (1.0 - a)
 }
 
-/// ln(`zero` / `value`). Large ratios are compressed under [`MAX_COST`] and keep their order.
+/// ln(`zero` / `value`).
 fn cost(zero: f64, value: f64) -> f32 {
-    const LINEAR_UP_TO: f64 = 24.0;
     if zero == value {
         return 0.0;
     }
-    let exact = libm::log(zero) - libm::log(value);
-    let excess = exact.abs() - LINEAR_UP_TO;
-    let size =
-        if excess > 0.0 { LINEAR_UP_TO + 2.0 * libm::log1p(excess / 2.0) } else { exact.abs() };
-    (size as f32).min(MAX_COST).copysign(exact as f32)
+    ((libm::log(zero) - libm::log(value)) as f32).clamp(-MAX_COST, MAX_COST)
+}
+
+/// A cost as the kernels take it: large ones shrink, and keep their order. The search weighs
+/// candidates by the true costs.
+#[inline(always)]
+pub fn compressed(cost: f32) -> f32 {
+    const LINEAR_UP_TO: f32 = 24.0;
+    if cost.abs() <= LINEAR_UP_TO {
+        return cost;
+    }
+    let size = LINEAR_UP_TO + 2.0 * libm::log1pf((cost.abs() - LINEAR_UP_TO) / 2.0);
+    size.min(MAX_COMPRESSED).copysign(cost)
 }
 
 /// The costs of X, Z and Y, from the probabilities of I, X, Z and Y.

@@ -1,7 +1,7 @@
 //! Carries shots into a problem without its gauge errors, and answers back out.
 
 use crate::bits;
-use crate::noise::cost::MAX_COST;
+use crate::noise::cost::MAX_COMPRESSED;
 use crate::problem::gauge::{Gauge, Step};
 
 /// Some checks within eight bytes of a syndrome, whose parity goes into one bit of a word.
@@ -84,7 +84,8 @@ impl GaugeMap {
     /// Gives each gauge error the min-sum message of its pivot.
     pub fn complete_posteriors(&self, syndrome: &[u8], posteriors: &mut [f32]) {
         for (step, pivot) in &self.steps {
-            let start = if evaluate(pivot, syndrome) == 1 { -MAX_COST } else { MAX_COST };
+            let start =
+                if evaluate(pivot, syndrome) == 1 { -MAX_COMPRESSED } else { MAX_COMPRESSED };
             let others = step.others.iter().map(|&other| posteriors[other as usize]);
             posteriors[step.error as usize] =
                 others.fold(start, |sum, llr| sum.abs().min(llr.abs()).copysign(sum * llr));

@@ -4,7 +4,7 @@ use super::coupling::Couplings;
 use super::edges::Edges;
 use super::part::Part;
 use crate::code::Matrix;
-use crate::noise::cost::{log_odds, probability};
+use crate::noise::cost::{compressed, log_odds, probability};
 
 /// A check *hints* at a bit that happens in this share of the shots in which the check fires.
 const HINTING_SHARE: f64 = 0.2;
@@ -48,12 +48,14 @@ impl Hints {
             if !checks.is_empty() {
                 let hinted = links.iter().filter(|&own| others(own).any(|c| checks.contains(&c)));
                 let rest = rates[bit] - hinted.map(rate).sum::<f64>();
-                costs[bit] = log_odds(rest.max(couplings.rate_alone(bit, rates[bit])));
+                let cost = log_odds(rest.max(couplings.rate_alone(bit, rates[bit])));
+                costs[bit] = compressed(cost).max(costs[bit]);
             }
             checks.sort_unstable();
             hinting.push(checks.drain(..));
         }
-        let alone = graph.typical(|bit| log_odds(couplings.rate_alone(bit, rates[bit])));
+        let alone =
+            graph.typical(|bit| compressed(log_odds(couplings.rate_alone(bit, rates[bit]))));
         let worth_of_links = (alone / graph.typical(|bit| costs[bit]) - 1.0).max(0.0);
         Self { bits: hinting.transpose(), costs, worth_of_links }
     }

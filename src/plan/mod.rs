@@ -167,7 +167,7 @@ impl Compiled {
 }
 
 /// Threads that come at once may each build it, and one of them is kept.
-fn get_or_build<T>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
+pub fn get_or_build<T>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
     if let Some(built) = slot.get() {
         return Ok(built);
     }

@@ -1,5 +1,6 @@
 //! One shot's search, in scalar code: it takes in candidates in order until it has its answer.
 
+mod allowance;
 mod clearance;
 mod clusters;
 mod confidence;
@@ -19,6 +20,7 @@ mod substitution;
 mod tools;
 mod votes;
 
+pub use self::allowance::Allowance;
 pub use self::clearance::Clearing;
 use self::confidence::Assessor;
 pub use self::context::{Context, OwnPriors};

@@ -10,7 +10,7 @@ use super::finisher::Finisher;
 use super::light::LightSearch;
 use super::merger::{Merger, Merging};
 use super::votes::{CHECKS_FOR_AN_UNMET, Votes};
-use super::{Context, Verdict, substitution};
+use super::{Allowance, Context, Verdict, substitution};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Beliefs;
@@ -40,6 +40,8 @@ pub struct Tools {
     /// Present once a confidence has been asked for.
     pub(super) assessor: Option<Assessor>,
     pub votes: Votes,
+    /// Of the finisher. Only calibration limits it.
+    pub allowance: Allowance,
     /// Scratch for a second solution.
     pub(super) spare: Vec<u32>,
     /// Scratch for each check, if the part has a substitution.
@@ -83,6 +85,7 @@ impl Tools {
                 .then(|| Crosser::new(part)),
             clearing: None,
             assessor: None,
+            allowance: Allowance::UNLIMITED,
             merger: Merger::new(part),
             draft: Draft::new(&part.graph),
             exact: part.finishing.as_ref().map(exact),
@@ -126,7 +129,9 @@ impl Tools {
         );
         if !is_converged {
             let most_checks = if is_decided { usize::MAX } else { most_checks };
-            verdict = finisher.finish(draft, unmet, most_checks, &evidence);
+            verdict = self
+                .allowance
+                .spend(most_checks, |most| finisher.finish(draft, unmet, most, &evidence));
             if !matches!(verdict, Verdict::Finished(_)) {
                 draft.clear();
                 return verdict;

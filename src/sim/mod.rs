@@ -44,6 +44,7 @@ pub struct Simulation {
     /// The numbers of the shots in a batch, and of those that failed in the last run.
     numbers: Vec<usize>,
     failed: Vec<usize>,
+    observable_failures: Vec<u64>,
 }
 
 impl Simulation {
@@ -60,6 +61,7 @@ impl Simulation {
             histograms: [None, None],
             numbers: Vec::new(),
             failed: Vec::new(),
+            observable_failures: Vec::new(),
         }
     }
 
@@ -105,7 +107,7 @@ impl Simulation {
     }
 
     /// What any other `min_gap` would have left of the shots since [`Simulation::postselect`], in
-    /// steps of a sixteenth of a nat, ascending. It leaves out the shots that detectors discard,
+    /// steps of a sixteenth of a nat, ascending. It leaves out the shots that detectors and observables discard,
     /// and a selector must find [all gaps](Selector::all_gaps).
     pub fn postselections(&self) -> Vec<Postselection> {
         self.histograms[0].as_ref().map(Histogram::curve).unwrap_or_default()
@@ -114,6 +116,12 @@ impl Simulation {
     /// The same for [all confidences](Selector::all_confidences), in place of gaps.
     pub fn confidence_postselections(&self) -> Vec<Postselection> {
         self.histograms[1].as_ref().map(Histogram::curve).unwrap_or_default()
+    }
+
+    /// For each observable, the failures of the last [run](Simulation::run) that mispredict it. An
+    /// unconverged shot counts against all.
+    pub fn observable_failures(&self) -> &[u64] {
+        &self.observable_failures
     }
 
     /// The workspace that decodes.
@@ -140,6 +148,8 @@ impl Simulation {
     ) -> Result<()> {
         self.failed.clear();
         let problem = self.workspace.decoder().problem();
+        self.observable_failures.clear();
+        self.observable_failures.resize(problem.num_observables(), 0);
         let [syndrome, width] =
             [problem.num_checks(), problem.num_observables()].map(|bits| bits.div_ceil(8));
         let batch_shots = (BATCH_BYTES / (syndrome + 2 * width + self.selector.shot_bytes()))
@@ -170,9 +180,15 @@ impl Simulation {
 
             for (shot, outcome) in outcomes.iter().enumerate() {
                 let row = shot * width..(shot + 1) * width;
-                let is_wrong = self.actual[row.clone()].iter().ne(&self.predicted[row]);
-                if tally.add(outcome, is_wrong, self.selector.discard(shot, outcome)) {
+                let (predicted, actual) = (&self.predicted[row.clone()], &self.actual[row]);
+                let is_wrong = actual.iter().ne(predicted);
+                let discard = self.selector.discard_scored(shot, outcome, predicted, actual);
+                if tally.add(outcome, is_wrong, discard) {
                     self.failed.push(self.numbers[shot]);
+                    tally::blame(&mut self.observable_failures, outcome, predicted, actual);
+                }
+                if discard == Some(Discard::Observable) {
+                    continue;
                 }
                 let [gaps, confidences] = &mut self.histograms;
                 gaps.iter_mut()

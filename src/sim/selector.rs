@@ -17,6 +17,8 @@ pub enum Discard {
     Confidence,
     /// One of its [gaps](Batch::gaps) is too small.
     Gap,
+    /// A postselected observable was mispredicted. This goes before the two above.
+    Observable,
 }
 
 /// The rules of postselection, and the numbers that they need of one batch at a time. An
@@ -39,6 +41,7 @@ pub struct Selector {
     observables: usize,
     /// Bit-packed.
     postselected: Option<Vec<u8>>,
+    postselected_observables: Vec<u32>,
     min_gap: Option<f64>,
     min_confidence: Option<f64>,
     pub(super) finds_all_gaps: bool,
@@ -54,6 +57,7 @@ impl Selector {
             checks: problem.num_checks(),
             observables: problem.num_observables(),
             postselected: None,
+            postselected_observables: Vec::new(),
             min_gap: None,
             min_confidence: None,
             finds_all_gaps: false,
@@ -77,6 +81,21 @@ impl Selector {
                 bits::flip(mask, check);
             }
         }
+        Ok(self)
+    }
+
+    /// Also discards the shots in which any of these observables is mispredicted, as sinter does.
+    /// That needs the actual flips, and so applies in [`Selector::discard_scored`].
+    pub fn postselect_observables(mut self, observables: &[u32]) -> Result<Self> {
+        let count = self.observables;
+        for &own in observables {
+            ensure!(
+                (own as usize) < count,
+                Shape,
+                "postselect_observables: expected an observable below {count}, found {own}"
+            );
+        }
+        self.postselected_observables.extend(observables);
         Ok(self)
     }
 
@@ -137,6 +156,23 @@ impl Selector {
             return Some(Discard::Confidence);
         }
         (Some(self.least_gap(shot)) < self.min_gap).then_some(Discard::Gap)
+    }
+
+    /// As [`Selector::discard`], for a shot whose bit-packed flips are known.
+    pub fn discard_scored(
+        &self,
+        shot: usize,
+        outcome: &Outcome,
+        predicted: &[u8],
+        actual: &[u8],
+    ) -> Option<Discard> {
+        let flip =
+            |row: &[u8], own: u32| row.get(own as usize / 8).map(|byte| byte >> (own % 8) & 1);
+        let is_wrong = |&own: &u32| flip(predicted, own) != flip(actual, own);
+        if outcome.converged && self.postselected_observables.iter().any(is_wrong) {
+            return Some(Discard::Observable);
+        }
+        self.discard(shot, outcome)
     }
 
     pub(super) fn least_gap(&self, shot: usize) -> f64 {

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use super::Tally;
 use super::sampler::Sampler;
+use super::tally::{Tally, blame};
 use crate::bits;
 use crate::decoder::Stream;
 use crate::error::Result;
@@ -17,6 +17,7 @@ pub struct StreamSimulation {
     seed: u64,
     /// For each round that the stream's tables hold, the errors that begin in it.
     rounds: Vec<(Slice, Sampler)>,
+    observable_failures: Vec<u64>,
 }
 
 impl StreamSimulation {
@@ -28,7 +29,12 @@ impl StreamSimulation {
             let sampler = Sampler::new(&slice.problem);
             (slice, sampler)
         });
-        Self { rounds: rounds.collect(), stream, seed }
+        Self { rounds: rounds.collect(), stream, seed, observable_failures: Vec::new() }
+    }
+
+    /// See [`Simulation::observable_failures`](super::Simulation::observable_failures).
+    pub fn observable_failures(&self) -> &[u64] {
+        &self.observable_failures
     }
 
     /// The stream that decodes.
@@ -58,6 +64,7 @@ impl StreamSimulation {
             [ahead, width, width].map(|bytes| vec![0; shots * bytes]);
         let (mut rows, mut decode_seconds, mut last_push) = (Vec::new(), 0.0, 0.0);
         stream.reset();
+        self.observable_failures = vec![0; stream.num_observables()];
         for round in 0..stream.num_rounds() {
             let (Slice { problem, observables }, sampler) =
                 &self.rounds[stream.compiled.loops.locate(round).0];
@@ -93,7 +100,10 @@ impl StreamSimulation {
         let finish_seconds = finish_start.elapsed().as_secs_f64();
         for (shot, outcome) in outcomes.iter().enumerate() {
             let row = shot * width..(shot + 1) * width;
-            tally.add(outcome, actual[row.clone()] != predicted[row], None);
+            let (predicted, actual) = (&predicted[row.clone()], &actual[row]);
+            if tally.add(outcome, actual != predicted, None) {
+                blame(&mut self.observable_failures, outcome, predicted, actual);
+            }
         }
         tally.decode_seconds += decode_seconds + finish_seconds;
         tally.sample_seconds += start.elapsed().as_secs_f64() - decode_seconds - finish_seconds;

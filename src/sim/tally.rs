@@ -1,6 +1,7 @@
 //! Counts of shots, and the interval of a rate.
 
 use super::Discard;
+use crate::bits;
 use crate::search::Outcome;
 
 /// Totals over some shots.
@@ -17,6 +18,8 @@ pub struct Tally {
     pub confidence_discards: u64,
     /// The discards by [`Discard::Gap`].
     pub gap_discards: u64,
+    /// The discards by [`Discard::Observable`].
+    pub observable_discards: u64,
     /// Converged shots with a wrong prediction.
     pub logical_errors: u64,
     /// Shots whose correction lacks the syndrome.
@@ -55,10 +58,20 @@ impl Tally {
             Some(Discard::Detector) => self.detector_discards += 1,
             Some(Discard::Confidence) => self.confidence_discards += 1,
             Some(Discard::Gap) => self.gap_discards += 1,
+            Some(Discard::Observable) => self.observable_discards += 1,
             None if outcome.converged => self.logical_errors += u64::from(is_wrong),
             None => self.unconverged += 1,
         }
         discard.is_none() && (is_wrong || !outcome.converged)
+    }
+}
+
+/// Counts a failure against each observable that it mispredicts, or against all if it has not
+/// converged.
+pub(super) fn blame(failures: &mut [u64], outcome: &Outcome, predicted: &[u8], actual: &[u8]) {
+    for (own, count) in failures.iter_mut().enumerate() {
+        *count +=
+            u64::from(!outcome.converged || bits::get(predicted, own) != bits::get(actual, own));
     }
 }
 

@@ -10,7 +10,7 @@ const MODEL: (&str, &str) = (
 );
 
 impl Folder {
-    fn json(&self, arguments: &str) -> Value {
+    pub fn json(&self, arguments: &str) -> Value {
         serde_json::from_str(&self.ok(&format!("{arguments} --json"), "").0).unwrap()
     }
 }
@@ -31,7 +31,8 @@ fn distance_gives_the_fewest_errors_and_the_lightest() {
     assert_eq!(folder.json("distance --pcm h")["distance"], 3);
     assert_eq!(folder.json("distance --code rotated:5 --rounds 3")["distance"], 5);
     let text = folder.ok("distance --code bb:144 --noise bitflip:0.01 --effort 0.1", "").0;
-    assert!(text.contains("at most 12: an upper bound, met"), "{text}");
+    assert!(text.contains("at most 12: an upper bound\n") && text.contains("not proven"), "{text}");
+    assert_eq!(folder.json("distance --code surface:5 --noise bitflip:0.01")["shortest_found"], 5);
     folder.refuses("distance --dem m.dem --effort -1", "", "effort");
 }
 

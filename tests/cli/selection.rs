@@ -87,3 +87,39 @@ fn a_stream_writes_a_weight_and_a_confidence_for_each_shot() {
             && streamed == numbers("predict --in_format 01")
     );
 }
+
+#[test]
+fn observables_are_counted_apart_and_can_be_postselected() {
+    let model = "error(0.1) D0\nerror(0.2) L0\nerror(0.05) L1\n";
+    let folder = Folder::with(&[("m.dem", model), ("flips.01", "00\n10\n11\n01\n10\n")]);
+    let (count, shots) = ("count_mistakes --dem m.dem --obs_in flips.01", "0\n0\n0\n0\n0\n");
+    assert_eq!(
+        folder.ok(&format!("{count} --by_observable"), shots).0,
+        "4 / 5\nL0 3 / 5\nL1 2 / 5\n"
+    );
+    let (kept, note) = folder.ok(&format!("{count} --postselect-observables L0"), shots);
+    assert!(kept == "1 / 2\n" && note.contains("3 by observables"), "{kept}{note}");
+    folder.refuses("predict --dem m.dem --postselect-observables 0", "", "actual flips");
+    folder.refuses(&format!("{count} --postselect-observables 2"), shots, "an observable below 2");
+
+    let is_near = |count: &Value, expected: f64| {
+        (count.as_f64().unwrap() - expected).abs() < 4.0 * expected.sqrt()
+    };
+    for flags in ["", "--stream"] {
+        let counts =
+            &folder.json(&format!("bench --dem m.dem --shots 5000 {flags}"))["observable_failures"];
+        assert!(is_near(&counts[0], 1000.0) && is_near(&counts[1], 250.0), "{counts}");
+    }
+    let report = folder.json("bench --dem m.dem --shots 5000 --postselect-observables 0");
+    assert!(is_near(&report["observable_discards"], 1000.0) && is_near(&report["failures"], 200.0));
+    assert_eq!(report["observable_failures"][0], 0);
+}
+
+#[test]
+fn a_mask_of_detectors_is_no_list() {
+    let folder = Folder::with(&[("m.dem", MODEL), ("mask.csv", "0\n0\n1\n")]);
+    for list in ["mask.csv", "0,0,1", "d2"] {
+        folder.ok(&format!("predict --dem m.dem --in_format 01 --discards_out d.01 --postselect-detectors {list}"), SHOTS);
+        assert_eq!(folder.read("d.01"), "0\n1\n0\n1\n", "{list}");
+    }
+}

@@ -132,14 +132,14 @@ fn answers_have_their_syndromes_and_keep_absolute_priors_in_any_batch() {
     }
 }
 
-#[test]
-fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
+/// The weights of the answers with changed priors, of decoders built for each shot, and without.
+fn total_weights(most_changes: usize, options: &str) -> [f64; 3] {
     let problem = circuit();
-    let (changes, errors) = draw(&problem, 40, 16, &[0.5, 0.3, 0.05, 1e-6]);
+    let (changes, errors) = draw(&problem, 40, most_changes, &[0.5, 0.3, 0.05, 1e-6]);
     let (checks, flips) =
         (problem.error_checks().transpose(), problem.error_observables().transpose());
     let syndromes = syndromes(&problem, &errors);
-    let found = decode(&mut decoder(&problem, "").workspace(), &syndromes, &changes);
+    let found = decode(&mut decoder(&problem, options).workspace(), &syndromes, &changes);
     let plain = decode_all(&mut decoder(&problem, "").workspace(), &syndromes);
     let mut totals = [0.0; 3];
     for shot in 0..40 {
@@ -157,8 +157,18 @@ fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
             *total += errors.iter().map(|&error| (1.0 / priors[error] - 1.0).ln()).sum::<f64>();
         }
     }
-    let [own, built, plain] = totals;
-    assert!(own < 1.03 * built && 4.0 * (own - built) < plain - built, "{totals:?}");
+    totals
+}
+
+#[test]
+fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
+    let [own, built, plain] = total_weights(60, "sectors=joint");
+    assert!(own < 1.03 * built && 1.3 * own < plain, "{own} {built} {plain}");
+    // Coupled sectors cannot hold two errors whose pieces cancel, and many changes make that likely.
+    let [own, built, plain] = total_weights(60, "");
+    assert!(own < 1.2 * built && 1.3 * own < plain, "{own} {built} {plain}");
+    let [own, built, plain] = total_weights(16, "");
+    assert!(own < 1.03 * built && 4.0 * (own - built) < plain - built, "{own} {built} {plain}");
 }
 
 #[test]

@@ -96,3 +96,30 @@ fn a_result_does_not_depend_on_the_threads_and_can_be_interrupted() {
     assert!(stopped.was_interrupted && stopped.any.is_none());
     assert!(study.effort(0.0).distance(&problem).is_err());
 }
+
+#[test]
+fn a_short_error_is_found_among_checks_too_heavy_to_decode() {
+    // The last of 14 errors undoes the others, and each flips half of the checks.
+    let mut random = Random(3);
+    let mut columns = Vec::from_iter(random.matrix(199, 120, 0.5).rows().map(<[u32]>::to_vec));
+    let is_odd =
+        |check: &u32| columns[..13].iter().filter(|own| own.contains(check)).count() % 2 == 1;
+    columns.push((0..120).filter(is_odd).collect());
+    let checks = qgbp::Matrix::from_rows(120, columns).unwrap().transpose();
+    let flips = qgbp::Matrix::from_rows(200, [[0]]).unwrap();
+    let found = distance(
+        &Problem::new(&checks, &[0.01; 200], Some(&flips)).unwrap(),
+        Study::new().effort(0.1),
+    );
+    let fewest = found.any.unwrap().fewest;
+    assert_eq!((fewest.faults, fewest.is_exact, found.shortest_found), (14, false, 1));
+}
+
+#[test]
+fn the_shortest_errors_are_counted() {
+    let count = |problem: Problem| distance(&problem, Study::new()).shortest_found;
+    assert_eq!(count(problem("steane", "bitflip:0.01")), 7);
+    assert_eq!(count(problem("toric:5", "xz:0.01")), 20);
+    // Only the straight rows, in any one round.
+    assert_eq!(count(problem("surface:15", "bitflip:0.01").with_rounds(9, 0.01).unwrap()), 135);
+}

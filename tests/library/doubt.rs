@@ -56,3 +56,24 @@ fn doubt_is_a_share_and_earlier_editions_have_none() {
         assert!(try_decoder(&problem, share).unwrap_err().to_string().contains("doubt"));
     }
 }
+
+/// Far beyond its threshold, so that the finisher's clusters span it.
+fn hopeless(length: usize) -> qgbp::Decoder {
+    let body = "error(0.1) D0 D7 D31 L0\nerror(0.1) D0 D3 D101\nshift_detectors 1";
+    decoder(&qgbp::Problem::from_dem(format!("repeat {length} {{\n{body}\n}}")).unwrap(), "")
+}
+
+#[test]
+fn calibration_can_be_interrupted_and_leaves_no_trace() {
+    let (decoder, polls) = (hopeless(300), std::sync::atomic::AtomicUsize::new(0));
+    let (shots, mut workspace) = (sample(decoder.problem(), 2), decoder.workspace());
+    let stop = || polls.fetch_add(1, std::sync::atomic::Ordering::Relaxed) > 0;
+    // One error alone takes no iteration, so only calibration can ask.
+    let lone = effect(decoder.problem().error_checks(), &[0]);
+    let stopped = workspace.decode_batch(qgbp::Batch::new(1, &lone).interrupt(&stop));
+    assert!(matches!(stopped, Err(qgbp::Error::Interrupted)));
+    assert_eq!(
+        decode_all(&mut workspace, &shots),
+        decode_all(&mut hopeless(300).workspace(), &shots)
+    );
+}

@@ -165,7 +165,7 @@ fn pauli_strings_are_read_as_meant_or_refused() {
     for text in ["iZZ\nZZi", "iIZZ\n-iZZI", "+i_ZZ\nZZ_", "iZZ, ZZi", "iZZ\niZZI"] {
         assert_eq!(read(text).unwrap(), read("IZZ\nZZI").unwrap(), "{text}");
     }
-    assert!(read("iZZ\niXX").unwrap_err().to_string().contains("a phase or a qubit"));
+    assert_eq!(read("iXXXX\niZZZZ").unwrap(), read("XXXX\nZZZZ").unwrap());
     let complex =
         "%%MatrixMarket matrix coordinate complex general\n1 3 3\n1 1 1 0\n1 2 0 -1\n1 3 1 1\n";
     let file = parse_matrix(complex.as_bytes()).unwrap();
@@ -185,9 +185,17 @@ fn broken_priors_are_blamed_themselves() {
         let message = parse_priors(text.as_bytes()).unwrap_err().to_string();
         assert!(message.contains(fragment), "{text}: {message}");
     }
+    assert_eq!(parse_priors(b"0,\n1e-2,\n1e-2,\n").unwrap(), [0.0, 0.01, 0.01]);
     assert_eq!(parse_priors(b"0,1e-3,1").unwrap(), [0.0, 0.001, 1.0]);
     assert_eq!(parse_priors(b"1e-1, 1e-2,1e-3").unwrap(), [0.1, 0.01, 0.001]);
     assert_eq!(parse_priors(b"0, 1,1e-3").unwrap(), [0.0, 1.0, 0.001]);
+}
+
+#[test]
+fn a_detector_keeps_its_first_coordinates() {
+    let model = "detector(0, 0, 0, 1) D0\ndetector(0, 0, 0, 0) D0\ndetector(0, 0, 0) D1\n\
+                 repeat 1000000000000 {\ndetector(0, 0, 0, 1) D1\ndetector(0, 0, 0, 2) D2\n}";
+    assert_eq!(Problem::from_dem(model).unwrap().postselected_checks(), [0, 2]);
 }
 
 #[test]

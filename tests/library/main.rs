@@ -18,15 +18,18 @@ mod formats;
 mod gaps;
 mod gauge;
 mod light;
+mod lists;
 mod marginals;
 mod offset;
 mod parts;
 mod rare;
 #[cfg(feature = "formats")]
 mod rivals;
+mod round_order;
 #[cfg(feature = "formats")]
 mod rounds;
 mod selection;
 mod streams;
 mod support;
+mod wide_costs;
 mod windows;

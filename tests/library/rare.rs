@@ -150,3 +150,30 @@ fn an_estimate_that_cannot_follow_the_noise_down_says_so() {
     let found = Study::new().effort(1e-3).rare_failures(&mut perfect.workspace(), None).unwrap();
     assert!(found.rate == 0.0 && found.doubt.is_some(), "{found:?}");
 }
+
+fn estimate(model: &str, effort: f64) -> qgbp::sim::RareFailures {
+    let decoder = decoder(&Problem::from_dem(model).unwrap(), "");
+    Study::new().effort(effort).rare_failures(&mut decoder.workspace(), None).unwrap()
+}
+
+#[test]
+fn a_way_to_fail_that_splitting_never_visits_is_counted() {
+    // It fails at 4.6e-16.
+    let mut chain = String::from("error(0.001) D0 L0\nerror(0.001) D9\n");
+    chain.extend((0..9).map(|own| format!("error(0.001) D{own} D{}\n", own + 1)));
+    let short = "error(1e-7) D10 L0\nerror(1e-7) D10 D11\nerror(1e-7) D11\n";
+    for (hidden, rate, is_sure) in [("error(1e-12) L0", 1e-12, true), (short, 3e-14, false)] {
+        let found = estimate(&(chain.clone() + hidden), 0.1);
+        assert!((found.rate / rate - 1.0).abs() < 0.1, "{found:?}");
+        assert!(found.interval.0 <= rate * 1.02 && rate <= found.interval.1, "{found:?}");
+        assert_eq!(found.doubt.is_none(), is_sure, "{found:?}");
+    }
+}
+
+#[test]
+fn a_low_effort_bounds_the_first_pass() {
+    let problem = problem("rotated:9", "bitflip:0.001").with_rounds(9, 0.001).unwrap();
+    let workspace = &mut decoder(&problem, "preset=fast").workspace();
+    let found = Study::new().effort(1e-4).rare_failures(workspace, None).unwrap();
+    assert!(found.shots < 20_000 && found.doubt.is_some(), "{found:?}");
+}

@@ -132,6 +132,17 @@ int main(void) {
     qgbp_decoder_free(decoder);
     stream_and_free(qgbp_stream_from_dem(memory, "window=4 commit=2", 1));
 
+    /* Two patches, each with its times 0 and 1. */
+    const char *patches = "detector(0,0,0) D0\ndetector(0,0,1) D1\ndetector(1,0,0) D2\ndetector(1,0,1) D3\n"
+                          "error(0.1) D0 D1 L0\nerror(0.1) D2 D3\n";
+    QgbpStream *listed = qgbp_stream_from_dem(patches, NULL, 1);
+    QgbpStream *by_time = qgbp_stream_from_dem(patches, "round_order=time", 1);
+    size_t first[4];
+    require(qgbp_stream_warning(listed) != NULL && qgbp_stream_warning(by_time) == NULL, "warn");
+    require(qgbp_stream_round_checks(by_time, 0, first) == 2 && first[1] == 2, "rounds by time");
+    qgbp_stream_free(listed);
+    qgbp_stream_free(by_time);
+
     require(qgbp_decoder_from_dem("error(2) D0", NULL) == NULL, "refuse a bad model");
     require(strstr(qgbp_last_error(), "line 1") != NULL, "name the line");
     return 0;

@@ -74,6 +74,19 @@ pub extern "C" fn qgbp_stream_num_rounds(stream: Option<&QgbpStream>) -> usize {
     stream.map_or(0, |stream| stream.0.num_rounds())
 }
 
+/// NULL, or a warning to show the user: the model does not list its detectors by time, and the
+/// option `round_order` names neither order. The text is static.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_warning(stream: Option<&QgbpStream>) -> *const c_char {
+    let warning =
+        c"the model does not list its detectors by time. Pushes are read in its order, as \
+        with round_order=listed; if each push holds one time, give round_order=time";
+    match stream {
+        Some(stream) if stream.0.is_order_ambiguous() => warning.as_ptr(),
+        _ => std::ptr::null(),
+    }
+}
+
 /// The bits in a prediction; 0 for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn qgbp_stream_num_observables(stream: Option<&QgbpStream>) -> usize {

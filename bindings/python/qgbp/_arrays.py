@@ -125,3 +125,15 @@ def to_indices(indices: ArrayLike, bound: int, name: str) -> NDArray[np.uint32]:
         found = f"found {array[entry]} in entry {entry}"
         raise ValueError(f"{name}: expected an index below {bound}, {found}")
     return array.astype(np.uint32)
+
+
+def to_subset(indices: ArrayLike, bound: int, name: str) -> NDArray[np.uint32]:
+    """As `to_indices`, and also a mask of 0s and 1s, which a list would not repeat."""
+    array = np.asarray(list(indices) if isinstance(indices, set | frozenset) else indices)
+    is_bits = array.ndim == 1 and array.dtype.kind in "iuf" and np.isin(array, (0, 1)).all()
+    if is_bits and (len(array) > 2 or len(array) == bound == 2 and array[0] == array[1]):
+        if len(array) != bound:
+            expected = f"a list, or a mask of {bound} entries"
+            raise ValueError(f"{name}: expected {expected}, found a mask of {len(array)}")
+        array = array != 0
+    return to_indices(array, bound, name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ._arrays import Csr, to_csr, to_numbers
 from ._options import whole_number
-from ._weights import Numbers, excess, probabilities, weight_unit
+from ._weights import Numbers, Scale
 
 
 def _take(keywords: dict[str, Any], *names: str) -> Any:
@@ -79,17 +79,17 @@ def _priors(keywords: dict[str, Any], errors: int, checks: int, repetitions: int
         kinds.append((timelike, misread, checks))
 
     given = [to_numbers(own, (count,), "weights") for own, _, count in kinds if own is not None]
-    unit = weight_unit(np.concatenate([np.zeros(0), *given]))
+    scale = Scale.of(np.concatenate([np.zeros(0), *given]))
     parts = []
     for own, chances, count in kinds:
         if own is None and chances is not None:
             parts.append(np.stack([to_numbers(chances, (count,), "priors"), np.zeros(count)]))
         else:
             own = to_numbers(1 if own is None else own, (count,), "weights")
-            parts.append(np.stack([probabilities(own, unit), excess(own, unit)]))
+            parts.append(np.stack([scale.probabilities(own), scale.excess(own)]))
     both = np.concatenate(parts[:1] * repetitions + parts[1:] * (repetitions - 1), axis=1)
     lost = {int(error): float(both[1, error]) for error in np.flatnonzero(both[1])}
-    keywords.update(_weight_unit=unit, _weight_excess=lost)
+    keywords.update(_weight_unit=scale.unit, _weight_excess=lost)
     return np.array(both[0])
 
 

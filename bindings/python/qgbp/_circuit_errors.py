@@ -32,6 +32,13 @@ class NoiseSite:
     errors: NDArray[np.intp]
 
 
+def _all_possible(probabilities: list[float]) -> list[float]:
+    """A channel's, with none at 0. The likeliest gives way if their sum would pass 1."""
+    lifted = [own or _UNLIKELY for own in probabilities]
+    lifted[lifted.index(max(lifted))] -= max(sum(lifted) - 1, 0)
+    return lifted
+
+
 class _Marker:
     """Rewrites a circuit so that each site of interest has its own tag, which Stim keeps apart."""
 
@@ -61,7 +68,7 @@ class _Marker:
             return self._write(name, "", arguments, instruction.targets_copy())
         if name in _STAND_INS:
             name, arguments = _STAND_INS[name], []
-        arguments = [own or _UNLIKELY for own in arguments or [0.0]]
+        arguments = _all_possible(arguments or [0.0])
         groups = instruction.target_groups()
         for group in [instruction.targets_copy()] if name in _CORRELATED else groups:
             number = self._site(tag, group)

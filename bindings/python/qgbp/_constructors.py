@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Csr, to_csr, to_operators
 from ._check_matrix import matrix_source
-from ._options import circuit_model, model_text, option_pairs, whole_number
+from ._options import model_text, option_pairs, whole_number
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -54,6 +54,8 @@ class Constructors:
         #: The errors whose weights no prior can hold, and what their priors leave out.
         self._weight_excess: dict[int, float] = options.pop("_weight_excess", {})
         self._repetitions: int = options.pop("_repetitions", 1)
+        #: The one that it was built from, whose errors Stim can decompose. A pickle has none.
+        self._circuit: Any = None
         self._problem: _native.Problem = getattr(_native.Problem, source[0])(*source[1:])
         self._compiled = _native.Decoder(self._problem, option_pairs(options), threads)
         sizes = self._problem.sizes()
@@ -75,7 +77,9 @@ class Constructors:
         dem = options.pop("model", None) if dem is None else dem
         if dem is None:
             raise TypeError("expected a detector error model")
-        return cls(("from_dem", model_text(dem)), _recipe_options(preset, options))
+        decoder = cls(("from_dem", model_text(dem)), _recipe_options(preset, options))
+        decoder._circuit = dem.copy() if hasattr(dem, "detector_error_model") else None
+        return decoder
 
     @classmethod
     def from_detector_error_model_file(
@@ -87,7 +91,7 @@ class Constructors:
     @classmethod
     def from_stim_circuit(cls, circuit: Any, preset: str | None = None, **options: Any) -> Self:
         """From a `stim.Circuit`, whose errors need not decompose."""
-        return cls.from_detector_error_model(circuit_model(circuit), preset, **options)
+        return cls.from_detector_error_model(circuit, preset, **options)
 
     @classmethod
     def from_stim_circuit_file(

@@ -7,7 +7,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Bits, one_row, pack_shots, to_indices, to_numbers, unpack, zero_rows
+from ._arrays import Bits, one_row, pack_shots, to_numbers, to_subset, unpack, zero_rows
 from ._changes import Changes, to_changes
 from ._constructors import Constructors
 from ._details import Details
@@ -333,7 +333,7 @@ class Decoder(Constructors):
 
     def _mask(self, detectors: ArrayLike) -> bytes:
         row = np.zeros(self._checks, dtype=np.bool_)
-        row[to_indices(detectors, self._checks, "postselect")] = True
+        row[to_subset(detectors, self._checks, "postselect")] = True
         return np.packbits(row, bitorder="little").tobytes()
 
     def _to_user_weights(self, nats: NDArray[np.float64], corrections: Bits | None) -> None:

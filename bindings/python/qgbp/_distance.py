@@ -23,7 +23,7 @@ class LogicalError:
     flips: list[int]
     #: Whether none is less. Otherwise this is an upper bound.
     exact: bool
-    #: How often the search came upon one of this size.
+    #: How often the search came upon one of this size. That is no sign that none is less.
     times_met: int
 
 
@@ -35,6 +35,9 @@ class Distance:
     lightest: LogicalError | None
     #: The same for each observable.
     observables: list[Distance] = field(default_factory=list, repr=False)
+    #: The distinct logical errors of the fewest faults that were found. There may be more.
+    #: It is None for one observable.
+    shortest_found: int | None = None
 
     @property
     def distance(self) -> int | None:
@@ -60,7 +63,7 @@ def distance(
     They are exact on graphlike and tiny problems. Elsewhere `effort` scales the search.
     """
     with settings(seed, effort, threads, progress) as own:
-        found = _native.distance(problem_of(source), own)
+        found, shortest = _native.distance(problem_of(source), own)
     unit = source._weight_unit if isinstance(source, Decoder) else 1.0
 
     def both(pair: list[Any] | None) -> tuple[LogicalError | None, LogicalError | None]:
@@ -69,4 +72,4 @@ def distance(
         fewest, lightest = (LogicalError(e, n, unit * w, *rest) for e, n, w, *rest in pair)
         return fewest, lightest
 
-    return Distance(*both(found[0]), [Distance(*both(pair)) for pair in found[1:]])
+    return Distance(*both(found[0]), [Distance(*both(pair)) for pair in found[1:]], shortest)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
+import gzip
+import json
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -12,6 +15,7 @@ import numpy as np
 from . import _native
 from ._arrays import Bits, dense, pack_shots, unpack
 from ._decoder import Decoder
+from ._decompose import decompose
 from ._options import model_text
 
 Predictor = Callable[[Bits], Bits]
@@ -21,24 +25,33 @@ def _model(source: Any, problem: _native.Problem) -> Any:
     """As sinter would make it: with its errors decomposed, if they can be."""
     import stim
 
-    if isinstance(source, stim.Circuit):
-        try:
-            return source.detector_error_model(
+    circuit = source._circuit if isinstance(source, Decoder) else source
+    if isinstance(circuit, stim.Circuit):
+        with contextlib.suppress(ValueError):
+            return circuit.detector_error_model(
                 decompose_errors=True, approximate_disjoint_errors=True
             )
-        except ValueError:
-            pass
-    if not isinstance(source, Decoder):
-        return stim.DetectorErrorModel(model_text(source).decode("utf-8-sig"))
-    if source._recipe[0][0] == "from_dem":
-        return _model(source._recipe[0][1], problem)
-    checks, _, observables = problem.sizes()
-    lines = [f"detector D{check}" for check in range(checks)[-1:]]
+    lines, (checks, _, observables) = [], problem.sizes()
+    if not isinstance(source, Decoder) or source._recipe[0][0] == "from_dem":
+        content = source._recipe[0][1] if isinstance(source, Decoder) else model_text(source)
+        model = stim.DetectorErrorModel(_text(content))
+        if "^" in str(model):
+            return model
+        lines += [str(line) for line in model.flattened() if line.type != "error"]
+    for prior, pieces in zip(problem.priors(), decompose(problem.effects()), strict=True):
+        targets = (
+            [f"D{own}" for own in fired] + [f"L{own}" for own in flips] for fired, flips in pieces
+        )
+        lines.append(f"error({prior!r}) {' ^ '.join(map(' '.join, targets))}")
+    lines += [f"detector D{check}" for check in range(checks)[-1:]]
     lines += [f"logical_observable L{flip}" for flip in range(observables)[-1:]]
-    for prior, (fired, flips) in zip(problem.priors(), problem.effects(), strict=True):
-        targets = [f"D{check}" for check in fired] + [f"L{flip}" for flip in flips]
-        lines.append(f"error({prior!r}) {' '.join(targets)}")
     return stim.DetectorErrorModel("\n".join(lines))
+
+
+def _text(content: bytes) -> str:
+    """Of a file as qgbp reads it."""
+    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
+    return content.decode(json.detect_encoding(content), errors="replace").replace("\r", "\n")
 
 
 def _through_files(decoder: Any, model: Any) -> Predictor:

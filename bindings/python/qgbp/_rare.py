@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Bits, pack_shots
+from ._arrays import Bits, pack_shots, zero_rows
 from ._collect import PRESETS
 from ._decoder import Decoder
 from ._foreign import predictor
@@ -45,18 +45,24 @@ class RareFailures:
         return self.doubt is None
 
 
-def _own_judge(decoder: Decoder, policy: GapPolicy) -> Judge:
+def _fates(wrong: Bits, postselected: Bits) -> NDArray[Any]:
+    fates = np.where(np.any(wrong, axis=1), _FAILURE, _SUCCESS)
+    return np.where(np.any(wrong & postselected, axis=1), _DISCARD, fates)
+
+
+def _own_judge(decoder: Decoder, policy: GapPolicy, postselected: Bits) -> Judge:
     def judge(syndromes: Bits, actual: Bits) -> NDArray[Any]:
         own = policy.judge(decoder, syndromes)
-        failed = np.any(own.predictions != actual, axis=1) | ~own.converged
-        fates = np.where(failed, _FAILURE, _SUCCESS)
+        fates = np.where(own.converged, _fates(own.predictions ^ actual, postselected), _FAILURE)
         fates[own.is_unsure | own.is_close] = _DISCARD
         return fates
 
     return judge
 
 
-def _judge(source: Any, decoder: Any, problem: _native.Problem, policy: GapPolicy) -> Judge:
+def _judge(
+    source: Any, decoder: Any, problem: _native.Problem, policy: GapPolicy, postselected: Bits
+) -> Judge:
     checks, _, observables = problem.sizes()
     if decoder is None:
         decoder = source if isinstance(source, Decoder) else Decoder(source)
@@ -67,7 +73,7 @@ def _judge(source: Any, decoder: Any, problem: _native.Problem, policy: GapPolic
         if (found := (decoder.num_detectors, decoder.num_observables)) != (checks, observables):
             expected = f"{(checks, observables)} detectors and observables"
             raise ValueError(f"decoder: expected {expected}, found {found}")
-        return _own_judge(decoder, policy)
+        return _own_judge(decoder, policy, postselected)
     if policy != GapPolicy():
         raise ValueError("min_gap, min_confidence: only a qgbp.Decoder gives gaps and confidences")
     predict = predictor(decoder, source, problem)
@@ -76,7 +82,7 @@ def _judge(source: Any, decoder: Any, problem: _native.Problem, policy: GapPolic
         predicted, width = np.asarray(predict(syndromes)), actual.shape[1]
         if predicted.shape not in (actual.shape, (len(actual), width + 1)):
             raise ValueError(f"decoder: expected shape {actual.shape}, found {predicted.shape}")
-        fates = np.where(np.any(predicted[:, :width] != actual, axis=1), _FAILURE, _SUCCESS)
+        fates = _fates(predicted[:, :width].astype(np.uint8) ^ actual, postselected)
         # A sinter decoder marks its discards in one more byte.
         fates[np.any(predicted[:, width:], axis=1)] = _DISCARD
         return fates
@@ -91,6 +97,7 @@ def rare_failures(
     min_gap: float = 0.0,
     min_confidence: float | None = None,
     postselection_mask: ArrayLike | None = None,
+    postselected_observables_mask: ArrayLike | None = None,
     effort: float = 1.0,
     seed: int = 0,
     progress: Progress = None,
@@ -104,11 +111,15 @@ def rare_failures(
         min_gap: Converged shots with a gap below this many nats are discarded.
         min_confidence: The same for their confidence.
         postselection_mask: Bit-packed, as in sinter: shots that fire these detectors are discarded.
+        postselected_observables_mask: The same for shots that mispredict these observables.
         effort: Scales the shots that may be decoded, and the precision that is sought.
     """
     problem = problem_of(source)
-    policy, checks = GapPolicy(min_gap, None, min_confidence), problem.sizes()[0]
-    judge = _judge(source, decoder, problem, policy)
+    policy, (checks, _, observables) = GapPolicy(min_gap, None, min_confidence), problem.sizes()
+    postselected = zero_rows(1, observables)
+    if postselected_observables_mask is not None:
+        postselected = pack_shots(np.atleast_2d(postselected_observables_mask), observables, True)
+    judge = _judge(source, decoder, problem, policy, postselected)
     mask = None
     if postselection_mask is not None:
         mask = pack_shots(np.atleast_2d(postselection_mask), checks, True)

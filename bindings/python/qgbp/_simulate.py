@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Bits, to_indices, unpack
+from ._arrays import Bits, to_subset, unpack
 from ._decoder import Decoder
 from ._options import whole_number
 from ._study import Progress, settings
@@ -38,6 +38,9 @@ class Simulation:
     #: The errors that were sampled.
     errors: list[list[int]] = field(repr=False)
     is_heavier: NDArray[np.bool_] = field(repr=False)
+    observable_discards: int = 0
+    #: For each observable, the failures that mispredict it. An unconverged shot counts against all.
+    observable_failures: list[int] = field(default_factory=list, repr=False)
 
     @property
     def failure_rate(self) -> float:
@@ -57,6 +60,7 @@ def simulate(
     faults: int | None = None,
     halves: bool = False,
     postselect: ArrayLike = (),
+    postselect_observables: ArrayLike = (),
     min_confidence: float | None = None,
     min_gap: float | None = None,
     effort: float = 1.0,
@@ -69,20 +73,22 @@ def simulate(
         faults: Each shot has exactly this many errors, drawn by their priors.
         halves: Each is just under half of a shortest logical error, or `faults` of one.
         postselect: Shots in which one of these detectors fires are discarded.
-        min_confidence: So are converged shots with a lower confidence,
+        postselect_observables: So are converged shots that mispredict one of these,
+        min_confidence: those with a lower confidence,
         min_gap: and those with a gap below this many nats.
         effort: Scales the search for the logical errors behind `halves`.
     """
     decoder = source if isinstance(source, Decoder) else Decoder(source)
     shots, faults = whole_number("shots", shots), faults and whole_number("faults", faults)
-    detectors = to_indices(postselect, decoder.num_detectors, "postselect").tolist()
+    detectors = to_subset(postselect, decoder.num_detectors, "postselect").tolist()
+    flips = to_subset(postselect_observables, decoder.num_observables, "postselect_observables")
     with settings(seed, effort, decoder._recipe[1].get("threads"), progress) as own:
-        discards, unconverged, failed = _native.simulate(
+        discards, unconverged, by_observable, failed = _native.simulate(
             decoder._compiled,
             shots,
             faults,
             bool(halves),
-            (detectors, min_confidence, min_gap),
+            (detectors, flips.tolist(), min_confidence, min_gap),
             own,
         )
     is_heavier = np.array([failure[3] for failure in failed], dtype=np.bool_)
@@ -100,4 +106,6 @@ def simulate(
         _rows([failure[2] for failure in failed], decoder.num_observables),
         [failure[0] for failure in failed],
         is_heavier,
+        discards[3],
+        by_observable,
     )

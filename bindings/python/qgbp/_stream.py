@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,12 @@ class Stream:
             raise ValueError(
                 "a stream answers with observable flips, and the problem has no observables: "
                 "give it some, such as observables=numpy.eye(n), or use decode_batch"
+            )
+        if native.is_order_ambiguous():
+            warnings.warn(
+                "the model does not list its detectors by time. Pushes are read in its order, as "
+                "with round_order='listed'; if each push holds one time, give round_order='time'",
+                stacklevel=3,
             )
         #: Whether each of the shots that were last finished has a correction with its syndrome.
         self.converged: NDArray[np.bool_] | None = None
@@ -104,7 +111,7 @@ class Stream:
         return self._scores(self._native.scores()[1])
 
     def round_detectors(self, index: int) -> list[int]:
-        """The detectors of a round. They follow those of the round before."""
+        """The detectors of a round. They are pushed in this order."""
         return self._native.round_checks(self._round(index))
 
     def round_errors(self, index: int) -> list[int]:
@@ -118,7 +125,7 @@ class Stream:
         bit_packed_width: int | None = None,
         prior_changes: Any = None,
     ) -> None:
-        """Takes the next one or more whole rounds, with their detectors in the model's order.
+        """Takes the next one or more whole rounds, in the order of `round_detectors`.
 
         After an error the stream is as it was. After Ctrl-C it holds all of the push or none, as
         `pushed_rounds` and the exception say.

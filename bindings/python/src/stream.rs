@@ -63,6 +63,10 @@ impl Stream {
         self.lock(py).round_errors(round).collect()
     }
 
+    fn is_order_ambiguous(&self, py: Python<'_>) -> bool {
+        self.lock(py).is_order_ambiguous()
+    }
+
     fn num_errors(&self, py: Python<'_>) -> usize {
         self.lock(py).num_errors()
     }

@@ -71,29 +71,32 @@ fn witnesses(least: Option<LeastErrors>) -> Option<[Witness; 2]> {
     least.map(|least| [least.fewest, least.lightest].map(witness))
 }
 
-/// The fewest errors and the lightest: for any observable, and then for each.
+/// The fewest errors and the lightest: for any observable, and then for each. Also the number of the
+/// distinct shortest ones.
 #[pyfunction]
 pub fn distance(
     py: Python<'_>,
     problem: &Problem,
     settings: Settings,
-) -> PyResult<Vec<Option<[Witness; 2]>>> {
+) -> PyResult<(Vec<Option<[Witness; 2]>>, u64)> {
     let found = settings.run(py, |study, _| study.distance(&problem.0))?;
-    Ok([found.any].into_iter().chain(found.observables).map(witnesses).collect())
+    let all = [found.any].into_iter().chain(found.observables);
+    Ok((all.map(witnesses).collect(), found.shortest_found))
 }
 
 /// A failure's errors, its syndrome, its actual flips, whether its answer was heavier, and whether
 /// its gap was overstated.
 type Autopsy = (Vec<u32>, Vec<u8>, Vec<u8>, bool, bool);
 
-/// The postselected detectors, the least confidence and the least gap.
+/// The postselected detectors and observables, the least confidence and the least gap.
 #[derive(FromPyObject)]
-pub struct Rules(Vec<u32>, Option<f64>, Option<f64>);
+pub struct Rules(Vec<u32>, Vec<u32>, Option<f64>, Option<f64>);
 
 impl Rules {
     fn selector(&self, problem: &qgbp::Problem) -> qgbp::Result<Selector> {
-        let Self(detectors, min_confidence, min_gap) = self;
-        let selector = Selector::new(problem).postselect(detectors)?;
+        let Self(detectors, observables, min_confidence, min_gap) = self;
+        let selector =
+            Selector::new(problem).postselect(detectors)?.postselect_observables(observables)?;
         let selector =
             min_confidence.iter().try_fold(selector, |own, &nats| own.min_confidence(nats))?;
         match *min_gap {
@@ -105,7 +108,10 @@ impl Rules {
     }
 }
 
-/// Returns the discards by detectors, confidence and gaps, the unconverged shots, and the failures.
+/// The discards by detectors, confidence, gaps and observables; the unconverged shots; the failures
+/// of each observable; and the failures.
+type Simulated = ([u64; 4], u64, Vec<u64>, Vec<Autopsy>);
+
 #[pyfunction]
 pub fn simulate(
     py: Python<'_>,
@@ -115,7 +121,7 @@ pub fn simulate(
     halves: bool,
     rules: Rules,
     settings: Settings,
-) -> PyResult<([u64; 3], u64, Vec<Autopsy>)> {
+) -> PyResult<Simulated> {
     settings.run(py, |study, Watch { progress, interrupt, .. }| {
         let workspace = decoder.workspace()?;
         let problem = workspace.decoder().problem().clone();
@@ -129,6 +135,7 @@ pub fn simulate(
         }
         simulation.select(rules.selector(&problem)?)?;
         let (mut tally, mut failures) = (Tally::default(), Vec::new());
+        let mut by_observable = vec![0; problem.num_observables()];
         for first in (0..shots).step_by(STEP_SHOTS) {
             progress(first as f64 / shots as f64);
             simulation.run_interruptible(
@@ -136,6 +143,8 @@ pub fn simulate(
                 &mut tally,
                 interrupt,
             )?;
+            let counts = by_observable.iter_mut().zip(simulation.observable_failures());
+            counts.for_each(|(total, count)| *total += count);
             let fields = |own: Failure| {
                 let is_overstated = own.is_overstated();
                 (own.errors, own.syndrome, own.observables, own.is_heavier, is_overstated)
@@ -143,8 +152,14 @@ pub fn simulate(
             failures.extend(simulation.examine_failures(interrupt)?.into_iter().map(fields));
         }
         Ok((
-            [tally.detector_discards, tally.confidence_discards, tally.gap_discards],
+            [
+                tally.detector_discards,
+                tally.confidence_discards,
+                tally.gap_discards,
+                tally.observable_discards,
+            ],
             tally.unconverged,
+            by_observable,
             failures,
         ))
     })

@@ -1,5 +1,8 @@
 """Distances, chosen faults and rare failures."""
 
+import gzip
+import pickle
+
 import numpy as np
 import pymatching
 import pytest
@@ -88,3 +91,38 @@ def test_rare_failures_with_postselection_and_with_faults_of_the_decoder():
         qgbp.rare_failures(CHAIN, lambda shots: np.zeros((1, 1)))
     with pytest.warns(UserWarning, match="not settled"):
         assert not qgbp.rare_failures("error(0.1) D0 L0", effort=1e-3).settled
+
+
+class Spy(sinter.Decoder):
+    def compile_decoder_for_dem(self, *, dem):
+        raise StopIteration(dem)
+
+
+def test_another_decoder_gets_a_decomposed_model_from_any_source(tmp_path):
+    circuit = generated("surface_code:rotated_memory_x", 5, 0.006)
+    raw, whole = (circuit.detector_error_model(decompose_errors=own) for own in (False, True))
+    (tmp_path / "m.dem.gz").write_bytes(gzip.compress(str(raw).encode()))
+    shots, actual = circuit.compile_detector_sampler(seed=1).sample(
+        20_000, separate_observables=True
+    )
+
+    def failures(model):
+        graph = pymatching.Matching.from_detector_error_model(model, enable_correlations=True)
+        return (graph.decode_batch(shots, enable_correlations=True) != actual).sum()
+
+    decoder = qgbp.Decoder(circuit)
+    for source in (decoder, pickle.loads(pickle.dumps(decoder)), raw, tmp_path / "m.dem.gz"):
+        with pytest.raises(StopIteration) as given:
+            qgbp.rare_failures(source, Spy())
+        assert given.value.value == whole or source is not decoder
+        assert failures(given.value.value) < 1.15 * failures(whole)
+
+
+def test_observables_are_counted_apart_and_can_be_postselected():
+    model = "error(0.1) D0\nerror(0.1) D1\nerror(0.1) D2\nerror(0.2) L0\nerror(0.05) L1"
+    assert np.allclose(qgbp.simulate(model, 20_000).observable_failures, [4000, 1000], rtol=0.12)
+    kept = qgbp.simulate(model, 20_000, postselect_observables=[0], postselect=[0, 0, 1])
+    counts = [kept.detector_discards, kept.observable_discards, *kept.observable_failures]
+    assert np.allclose(counts, [2000, 3600, 0, 720], rtol=0.12)
+    rare = qgbp.rare_failures(model, postselected_observables_mask=np.uint8([1]), effort=0.01)
+    assert np.allclose([rare.failure_rate, rare.discard_rate], [0.05, 0.2], rtol=0.15)

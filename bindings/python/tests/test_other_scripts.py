@@ -139,3 +139,28 @@ def test_sparse_vectors():
 def test_no_gauge_generators_are_none():
     for gauge in ([], (), np.zeros((0, 4))):
         assert Decoder.from_stabilizers(["ZZ"], "xz:0.1", gauge=gauge).num_observables == 2
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e5])
+@pytest.mark.parametrize("weights", [[1e6, *[5] * 8], [300, 100, 2, 2, 2]])
+def test_a_heavy_error_yields_to_lighter_ones_in_any_unit(weights, unit):
+    bits = len(weights)
+    checks = np.eye(bits - 1, bits, dtype=np.uint8) + np.eye(bits - 1, bits, k=1, dtype=np.uint8)
+    decoder = Decoder(checks, weights=unit * np.array(weights))
+    correction, weight = decoder.decode(checks[:, 0], return_weight=True)
+    assert correction.tolist() == [0, *[1] * (bits - 1)]
+    assert np.isclose(weight, unit * sum(weights[1:]))
+
+
+@pytest.mark.parametrize("unit", [1e-5, 1e-2, 1, 100])
+@pytest.mark.parametrize("rate", [0.03, 0.15])
+def test_weights_over_four_decades_come_near_pymatchings(unit, rate):
+    random = np.random.default_rng(1)
+    checks = scipy.sparse.csr_matrix(Decoder.from_code("surface:9", "xz:0.1").check_matrix())
+    weights = unit * 10 ** random.uniform(0, 4, checks.shape[1])
+    shots = (checks @ (random.random((checks.shape[1], 200)) < rate)).T % 2
+    ours, theirs = (
+        kind(checks, weights=weights).decode_batch(shots, return_weights=True)[1]
+        for kind in (Decoder, pymatching.Matching)
+    )
+    assert ours.sum() < 1.05 * theirs.sum()

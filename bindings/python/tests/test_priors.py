@@ -79,3 +79,21 @@ def test_each_measurement_has_the_error_that_its_misreading_is():
     ]
     assert np.flatnonzero(effects[sites[2].errors].any(axis=0)).tolist() == [5, 6]
     assert [site.errors[0] for site in errors.tagged["last"]] == errors.measurements[6:9].tolist()
+
+
+@pytest.mark.parametrize(
+    "channel",
+    [
+        "HERALDED_PAULI_CHANNEL_1(0, 1, 0, 0)",
+        "HERALDED_PAULI_CHANNEL_1(0.25, 0.75, 0, 0)",
+        "PAULI_CHANNEL_1[loss](0.9, 0, 0.1)",
+    ],
+)
+def test_a_channel_may_always_act(channel):
+    circuit = stim.Circuit(f"R 0\n{channel} 0\nM 0\nDETECTOR rec[-1]")
+    usual = circuit.detector_error_model(approximate_disjoint_errors=True)
+    rates = [
+        model.compile_sampler(seed=1).sample(10_000)[0].mean()
+        for model in (qgbp.CircuitErrors(circuit).model, usual)
+    ]
+    assert abs(rates[0] - rates[1]) < 0.02 and rates[0] > 0.7

@@ -176,3 +176,21 @@ def test_windows_follow_a_circuit_that_changes_in_time(preset):
     expected, found = ((each != actual).any(axis=1).sum() for each in predictions)
     assert 60 < expected < 1000 and found < 1.2 * expected
     assert np.array_equal(push_all(windowed.stream(4000), shots), predictions[1])
+
+
+def test_patches_that_are_listed_in_turn_can_come_by_time():
+    model = "\n".join(
+        f"detector({patch}, 0, {time}) D{3 * patch + time}\n"
+        f"error(0.1) D{3 * patch + time} L{patch}\n"
+        + f"error(0.01) D{3 * patch + time} D{3 * patch + time + 1}"
+        * (time < 2)
+        for patch in range(2)
+        for time in range(3)
+    )
+    with pytest.warns(UserWarning, match="round_order='listed'.*round_order='time'"):
+        qgbp.Decoder(model).stream()
+    stream = qgbp.Stream.from_detector_error_model(model, round_order="time")
+    assert stream.round_detectors(1) == [1, 4]
+    for detectors in ([0, 1], [0, 0], [0, 0]):
+        stream.push(detectors)
+    assert stream.finish().tolist() == [0, 1]

@@ -26,8 +26,8 @@ const BASES: [(&str, &str); 2] = [
 ];
 
 /// The other options are left out of `-h`.
-const EVERYDAY: [&str; 6] =
-    ["preset", "window", "commit", "time_coordinate", "round_sizes", "max_work"];
+const EVERYDAY: [&str; 7] =
+    ["preset", "window", "commit", "time_coordinate", "round_sizes", "round_order", "max_work"];
 const TUNING: &str = "Tuning (the defaults are those of balanced)";
 /// The options that `balanced` sets from the problem's degrees and priors.
 const BY_PROBLEM: [&str; 13] = [

@@ -52,6 +52,7 @@ fn json(found: &Distance, seconds: f64) -> String {
     let of = |least: &Option<LeastErrors>| fields(least.as_ref(), found.was_interrupted);
     let mut object = of(&found.any);
     object["observables"] = found.observables.iter().map(of).collect();
+    object["shortest_found"] = found.shortest_found.into();
     object["probes"] = found.probes.into();
     object["seconds"] = seconds.into();
     object["interrupted"] = found.was_interrupted.into();
@@ -60,10 +61,10 @@ fn json(found: &Distance, seconds: f64) -> String {
 
 /// `figure` is the count or the weight.
 fn claim(error: &LogicalError, figure: String) -> String {
-    match (error.is_exact, error.times_met) {
-        (true, _) => format!("{figure}, exact"),
-        (false, 1) => format!("at most {figure}: an upper bound, met once"),
-        (false, times) => format!("at most {figure}: an upper bound, met {times} times"),
+    if error.is_exact {
+        format!("{figure}, exact")
+    } else {
+        format!("at most {figure}: an upper bound")
     }
 }
 
@@ -97,6 +98,7 @@ fn text(found: &Distance) -> String {
     let mut text = table::fields([
         ("distance", fewest),
         ("", witness(&any.fewest)),
+        ("found", format!("{} distinct of that size", found.shortest_found)),
         ("lightest", lightest),
         ("", witness(&any.lightest)),
     ]);
@@ -105,6 +107,10 @@ fn text(found: &Distance) -> String {
     {
         let line = least.as_ref().map_or(none.into(), |least| claims(least).join("; lightest "));
         text += &table::fields([(format!("L{index}").as_str(), line)]);
+    }
+    if !any.fewest.is_exact {
+        text +=
+            "\nThe distance is not proven, and may be far less. A higher --effort looks further.\n";
     }
     text
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use qgbp::Problem;
-use qgbp::formats::parse_indices;
+use qgbp::formats::parse_subset;
 use qgbp::sim::{Selector, Tally};
 
 use crate::{files, note};
@@ -12,13 +12,16 @@ use crate::{files, note};
 #[derive(clap::Args, Clone)]
 #[command(next_help_heading = "Postselection")]
 pub struct SelectionFlags {
-    /// Discard the shots in which one of these detectors fires: a list such as 0,1,7, or a file of
-    /// them
+    /// Discard the shots in which one of these detectors fires: a list such as 0,1,7, or a file
+    /// with a list or a mask
     #[arg(long = "postselect-detectors", value_name = "LIST")]
     detectors: Option<String>,
     /// The same for the detectors whose fourth coordinate is not zero, as in sinter
     #[arg(long = "postselect_detectors_with_non_zero_4th_coord")]
     by_coordinate: bool,
+    /// Discard the shots in which one of these observables is mispredicted, as in sinter
+    #[arg(long = "postselect-observables", value_name = "LIST")]
+    pub observables: Option<String>,
     /// Discard the shots with a confidence below this, which takes no search
     #[arg(long, value_name = "C", allow_negative_numbers = true)]
     min_confidence: Option<f64>,
@@ -27,29 +30,51 @@ pub struct SelectionFlags {
     min_gap: Option<f64>,
 }
 
+/// The file that a flag names, unless it holds the list itself.
+fn file(list: &Option<String>) -> Option<&Path> {
+    let is_index =
+        |word: &str| word.trim_start_matches(['D', 'd', 'L', 'l']).parse::<u64>().is_ok();
+    let is_list = |text: &str| text.split([',', ' ']).all(|word| word.is_empty() || is_index(word));
+    let is_named = |text: &str| text.contains(char::is_alphabetic) && Path::new(text).exists();
+    list.as_deref().filter(|text| !is_list(text) || is_named(text)).map(Path::new)
+}
+
+/// Some of `count` detectors or observables, as `kind` says.
+fn subset(list: &Option<String>, count: usize, kind: &str) -> Result<Vec<u32>> {
+    let Some(path) = file(list) else {
+        let text = list.as_deref().unwrap_or_default();
+        return parse_subset(text.as_bytes(), count).context(format!("--postselect-{kind}s"));
+    };
+    let found = files::load(path, |bytes| parse_subset(bytes, count))?;
+    if found.is_empty() {
+        note(format_args!("warning: {} lists no {kind}", path.display()));
+    }
+    Ok(found)
+}
+
+/// Sorts a list, and names it as a rule unless it is empty.
+fn rule(name: &str, list: &mut Vec<u32>) -> String {
+    list.sort_unstable();
+    list.dedup();
+    let numbers = Vec::from_iter(list.iter().map(u32::to_string)).join(",");
+    if list.is_empty() { numbers } else { format!(" {name}={numbers}") }
+}
+
 impl SelectionFlags {
     pub fn may_discard(&self) -> bool {
         self.detectors.is_some()
+            || self.observables.is_some()
             || self.by_coordinate
             || self.min_gap.or(self.min_confidence).is_some()
     }
 
-    /// The file of detectors, if they are in one.
-    pub fn input(&self) -> Option<&Path> {
-        let is_list = |text: &&str| text.bytes().all(|byte| b"0123456789, ".contains(&byte));
-        self.detectors.as_deref().filter(|text| !is_list(text)).map(Path::new)
+    /// The files that it reads.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        [&self.detectors, &self.observables].into_iter().filter_map(file)
     }
 
-    /// Ascending.
     fn detectors(&self, problem: &Problem) -> Result<Vec<u32>> {
-        let mut detectors = match (self.input(), &self.detectors) {
-            (Some(path), _) => files::load(path, parse_indices)?,
-            (None, list) => parse_indices(list.as_deref().unwrap_or_default().as_bytes())
-                .context("--postselect-detectors")?,
-        };
-        if let Some(path) = self.input().filter(|_| detectors.is_empty()) {
-            note(format_args!("warning: {} lists no detector", path.display()));
-        }
+        let mut detectors = subset(&self.detectors, problem.num_checks(), "detector")?;
         if self.by_coordinate {
             let marked = problem.postselected_checks();
             if marked.is_empty() {
@@ -57,8 +82,6 @@ impl SelectionFlags {
             }
             detectors.extend(marked);
         }
-        detectors.sort_unstable();
-        detectors.dedup();
         Ok(detectors)
     }
 
@@ -73,20 +96,22 @@ impl SelectionFlags {
             selector = selector.min_confidence(nats)?;
             words += &format!(" min_confidence={nats}");
         }
-        let detectors = self.detectors(problem)?;
+        let mut detectors = self.detectors(problem)?;
+        let mut observables = subset(&self.observables, problem.num_observables(), "observable")?;
+        words += &rule("postselect", &mut detectors);
+        words += &rule("postselect_observables", &mut observables);
         if !detectors.is_empty() {
             selector = selector.postselect(&detectors)?;
-            words += " postselect=";
-            words += &Vec::from_iter(detectors.iter().map(u32::to_string)).join(",");
         }
-        Ok((selector, words))
+        Ok((selector.postselect_observables(&observables)?, words))
     }
 }
 
 /// Each cause by its name in JSON and in a CSV.
-pub fn discard_counts(tally: &Tally) -> [(&'static str, u64); 3] {
+pub fn discard_counts(tally: &Tally) -> [(&'static str, u64); 4] {
     [
         ("detector_discards", tally.detector_discards),
+        ("observable_discards", tally.observable_discards),
         ("confidence_discards", tally.confidence_discards),
         ("gap_discards", tally.gap_discards),
     ]
@@ -95,7 +120,8 @@ pub fn discard_counts(tally: &Tally) -> [(&'static str, u64); 3] {
 /// Empty if there are none.
 pub fn describe_discards(tally: &Tally) -> String {
     let Tally { discards, shots, .. } = *tally;
-    let causes = discard_counts(tally).into_iter().zip(["detectors", "confidence", "gaps"]);
+    let causes =
+        discard_counts(tally).into_iter().zip(["detectors", "observables", "confidence", "gaps"]);
     let causes = causes.filter(|((_, count), _)| *count > 0);
     match Vec::from_iter(causes.map(|((_, count), cause)| format!("{count} by {cause}"))).join(", ")
     {

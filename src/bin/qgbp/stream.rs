@@ -39,6 +39,12 @@ pub fn run(flags: &Flags) -> Result<()> {
         stream.num_observables() > 0,
         "a stream answers with observable flips, and the problem has no observables; qgbp decode gives corrections"
     );
+    if stream.is_order_ambiguous() {
+        note(
+            "warning: the model does not list its detectors by time. Lines are read in its order, as with \
+             --round-order listed; if each line holds one time, give --round-order time",
+        );
+    }
     let (input, name) = files::open(flags.input.as_deref())?;
     let mut inputs = flags.problem.inputs();
     inputs.extend([&flags.input, &flags.changes.path].into_iter().filter_map(Option::as_deref));

@@ -54,16 +54,19 @@ pub struct Engine {
     lane_sweeps: u64,
     /// See [`Kernel::lone_lanes`].
     lone_lanes: u32,
+    is_calibrated: bool,
 }
 
 impl Engine {
+    /// It must be [calibrated](Engine::calibrate) before it runs.
     pub fn new(part: &Part, config: &Config) -> Self {
         let (graph, tables) = (&part.graph, part.tables.as_ref());
         let edges = graph.edges.num_entries() as u64;
         let work = tables.map_or(edges, |tables| tables.state_terms.num_entries() as u64);
         let kernel = kernel::build(part, config);
         let lanes = kernel.lanes();
-        let mut engine = Self {
+        Self {
+            is_calibrated: false,
             lone_lanes: kernel.lone_lanes() as u32,
             kernel,
             controls: Controls::default(),
@@ -83,9 +86,7 @@ impl Engine {
             edges,
             useful_sweeps: 0,
             lane_sweeps: 0,
-        };
-        engine.calibrate(part, config);
-        engine
+        }
     }
 
     pub fn counters(&self) -> Counters {

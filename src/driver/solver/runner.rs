@@ -141,7 +141,10 @@ fn decode_sites(
         let build = || Engine::new(part, &Config { narrow, ..config.clone() });
         let mut task =
             Task { config, part, feed, wants_posteriors, wants_only_predictions, trace, interrupt };
-        engines.with(index, index < KEPT_ENGINES, build, |engine| engine.run(&mut task))?;
+        engines.with(index, index < KEPT_ENGINES, build, |engine| {
+            engine.calibrate(part, config, interrupt)?;
+            engine.run(&mut task)
+        })?;
     }
     Ok(())
 }

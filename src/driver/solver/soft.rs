@@ -4,7 +4,7 @@ use crate::config::Field;
 use crate::driver::Buffers;
 use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
-use crate::noise::cost::{either, log_odds, pauli_costs};
+use crate::noise::cost::{compressed, either, log_odds, pauli_costs};
 use crate::plan::graph::Graph;
 use crate::plan::site::Site;
 use crate::problem::Problem;
@@ -12,7 +12,7 @@ use crate::search::OwnPriors;
 
 pub fn start_posteriors(priors: &[f64], shot: usize, batch: &mut Buffers<'_>) {
     let row = batch.posteriors.iter_mut().flat_map(|rows| &mut rows[shot * priors.len()..]);
-    row.zip(priors).for_each(|(posterior, &prior)| *posterior = log_odds(prior));
+    row.zip(priors).for_each(|(posterior, &prior)| *posterior = compressed(log_odds(prior)));
 }
 
 /// Adds a shot's likely errors that no part of the literal layout holds.
@@ -122,7 +122,7 @@ impl Posteriors<'_> {
             if flipped(error) { 1.0 - prior } else { prior }
         };
         let total = members.iter().map(|&member| rate(member)).fold(0.0, either);
-        let evidence = parity_llr - f64::from(log_odds(total));
+        let evidence = parity_llr - f64::from(compressed(log_odds(total)));
         for &member in members {
             let own = rate(member);
             if own == 0.0 || own == 1.0 {

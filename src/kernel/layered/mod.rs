@@ -21,6 +21,7 @@ use super::variables::priors::Priors;
 use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
 use crate::code::Matrix;
 use crate::config::{Config, Field};
+use crate::noise::cost::compressed;
 use crate::plan::cells::CostChanges;
 use crate::plan::coupling::Couplings;
 use crate::plan::graph::{Graph, edge_slots};
@@ -198,7 +199,7 @@ impl<R: Integer> Kernel for Layered<R> {
         if self.links.as_ref().is_some_and(|links| links.couplings.links_are_errors) {
             // Each error gets the evidence of all its bits, so a bit must not carry that of others.
             let prior = self.slots.to_nats(self.slots.priors.own[variable], lane);
-            costs[1] += f64::from(self.graph.costs[variable]) - prior;
+            costs[1] += f64::from(compressed(self.graph.costs[variable])) - prior;
         }
         costs
     }

@@ -6,6 +6,7 @@ use super::Number;
 use super::min_sum::Integer;
 use crate::config::Field;
 use crate::kernel::beliefs::Values;
+use crate::noise::cost::compressed;
 use crate::plan::graph::Graph;
 use crate::simd::{Bytes, Lanes, MAX_LANES, Simd};
 
@@ -28,7 +29,10 @@ impl<S: Simd> NarrowMinSum<S> {
         let (units, range) =
             (Self::units(graph), LEAST_UNITS..f32::from(Self::max_message(graph) - 1));
         graph.typical(|bit| graph.bit_checks.row(bit).len() as f32) <= MAX_DEGREE
-            && graph.costs.iter().all(|&cost| cost > 0.0 && range.contains(&(cost * units)))
+            && graph
+                .costs
+                .iter()
+                .all(|&cost| cost > 0.0 && range.contains(&(compressed(cost) * units)))
     }
 }
 
@@ -37,7 +41,7 @@ impl<S: Simd> Number for NarrowMinSum<S> {
     type Llr = S::Bytes;
 
     fn units(graph: &Graph) -> f32 {
-        TYPICAL_UNITS / graph.typical(|slot| graph.costs[slot])
+        TYPICAL_UNITS / graph.typical(|slot| compressed(graph.costs[slot]))
     }
     fn view(numbers: &[i8]) -> Values<'_> {
         Values::Bytes(numbers)

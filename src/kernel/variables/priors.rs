@@ -6,7 +6,7 @@ use super::draws::{self, Draws};
 use super::patches::Patches;
 use crate::kernel::rules::{Number, Scalar};
 use crate::kernel::{Controls, fraction};
-use crate::noise::cost::MAX_COST;
+use crate::noise::cost::{MAX_COST, compressed};
 use crate::plan::cells::CostChanges;
 use crate::plan::graph::Graph;
 use crate::simd::{Lanes, MAX_LANES};
@@ -38,7 +38,7 @@ pub struct Entry<R: Number> {
 /// A shot's own cost: enough to be told from zero, and at most what a check can overrule.
 #[inline(always)]
 pub fn own_number<R: Number>(cost: f32, units: f32, most: f32) -> Scalar<R> {
-    let own = R::prior(cost) * units;
+    let own = R::prior(compressed(cost)) * units;
     let own = if own < most { own } else { most };
     R::round(if own > 1.0 { own } else { 1.0 })
 }
@@ -47,7 +47,7 @@ impl<R: Number> Priors<R> {
     pub fn new(graph: &Graph, jitter: f64) -> Self {
         let units = R::units(graph);
         let entry = |(slot, &cost)| Entry {
-            cost: R::round(R::prior(cost) * units),
+            cost: R::round(R::prior(compressed(cost)) * units),
             // The slots of one qubit share a key, and with it their memory strength.
             key: draws::key(slot / graph.field.slots()),
         };
@@ -65,7 +65,7 @@ impl<R: Number> Priors<R> {
     pub fn set_costs(&mut self, lane: usize, costs: &[f32]) {
         self.own.resize(costs.len(), Zeroable::zeroed());
         for (own, &cost) in self.own.iter_mut().zip(costs) {
-            let nats = if cost >= MAX_COST { IMPOSSIBLE } else { R::prior(cost) };
+            let nats = if cost >= MAX_COST { IMPOSSIBLE } else { R::prior(compressed(cost)) };
             own.lanes_mut()[lane] = R::round(nats * self.units);
         }
     }

@@ -11,6 +11,8 @@ use crate::problem::rounds::{LocalErrors, Source, Timing};
 
 /// The passes of a `repeat` block that are kept at first.
 const FEW_PASSES: usize = 64;
+/// A model that gets no windows of its own with so many passes would get none with more.
+const MANY_PASSES: usize = 1024;
 /// No shortened model has more errors.
 const MAX_SHORTENED_ERRORS: usize = 1 << 24;
 /// Rounds or steps may repeat only after several passes. These multiples are tried in turn.
@@ -110,7 +112,9 @@ impl Folder<'_> {
         if !may_choose && !config.names_windows() {
             return Ok(Err(Miss::Hopeless));
         }
-        let extent = extent::choose(&problem, &config).ok_or(Miss::TooShort);
+        let may_gain = config.names_windows() || passes < MANY_PASSES;
+        let miss = if may_gain { Miss::TooShort } else { Miss::Hopeless };
+        let extent = extent::choose(&problem, &config).ok_or(miss);
         Ok(extent.map(|extent| Look { problem, folds, config, extent }))
     }
 }

@@ -65,6 +65,18 @@ pub struct Sizes {
     coordinate_visits: usize,
 }
 
+impl Sizes {
+    /// Those of `count` passes that can give a detector its coordinates. Without a shift, the later
+    /// ones only declare the same detectors again.
+    fn declaring_passes(&self, count: usize) -> usize {
+        match (self.axes, self.shift) {
+            (0, _) => 0,
+            (_, 0) => count.min(1),
+            _ => count,
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Block {
     pub items: Vec<Item>,
@@ -116,12 +128,13 @@ impl Block {
             (&mut total.edges, pass.edges),
             (&mut total.piece_edges, pass.piece_edges),
             (&mut total.error_visits, if pass.errors > 0 { pass.error_visits } else { 0 }),
-            (&mut total.coordinate_visits, if pass.axes > 0 { pass.coordinate_visits } else { 0 }),
         ] {
             *sum = sum.saturating_add(each.saturating_mul(count));
         }
         total.error_visits = total.error_visits.saturating_add(1);
-        total.coordinate_visits = total.coordinate_visits.saturating_add(1);
+        let declaring = pass.coordinate_visits.saturating_mul(pass.declaring_passes(count));
+        total.coordinate_visits =
+            total.coordinate_visits.saturating_add(declaring).saturating_add(1);
         total.axes = total.axes.max(pass.axes);
         let shift = item.coordinate_shift();
         self.coordinate_shift.resize(self.coordinate_shift.len().max(shift.len()), 0.0);
@@ -194,23 +207,22 @@ impl Block {
         stalls
     }
 
-    /// One coordinate of each detector, or NaN.
+    /// One coordinate of each detector, or NaN. As in Stim, a detector's first declaration holds.
     pub fn coordinates(&self, axis: usize) -> Vec<f64> {
-        let mut values = vec![f64::NAN; self.sizes.detectors];
+        let mut values = vec![None; self.sizes.detectors];
         if self.sizes.coordinate_visits <= MAX_VISITS {
             self.write_coordinates(axis, (0, 0.0), &mut values);
         }
-        values
+        values.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect()
     }
 
-    fn write_coordinates(&self, axis: usize, mut at: (usize, f64), values: &mut [f64]) {
+    fn write_coordinates(&self, axis: usize, mut at: (usize, f64), values: &mut [Option<f64>]) {
         for item in &self.items {
             match item {
                 Item::Error { .. } => continue,
                 Item::Detector { index, coordinates } => {
-                    if let Some(value) = coordinates.get(axis) {
-                        values[at.0 + index] = at.1 + value;
-                    }
+                    let value = coordinates.get(axis).map_or(f64::NAN, |value| at.1 + value);
+                    values[at.0 + index].get_or_insert(value);
                     continue;
                 }
                 Item::Shift { .. } | Item::Repeat { .. } => {}
@@ -221,10 +233,9 @@ impl Block {
                 let time = at.1 + passes as f64 * step;
                 (at.0.saturating_add(passes.saturating_mul(pass.shift)), time)
             };
-            if let Item::Repeat { body, .. } = item
-                && pass.axes > 0
-            {
-                (0..count).for_each(|pass| body.write_coordinates(axis, after(pass), values));
+            if let Item::Repeat { body, .. } = item {
+                (0..pass.declaring_passes(count))
+                    .for_each(|pass| body.write_coordinates(axis, after(pass), values));
             }
             at = after(count);
         }

@@ -86,16 +86,20 @@ pub fn rounds(
     }
 }
 
-fn axis(block: &Block, number: usize, is_likely: bool) -> Axis {
+pub fn axis(block: &Block, number: usize, is_likely: bool) -> Axis {
     Axis { number, values: block.coordinates(number), is_shifted: block.shifts(number), is_likely }
 }
 
 /// Stim's own circuits shift the time, which comes after one or two coordinates of space.
-fn by_likeliest_axis(block: &Block, error_checks: &Matrix) -> Option<Rounds> {
+pub fn likely_axis(block: &Block) -> Option<usize> {
     let count = block.sizes.axes.min(MAX_AXES);
     let shifted = (0..count).rev().find(|&number| block.shifts(number));
-    let likely = shifted.or(count.checked_sub(1).map(|last| last.min(2)))?;
+    shifted.or(count.checked_sub(1).map(|last| last.min(2)))
+}
+
+fn by_likeliest_axis(block: &Block, error_checks: &Matrix) -> Option<Rounds> {
+    let (count, likely) = (block.sizes.axes.min(MAX_AXES), likely_axis(block)?);
     let axes = (0..count).map(|number| axis(block, number, number == likely));
-    let needs_order = count < 3 && shifted.is_none();
+    let needs_order = count < 3 && !block.shifts(likely);
     coordinates::by_likeliest(axes, needs_order, &block.stalls(), &LocalErrors::new(error_checks))
 }

@@ -84,11 +84,8 @@ impl Ranking {
             cuts.push(end);
             start = end;
         }
-        Rounds::new(
-            ranks.len(),
-            cuts,
-            Source::Coordinate { axis: self.number, times: self.distinct },
-        )
+        let (axis, times, is_ascending) = (self.number, self.distinct, ranks.is_sorted());
+        Rounds::new(ranks.len(), cuts, Source::Coordinate { axis, times, is_ascending })
     }
 
     fn descents(&self) -> usize {
@@ -169,15 +166,24 @@ pub fn by_likeliest(
     })
 }
 
+/// For an axis that every check must have, since `option` depends on it.
+fn required(axis: &Axis, errors: &LocalErrors<'_>, option: &str) -> Result<Ranking> {
+    Ranking::new(axis, errors).map_err(|check| {
+        Error::Config(format!(
+            "{option}: expected coordinate {}, counting from 0, in every detector, found none in D{check}",
+            axis.number
+        ))
+    })
+}
+
+/// For each check, the number of the earlier values of an axis.
+pub fn times(axis: &Axis, errors: &LocalErrors<'_>) -> Result<Vec<u32>> {
+    required(axis, errors, "round_order").map(|ranking| ranking.ranks)
+}
+
 /// By an axis that the user has named.
 pub fn by_named(axis: &Axis, errors: &LocalErrors<'_>) -> Result<Rounds> {
-    let number = axis.number;
-    let ranking = Ranking::new(axis, errors).map_err(|check| {
-        Error::Config(format!(
-            "time_coordinate: expected coordinate {number}, counting from 0, in every detector, \
-             found none in D{check}"
-        ))
-    })?;
+    let (number, ranking) = (axis.number, required(axis, errors, "time_coordinate")?);
     let rounds = ranking.rounds(&Reach::new(errors));
     ensure!(
         rounds.count() > 1 || ranking.distinct <= 1,

@@ -1,8 +1,9 @@
 //! Cuts the checks into rounds.
 //!
 //! A round is always a run of consecutive checks, so a syndrome in the problem's own order is also
-//! in the order of a stream.
+//! in the order of a stream. One that takes them by time has a renumbered problem.
 
+pub mod by_time;
 pub mod coordinates;
 pub mod reach;
 mod sizes;
@@ -30,6 +31,8 @@ pub enum Source {
     Coordinate {
         axis: usize,
         times: usize,
+        /// Whether no check is earlier than the one before it.
+        is_ascending: bool,
     },
     Sizes,
     /// See [`reach`].

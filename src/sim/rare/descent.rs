@@ -101,10 +101,11 @@ impl<'a> Descent<'a> {
     }
 
     /// Moves every state until most of its faults have been drawn anew. Gives up, and says so, once
-    /// that is seen to cost more than `most`.
+    /// that is seen to cost more than `most`, or once the court has spent `limit`.
     pub fn mix(
         &mut self,
         most: f64,
+        limit: f64,
         court: &mut Court<'_, '_>,
         random: &mut Stream,
     ) -> Result<bool> {
@@ -116,7 +117,7 @@ impl<'a> Descent<'a> {
             let growth = TURNOVER / turnover;
             let is_dear =
                 (court.cost - before) * growth > most && moves as f64 * growth > FEW_MOVES;
-            if moves >= MIN_MOVES && (is_dear || moves == MAX_MOVES) {
+            if court.cost > limit || moves >= MIN_MOVES && (is_dear || moves == MAX_MOVES) {
                 return Ok(false);
             }
             let accepted = self.try_moves(&mut chains, court, random)?;

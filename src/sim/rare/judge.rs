@@ -39,9 +39,10 @@ pub fn by_workspace<'a>(
             workspace.decode_batch(interrupt.into_iter().fold(batch, Batch::interrupt))?;
         for (shot, (fate, outcome)) in fates.iter_mut().zip(outcomes).enumerate() {
             let row = shot * width..(shot + 1) * width;
-            *fate = match selector.discard(shot, outcome) {
+            let (predicted, actual) = (&predicted[row.clone()], &actual[row]);
+            *fate = match selector.discard_scored(shot, outcome, predicted, actual) {
                 Some(_) => Fate::Discard,
-                None if outcome.converged && predicted[row.clone()] == actual[row] => Fate::Success,
+                None if outcome.converged && predicted == actual => Fate::Success,
                 _ => Fate::Failure,
             };
         }

@@ -1,6 +1,7 @@
 //! Failure rates that sampling cannot reach, by splitting.
 
 mod descent;
+mod floor;
 mod judge;
 mod schedule;
 mod splitter;

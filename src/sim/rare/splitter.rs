@@ -4,9 +4,11 @@ use std::cell::Cell;
 
 use super::RUNS;
 use super::descent::{Descent, Run, State};
+use super::floor::{self, Floor};
 use super::judge::{Court, Fate, Judge};
 use super::schedule::{self, LEAST_FAILURES, Level, Pass, shot_cost};
 use super::{RareFailures, ScaledRate};
+use crate::distance::library;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::problem::faults::Faults;
@@ -23,10 +25,14 @@ const MAX_BATCH_SHOTS: usize = 4096 * RUNS;
 /// The most of the budget for a level of the first pass, and the share of the second pass.
 const FIRST_LEVEL_SHARE: f64 = 1.0 / 64.0;
 const SECOND_SHARE: f64 = 0.06;
+/// The share that goes to the [`Floor`] besides.
+const FLOOR_SHARE: f64 = 0.02;
 /// Student's t at 97.5% for `RUNS` runs, and a quarter more for their skew.
 const QUANTILE: f64 = 1.25 * 2.201;
 /// However well the runs agree, this share of the rate may lie in sets that none has met.
 const UNSEEN: f64 = 0.2;
+/// A pass is given up once all passes have cost so many times the budget.
+const OVERDRAFT: f64 = 2.0;
 /// The ratio of an interval's ends that is sought at an effort of 1, and the most that has settled.
 const SOUGHT_SPAN: f64 = 3.5;
 const SETTLED_SPAN: f64 = 8.0;
@@ -89,6 +95,11 @@ impl Splitter<'_, '_> {
             budget,
             planned: &planned,
         };
+        // Its own randomness leaves that of splitting as it is.
+        let (logicals, random) =
+            (library::lightest(problem, study, floor::LOGICALS)?, &mut Stream::new(study.seed, 1));
+        let floor =
+            Floor::estimate(&faults, &logicals, FLOOR_SHARE * budget, &mut splitter.court, random)?;
         let first = Pass {
             start: splitter.first_scale()?,
             failures: LEAST_FAILURES,
@@ -107,6 +118,7 @@ impl Splitter<'_, '_> {
             Err(Error::Interrupted) => found.was_interrupted = true,
             other => other?,
         }
+        floor.raise(&mut found);
         Ok(RareFailures { shots: splitter.court.shots, ..found })
     }
 
@@ -195,7 +207,11 @@ impl Splitter<'_, '_> {
             let Sample { failures, kept, shots, .. } = self.sample(scale, |_| true)?;
             best = if failures > best.0 { (failures, scale) } else { best };
             most_kept = if kept * 20 > shots { scale } else { most_kept };
-            if failures >= SCOUTED.0 || scale >= saturated || kept * 200 < shots {
+            if failures >= SCOUTED.0
+                || scale >= saturated
+                || kept * 200 < shots
+                || self.court.cost > self.budget
+            {
                 return Ok(if best.0 > 0 { best.1 } else { most_kept });
             }
             // Failures rise about as steeply as a shot's faults are spread, and need at least one.
@@ -221,8 +237,8 @@ impl Splitter<'_, '_> {
         while descent.scale > 1.0 && failures > 0 && has_mixed {
             descent.step(chains as usize, &mut self.random);
             let (point, before) = (pooled(descent.scale, &descent.runs), self.court.cost);
-            has_mixed =
-                descent.scale == 1.0 || descent.mix(most, &mut self.court, &mut self.random)?;
+            has_mixed = descent.scale == 1.0
+                || descent.mix(most, OVERDRAFT * self.budget, &mut self.court, &mut self.random)?;
             levels.push(Level { point, cost: (self.court.cost - before) / (chains * RUNS as f64) });
         }
 

@@ -78,7 +78,7 @@ pub struct Flags {
 pub fn run(flags: &Flags) -> Result<()> {
     ensure!(!flags.stream || !flags.selection.may_discard(), "--stream discards no shots");
     let mut inputs = flags.problem.inputs();
-    inputs.extend(flags.selection.input());
+    inputs.extend(flags.selection.inputs());
     output::ensure_apart(
         flags.failures.paths().chain(flags.plot.as_deref()).map(Some).chain([None]),
     )?;
@@ -100,6 +100,10 @@ pub fn run(flags: &Flags) -> Result<()> {
     let figure = figure.map(|figure| figure.with(&plot::postselection(&report.postselections)?));
     let outputs = figure.transpose()?.into_iter().chain(files.into_outputs());
     output::report(&if flags.json { report.json() } else { report.text() }, outputs)
+}
+
+fn add_up(totals: &mut [u64], counts: &[u64]) {
+    totals.iter_mut().zip(counts).for_each(|(total, count)| *total += count);
 }
 
 impl Flags {
@@ -150,6 +154,7 @@ impl Flags {
         let (decoder, threads) = (workspace.decoder().clone(), workspace.threads());
         let (mut simulation, mut faults) = (Simulation::new(workspace, self.seed), None);
         let (mut heavier, mut overstated) = (0, 0);
+        let mut observable_failures = vec![0; problem.num_observables()];
         if let Some((sampler, count, source)) = self.chosen_shots(problem)? {
             simulation.sample_from(sampler)?;
             faults = Some((count, source));
@@ -177,6 +182,7 @@ impl Flags {
             let failures = simulation.examine_failures(&interrupt::is_requested)?;
             heavier += failures.iter().filter(|failure| failure.is_heavier).count();
             overstated += failures.iter().filter(|failure| failure.is_overstated()).count();
+            add_up(&mut observable_failures, simulation.observable_failures());
             *tally = so_far;
             files.write(problem, &failures)
         })?;
@@ -196,6 +202,7 @@ impl Flags {
         Ok(Report {
             problem: describe_problem(problem),
             faults,
+            observable_failures,
             heavier: Some(heavier),
             overstated: self.wants_gap_curve().then_some(overstated),
             is_by_confidence: self.confidence,
@@ -212,17 +219,19 @@ impl Flags {
     }
 
     fn in_streams(&self, stream: Stream) -> Result<Report> {
+        let mut observable_failures = vec![0; stream.num_observables()];
         let mut simulation = StreamSimulation::new(stream, self.seed);
         let tally = self.with_progress(|tally| {
-            let (done, in_step) = (tally.shots as usize, simulation.stream().num_shots());
-            Ok(match self.shots.get() - done {
-                left if left < in_step => {
-                    StreamSimulation::new(simulation.stream().with_shots(left)?, self.seed)
-                        .run(done, tally)
-                }
-                _ => simulation.run(done, tally),
-            }
-            .map(drop)?)
+            let (done, mut last) = (tally.shots as usize, None);
+            let own = match self.shots.get() - done {
+                left if left < simulation.stream().num_shots() => last.insert(
+                    StreamSimulation::new(simulation.stream().with_shots(left)?, self.seed),
+                ),
+                _ => &mut simulation,
+            };
+            own.run(done, tally)?;
+            add_up(&mut observable_failures, own.observable_failures());
+            Ok(())
         })?;
         let (stream, mut round_times) = (simulation.stream(), RoundTimes::default());
         let (latencies, last_round_latencies) =
@@ -234,6 +243,7 @@ impl Flags {
                 stream.num_observables()
             ),
             faults: None,
+            observable_failures,
             heavier: None,
             overstated: None,
             is_by_confidence: false,

@@ -11,11 +11,14 @@ use crate::{rounds, table};
 /// The shares of the shots that the rows of a curve discard at most.
 const SHARES: [f64; 8] = [0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5];
 
+const SHOWN_OBSERVABLES: usize = 12;
+
 pub struct Report {
     /// Its sizes, in words.
     pub problem: String,
     /// Those of each shot and where they come from, unless the shots are the problem's own noise.
     pub faults: Option<(usize, String)>,
+    pub observable_failures: Vec<u64>,
     /// The failures whose answer is heavier than their errors. A stream has no weights.
     pub heavier: Option<usize>,
     /// The failures whose errors prove their gap far too large, if every shot has gaps.
@@ -120,6 +123,17 @@ impl Report {
         }
     }
 
+    /// Empty where it would say no more than the total.
+    fn by_observable(&self) -> String {
+        let counts = &self.observable_failures;
+        if counts.len() < 2 || self.tally.failures() == 0 {
+            return String::new();
+        }
+        let shown = counts.iter().take(SHOWN_OBSERVABLES).enumerate();
+        let shown = Vec::from_iter(shown.map(|(own, count)| format!("L{own} {count}"))).join(", ");
+        shown + if counts.len() > SHOWN_OBSERVABLES { ", and more with --json" } else { "" }
+    }
+
     fn mean(&self, total: u64) -> f64 {
         total as f64 / self.tally.shots as f64
     }
@@ -142,6 +156,7 @@ impl Report {
             "postselection": Vec::from_iter(curve),
             "failures": tally.failures(),
             "logical_errors": tally.logical_errors,
+            "observable_failures": self.observable_failures,
             "heavier": self.heavier,
             "overstated": self.overstated,
             "faults": self.faults.as_ref().map(|faults| faults.0),
@@ -213,6 +228,7 @@ impl Report {
                     tally.unconverged
                 ),
             ),
+            ("by observable", self.by_observable()),
             (
                 "heavier",
                 heavier.map_or(String::new(), |count| {

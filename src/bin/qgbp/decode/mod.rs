@@ -6,7 +6,7 @@ mod shot_stream;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use qgbp::formats::{ShotFormat, ShotReader};
 
 use self::pipeline::{Answer, Pipeline};
@@ -53,6 +53,14 @@ struct Common {
 }
 
 impl Common {
+    fn refuse_to_score(&self) -> Result<()> {
+        ensure!(
+            self.selection.observables.is_none(),
+            "--postselect-observables compares with the actual flips, as count_mistakes and bench do"
+        );
+        Ok(())
+    }
+
     fn decoder(&self) -> DecoderFlags {
         let named = self.decoder_name.as_deref().map(|name| name.trim_start_matches("qgbp-"));
         match named.or(self.correlations.then_some("accurate")) {
@@ -106,6 +114,9 @@ pub struct CountFlags {
     /// The format of --obs_in
     #[arg(long = "obs_in_format", value_name = "FORMAT", default_value = "01")]
     obs_in_format: ShotFormat,
+    /// Add a line of mistakes for each observable
+    #[arg(long = "by_observable")]
+    by_observable: bool,
     /// Report the decoding time on stderr
     #[arg(long)]
     time: bool,
@@ -114,12 +125,14 @@ pub struct CountFlags {
 }
 
 pub fn decode(DecodeFlags { common, in_format, out_format }: &DecodeFlags) -> Result<()> {
+    common.refuse_to_score()?;
     let paths = [common.out.as_deref(), None];
     let (pipeline, output) = Pipeline::open(common, Some(*in_format), Answer::Correction, paths)?;
     pipeline.write_answers(output, *out_format, false)
 }
 
 pub fn predict(flags: &PredictFlags) -> Result<()> {
+    flags.common.refuse_to_score()?;
     let paths = [flags.obs_out.as_deref().or(flags.common.out.as_deref()), None];
     let (pipeline, output) =
         Pipeline::open(&flags.common, flags.in_format, Answer::Prediction, paths)?;
@@ -130,34 +143,31 @@ pub fn count_mistakes(flags: &CountFlags) -> Result<()> {
     let paths = [flags.common.out.as_deref(), flags.obs_in.as_deref()];
     let (mut pipeline, output) =
         Pipeline::open(&flags.common, Some(flags.in_format), Answer::Prediction, paths)?;
-    let (bits, width) = (pipeline.answer_bits, pipeline.answer_bits.div_ceil(8));
+    let bits = pipeline.answer_bits;
     let separate = flags.obs_in.as_deref().map(|path| files::open(Some(path))).transpose()?;
-    let mut separate =
+    pipeline.actual =
         separate.map(|(input, name)| (ShotReader::new(input, flags.obs_in_format, 0, bits), name));
-    let (mut actual, mut mistakes, mut kept, mut seen) = (vec![0; width], 0, 0, 0);
+    let (mut mistakes, mut kept, mut seen) = (0, 0, 0);
+    let mut by_observable = vec![0; if flags.by_observable { bits } else { 0 }];
     let start = Instant::now();
     pipeline.run(|shot| {
-        seen += 1;
-        match &mut separate {
-            None => actual.copy_from_slice(shot.observables),
-            Some((reader, name)) => {
-                let was_there = reader.read(&mut actual).with_context(|| name.clone())?;
-                ensure!(
-                    was_there || bits == 0,
-                    "{name}: shot {seen}: expected observables, found the end"
+        (seen, kept) = (seen + 1, kept + usize::from(shot.is_kept));
+        if shot.is_kept && shot.observables != shot.answer {
+            mistakes += 1;
+            for (own, count) in by_observable.iter_mut().enumerate() {
+                *count += usize::from(
+                    (shot.answer[own / 8] ^ shot.observables[own / 8]) >> (own % 8) & 1,
                 );
             }
         }
-        kept += usize::from(shot.is_kept);
-        mistakes += usize::from(shot.is_kept && actual != shot.answer);
         Ok(true)
     })?;
     let microseconds = start.elapsed().as_micros();
-    if let Some((reader, name)) = &mut separate {
-        let has_more = reader.read(&mut actual).with_context(|| name.clone())?;
-        ensure!(!has_more, "{name}: expected {seen} shots as in the input, found more");
-    }
-    pipeline.commit(output.with(&format!("{mistakes} / {kept}\n"))?)?;
+    let mut text = format!("{mistakes} / {kept}\n");
+    text.extend(
+        by_observable.iter().enumerate().map(|(own, count)| format!("L{own} {count} / {kept}\n")),
+    );
+    pipeline.commit(output.with(&text)?)?;
     if flags.time {
         note(format_args!("Total decoding time: {microseconds}us"));
         note(format_args!(

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
-use qgbp::formats::{ShotFormat, ShotWriter};
+use anyhow::{Context, Result, anyhow, ensure};
+use qgbp::formats::{ShotFormat, ShotReader, ShotWriter};
 use qgbp::sim::{Selector, Tally};
 use qgbp::{Batch, Problem, Workspace};
 
@@ -30,13 +30,15 @@ pub struct Pipeline {
     discards: Option<(Output, ShotFormat)>,
     answer: Answer,
     pub answer_bits: usize,
+    /// With its name, if the actual flips are not among the shots.
+    pub actual: Option<(ShotReader<'static>, String)>,
     tally: Tally,
 }
 
 /// One shot after decoding. The rows are bit-packed.
 pub struct Decoded<'a> {
     pub answer: &'a [u8],
-    /// Empty unless they were appended to the shot.
+    /// The actual flips. Empty unless they are appended to the shots, or in a file of their own.
     pub observables: &'a [u8],
     pub is_kept: bool,
     /// Whether no later shot has been read yet.
@@ -67,7 +69,7 @@ impl Pipeline {
         flags: &Common,
         format: Option<ShotFormat>,
         answer: Answer,
-        [out, other_input]: [Option<&Path>; 2],
+        [out, observables]: [Option<&Path>; 2],
     ) -> Result<(Self, Output)> {
         let problem = flags.problem.load()?;
         let selector = flags.numbers.request(flags.selection.selector(&problem)?.0);
@@ -86,7 +88,10 @@ impl Pipeline {
             ShotStream::open((input, name), format, problem.num_checks(), appended, answer_bits)?;
         let mut inputs = flags.problem.inputs();
         inputs.extend(
-            [flags.input.as_deref(), other_input, flags.selection.input()].into_iter().flatten(),
+            [flags.input.as_deref(), observables]
+                .into_iter()
+                .flatten()
+                .chain(flags.selection.inputs()),
         );
         inputs.extend(flags.changes.path.as_deref());
         let changes = flags.changes.open(problem.num_errors(), flags.input.as_deref())?;
@@ -106,6 +111,7 @@ impl Pipeline {
                 discards,
                 answer,
                 answer_bits,
+                actual: None,
                 tally,
             },
             output,
@@ -116,7 +122,7 @@ impl Pipeline {
     /// false if it stopped early, since no output had a reader left.
     pub fn run(&mut self, mut consume: impl FnMut(Decoded<'_>) -> Result<bool>) -> Result<bool> {
         let (mut answers, width) = (Vec::new(), self.answer_bits.div_ceil(8));
-        let problem = self.workspace.decoder().problem().clone();
+        let (problem, mut flips) = (self.workspace.decoder().problem().clone(), vec![0; width]);
         let mut marks = self.discards.as_mut().map(|(Output { sink, name, .. }, format)| {
             (ShotWriter::new(sink, *format, 1, 0), &*name)
         });
@@ -134,8 +140,21 @@ impl Pipeline {
             self.numbers.write(&self.selector)?;
             let (appended, mut is_read) = (shots.observables.len() / shots.count, false);
             for (shot, outcome) in outcomes.iter().enumerate() {
-                let (discard, ends_batch) =
-                    (self.selector.discard(shot, outcome), shot + 1 == shots.count);
+                let (answer, ends_batch) =
+                    (&answers[shot * width..][..width], shot + 1 == shots.count);
+                let observables = match &mut self.actual {
+                    None => &shots.observables[shot * appended..][..appended],
+                    Some((reader, name)) => {
+                        let was_there = reader.read(&mut flips).with_context(|| name.clone())?;
+                        let number = self.tally.shots + 1;
+                        ensure!(
+                            was_there || width == 0,
+                            "{name}: shot {number}: expected observables, found the end"
+                        );
+                        &flips
+                    }
+                };
+                let discard = self.selector.discard_scored(shot, outcome, answer, observables);
                 self.tally.add(outcome, false, discard);
                 if let Some((writer, name)) = &mut marks {
                     let written = writer.write(&[discard.is_some().into()]);
@@ -144,8 +163,8 @@ impl Pipeline {
                         .with_context(|| name.to_string())?;
                 }
                 is_read = consume(Decoded {
-                    answer: &answers[shot * width..][..width],
-                    observables: &shots.observables[shot * appended..][..appended],
+                    answer,
+                    observables,
                     is_kept: discard.is_none(),
                     ends_batch,
                 })?;
@@ -156,6 +175,11 @@ impl Pipeline {
             }
         }
         self.changes.finish()?;
+        if let Some((reader, name)) = &mut self.actual {
+            let has_more = reader.read(&mut flips).with_context(|| name.clone())?;
+            let seen = self.tally.shots;
+            ensure!(!has_more, "{name}: expected {seen} shots as in the input, found more");
+        }
         marks.map(|(writer, name)| writer.finish().context(name.clone())).transpose()?;
         Ok(true)
     }

@@ -22,7 +22,7 @@ pub struct Task {
 }
 
 /// Options that are younger than the id. They count only when they are on, so that old ids hold.
-const OFF: [(&str, &str); 9] = [
+const OFF: [(&str, &str); 10] = [
     ("narrow", "false"),
     ("offset", "0"),
     ("finisher", "false"),
@@ -32,6 +32,7 @@ const OFF: [(&str, &str); 9] = [
     ("commit", "auto"),
     ("time_coordinate", "auto"),
     ("round_sizes", "auto"),
+    ("round_order", "auto"),
 ];
 
 /// The finisher's search is that of this edition, for the earlier ones too. From here on an edition is

@@ -1,9 +1,11 @@
 //! Finds how suspicious a part's answers usually are, how close to another class, and whether many
 //! of its shots are clear.
 
+use super::Setup;
 use super::sample::{SHOTS, Sample};
 use crate::config::Config;
 use crate::driver::engine::Engine;
+use crate::error::Result;
 use crate::plan::crossings::Crossings;
 use crate::plan::doubt::{Calibration, DoubtTables};
 use crate::plan::part::Part;
@@ -35,23 +37,32 @@ fn clearing(part: &Part, config: &Config) -> Option<Clearing> {
 }
 
 impl Engine {
-    pub(super) fn calibrate_doubt(&mut self, tables: &DoubtTables, part: &Part, config: &Config) {
-        let found = *tables.calibration.get_or_init(|| self.sample_doubt(part, config));
+    pub(super) fn calibrate_doubt(&mut self, tables: &DoubtTables, setup: Setup<'_>) -> Result<()> {
+        let Setup { part, config, .. } = setup;
+        let found = self
+            .setting(&tables.calibration, Calibration::NO_DOUBT, |own| own.sample_doubt(setup))?;
         self.tools.critic.iter_mut().for_each(|critic| critic.calibration = found);
         self.tools.clearing = found.is_worth_clearing.then(|| clearing(part, config)).flatten();
+        Ok(())
     }
 
-    fn sample_doubt(&mut self, part: &Part, config: &Config) -> Calibration {
+    fn sample_doubt(&mut self, setup: Setup<'_>) -> Result<Calibration> {
+        let Setup { part, config, .. } = setup;
         let close = if part.couplings.is_some() { CLOSE_WITH_LINKS } else { f32::NEG_INFINITY };
         let (mut suspicions, mut added, mut iterations) = (Vec::new(), Vec::new(), 0);
         let (sample, capped) =
             (Sample::new(config, part, 1.0), &Config { max_work: MAX_WORK, ..config.clone() });
-        sample.decode(0..sample.shots, self, capped, &mut |search, tools| {
-            let [suspicion, least_added] = search.signs(close, config, part, tools);
-            suspicions.push(suspicion);
-            added.push(least_added);
-            iterations += u64::from(search.outcome.iterations.saturating_sub(1));
-        });
+        sample.decode(
+            0..sample.shots,
+            self,
+            Setup { config: capped, ..setup },
+            &mut |search, tools| {
+                let [suspicion, least_added] = search.signs(close, config, part, tools);
+                suspicions.push(suspicion);
+                added.push(least_added);
+                iterations += u64::from(search.outcome.iterations.saturating_sub(1));
+            },
+        )?;
         suspicions.sort_by(|a, b| b.total_cmp(a));
         added.sort_by(f32::total_cmp);
 
@@ -62,11 +73,11 @@ impl Engine {
         let affordable = if has_landmarks { BESIDE_CLOSENESS * affordable } else { affordable };
         let [doubted, near] = [affordable, CLOSE_SHARE * zeal * shots]
             .map(|own| own.min(config.doubt * shots) as usize);
-        Calibration {
+        Ok(Calibration {
             tolerance: suspicions.get(doubted).copied().unwrap_or(0.0),
             close_margin: added.get(near).copied().unwrap_or(close),
             is_worth_clearing: self.clears_many(&sample, part, config),
-        }
+        })
     }
 
     /// Whether a third of the shots are clear. Under a work cap none may be, since the next part

@@ -1,9 +1,11 @@
 //! Chooses min-sum's offset. The one that takes the fewest iterations also tends to fail least.
 
+use super::Setup;
 use super::sample::Sample;
 use crate::config::Config;
 use crate::driver::engine::Engine;
-use crate::plan::part::Part;
+use crate::error::Result;
+use crate::noise::cost::compressed;
 
 /// The offsets that are tried, as shares of a typical error's cost. Bytes hold them exactly.
 const SHARES: [f32; 4] = [2.0 / 11.0, 3.0 / 11.0, 4.0 / 11.0, 5.0 / 11.0];
@@ -20,28 +22,31 @@ const WORTHWHILE: f64 = 0.65;
 
 impl Engine {
     /// In nats.
-    pub(super) fn choose_offset(&mut self, part: &Part, config: &Config) -> f32 {
-        let (graph, config) = (&*part.graph, &Config { max_work: MAX_WORK, ..config.clone() });
-        let typical = graph.typical(|slot| graph.costs[slot]);
-        let (sample, without) = self.telling_sample(part, config);
+    pub(super) fn choose_offset(&mut self, setup: Setup<'_>) -> Result<f32> {
+        let config = &Config { max_work: MAX_WORK, ..setup.config.clone() };
+        let (graph, setup) = (&*setup.part.graph, Setup { config, ..setup });
+        self.kernel.set_offset(0.0);
+        let typical = graph.typical(|slot| compressed(graph.costs[slot]));
+        let (sample, without) = self.telling_sample(setup)?;
         let (mut best, mut least) = (0.0, without);
         for offset in SHARES.map(|share| share * typical.max(0.0)) {
             self.kernel.set_offset(offset);
-            let iterations = self.iterations(&sample, MOST_SHOTS, config);
+            let iterations = self.iterations(&sample, MOST_SHOTS, setup)?;
             if iterations >= least {
                 break;
             }
             (best, least) = (offset, iterations);
         }
-        if (least as f64) < WORTHWHILE * without as f64 { best } else { 0.0 }
+        Ok(if (least as f64) < WORTHWHILE * without as f64 { best } else { 0.0 })
     }
 
     /// With its iterations.
-    fn telling_sample<'a>(&mut self, part: &'a Part, config: &Config) -> (Sample<'a>, u64) {
+    fn telling_sample<'a>(&mut self, setup: Setup<'a>) -> Result<(Sample<'a>, u64)> {
+        let Setup { part, config, .. } = setup;
         let (mut sample, mut scale) = (Sample::new(config, part, 1.0), 1.0);
         for _ in 0..MOST_STEPS {
             let shots = sample.shots.min(MOST_SHOTS / 4);
-            let mean = self.iterations(&sample, shots, config) / shots.max(1) as u64;
+            let mean = self.iterations(&sample, shots, setup)? / shots.max(1) as u64;
             if mean < TELLING_ITERATIONS[0] && scale >= 1.0 {
                 scale *= NOISE_STEP;
             } else if mean > TELLING_ITERATIONS[1] && scale <= 1.0 {
@@ -51,15 +56,15 @@ impl Engine {
             }
             sample = Sample::new(config, part, scale);
         }
-        let iterations = self.iterations(&sample, MOST_SHOTS, config);
-        (sample, iterations)
+        let iterations = self.iterations(&sample, MOST_SHOTS, setup)?;
+        Ok((sample, iterations))
     }
 
-    fn iterations(&mut self, sample: &Sample<'_>, shots: usize, config: &Config) -> u64 {
+    fn iterations(&mut self, sample: &Sample<'_>, shots: usize, setup: Setup<'_>) -> Result<u64> {
         let mut sum = 0;
-        sample.decode(0..shots.min(sample.shots), self, config, &mut |search, _| {
+        sample.decode(0..shots.min(sample.shots), self, setup, &mut |search, _| {
             sum += u64::from(search.outcome.iterations);
-        });
-        sum
+        })?;
+        Ok(sum)
     }
 }

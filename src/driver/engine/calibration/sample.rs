@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::Setup;
 use crate::bits;
 use crate::config::Config;
 use crate::driver::engine::Engine;
 use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
+use crate::error::Result;
 use crate::noise::cost::probability;
 use crate::plan::part::Part;
 use crate::random::Stream;
@@ -58,13 +60,13 @@ impl<'a> Sample<'a> {
         &self,
         shots: Range<usize>,
         engine: &mut Engine,
-        config: &Config,
+        Setup { config, interrupt, .. }: Setup<'_>,
         look: &mut dyn FnMut(&Search, &mut Tools),
-    ) {
-        let feed = &mut SampleFeed { sample: self, shots, budget: config.max_work, look };
-        let plain = Task::plain(config, self.part, feed, None);
-        // Only an interrupt can fail a run.
-        let _ = engine.run(&mut Task { wants_only_predictions: true, ..plain });
+    ) -> Result<()> {
+        let (budget, is_spent) = (config.max_work, engine.tools.allowance.is_spent());
+        let feed = &mut SampleFeed { sample: self, shots, budget, is_spent, look };
+        let plain = Task::plain(config, self.part, feed, interrupt);
+        engine.run(&mut Task { wants_only_predictions: true, ..plain })
     }
 }
 
@@ -72,6 +74,8 @@ struct SampleFeed<'a> {
     sample: &'a Sample<'a>,
     shots: Range<usize>,
     budget: u32,
+    /// Whether the finisher's allowance is, which ends the sample.
+    is_spent: bool,
     look: &'a mut dyn FnMut(&Search, &mut Tools),
 }
 
@@ -85,11 +89,13 @@ impl Feed for SampleFeed<'_> {
     }
 
     fn read(&mut self, item: usize, flight: &mut Flight) -> Option<u32> {
+        (!self.is_spent).then_some(())?;
         self.sample.draw(self.shots.start + item, flight);
         (!flight.search.syndrome.is_empty()).then_some(self.budget)
     }
 
     fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
+        self.is_spent = tools.allowance.is_spent();
         (self.look)(&flight.search, tools);
     }
 }

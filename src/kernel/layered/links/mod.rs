@@ -20,6 +20,7 @@ use crate::kernel::rules::min_sum::Integer;
 use crate::kernel::rules::{Scalar, with_known_degree};
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::priors::Priors;
+use crate::noise::cost::compressed;
 use crate::plan::coupling::Couplings;
 use crate::plan::coupling::ends::Ends;
 use crate::plan::graph::Graph;
@@ -86,13 +87,13 @@ impl<R: Integer> Links<R> {
         let number = |units: f32| R::Llr::repeat(R::round(units));
         // A check must be able to overrule any prior.
         let most = R::max_message(graph).into() - 1.0;
-        let alone = |bit: usize| (R::prior(couplings.alone[bit]) * units).min(most);
+        let alone = |bit: usize| (R::prior(compressed(couplings.alone[bit])) * units).min(most);
         let row = |&bit: &u32| Row {
             bit,
             alone: number(alone(bit as usize)),
             marginal: R::Llr::repeat(priors.entries[bit as usize].cost),
         };
-        let cost = |&link: &u32| number(couplings.link_costs[link as usize] * units);
+        let cost = |&link: &u32| number(compressed(couplings.link_costs[link as usize]) * units);
         Self {
             couplings: Arc::clone(couplings),
             ends: Arc::clone(ends),

@@ -6,6 +6,7 @@ use crate::kernel::rules::Scalar;
 use crate::kernel::rules::min_sum::Integer;
 use crate::kernel::variables::patches::Patches;
 use crate::kernel::variables::priors::own_number;
+use crate::noise::cost::compressed;
 use crate::plan::cells::CostChanges;
 use crate::simd::{Ints, Lanes};
 
@@ -67,7 +68,11 @@ impl<R: Integer> Links<R> {
             patches.extend(table, self.costs.iter().copied().map(R::Llr::repeated));
         }
         let number = |cell, cost| {
-            if is_link(cell) { R::round(cost * units) } else { own_number::<R>(cost, units, most) }
+            if is_link(cell) {
+                R::round(compressed(cost) * units)
+            } else {
+                own_number::<R>(cost, units, most)
+            }
         };
         patches.replace(lane, changes, table, |cell| ends_of(cell, ends, bits), number);
     }

@@ -1,8 +1,9 @@
-//! Takes the title, the header row and the index column off a table of numbers, as spreadsheets,
-//! pandas and R write them.
+//! The one reader of the tables that users type or export. It takes off the title, the header row
+//! and the index column, as spreadsheets, pandas and R write them.
 //!
 //! A broken row of data must not pass for any of them, since the table would then shrink unseen.
 
+use super::cells::{bit, declared_separator, with_usual_separator};
 use super::text::{fields, indented_lines};
 
 /// What programs write for a number that is missing.
@@ -76,49 +77,79 @@ fn is_numbering(row: &str, data: &[&str], width: usize) -> bool {
     !data.is_empty() && (counts_from(0, fields(row)) > Some(2) || is_after_corner && is_plain)
 }
 
+/// What a table holds. Lists and groups may well count from 0, so less passes for a label there.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Content {
+    /// Bits or probabilities.
+    Values,
+    /// One list of indices or one mask, which may be wrapped over several rows.
+    List,
+    /// A list in each row.
+    Groups,
+}
+
 /// How many of the rows stand above the data, and whether the others begin with a label.
-fn find(rows: &[&str]) -> (usize, bool) {
-    let width = rows.last().map_or(0, |last| fields(last).count());
-    let headings = rows.iter().take_while(|row| is_heading(row, width)).count();
+fn find(rows: &[&str], content: Content) -> (usize, bool) {
+    let mut widths = rows.iter().map(|row| fields(row).count());
+    let width = if content == Content::Groups { widths.skip(1).max() } else { widths.next_back() };
+    let width = width.unwrap_or(0);
+    // Among indices, any number may be one of them.
+    let may_head = |row: &str| content == Content::Values || !fields(row).any(is_number);
+    let headings = rows.iter().take_while(|row| is_heading(row, width) && may_head(row)).count();
     let [first, below @ ..] = &rows[headings..] else { return (0, false) };
-    let is_numbered = is_numbering(first, below, width);
+    let is_above_mask = || matches!(below, [row] if fields(first).count() == width && fields(row).all(|cell| bit(cell).is_ok()));
+    let is_numbered = is_numbering(first, below, width)
+        && (content == Content::Values
+            || !is_number(split_first(first).0)
+            || content == Content::List && is_above_mask());
     let (above, data) = rows.split_at(headings + usize::from(is_numbered));
+    let may_guess = content != Content::Groups;
     let announces_index = |header: &&str| {
         let cells = fields(header).count();
         has_corner(header, data, width)
             || is_numbered && cells + 1 == width
-            || cells + 1 >= width && counts_from(1, first_cells(data)) > Some(3)
+            || may_guess && cells + 1 >= width && counts_from(1, first_cells(data)) > Some(3)
     };
     let has_index = above.last().is_some_and(announces_index)
-        || counts_from(0, first_cells(data)) > Some(2)
+        || may_guess && counts_from(0, first_cells(data)) > Some(2)
         || data.len() > 1 && first_cells(data).all(is_name);
     (above.len(), has_index && width > 1)
 }
 
-/// The text without its labels and its comments. Every line keeps its number.
-pub fn strip(text: &str) -> String {
-    let declared = text.lines().next().and_then(|line| {
-        let line = line.trim_end_matches(' ').trim_matches('"');
-        line.get(..4)?.eq_ignore_ascii_case("sep=").then(|| line[4..].chars().next())?
-    });
-    let text = match declared {
-        // Excel's line names the separator. Semicolons keep decimal commas apart from it.
-        Some(separator) => {
-            let body = &text[text.find('\n').unwrap_or(text.len())..];
-            &if " \t,;".contains(separator) {
-                body.to_owned()
-            } else {
-                body.replace(separator, ";")
+/// Whether a line can only be a title.
+pub fn is_title(line: &str) -> bool {
+    !line.contains(':') && is_heading(line, 0)
+}
+
+/// A table without its labels and its comments.
+pub struct Table {
+    /// Every line keeps its number.
+    pub text: String,
+    /// The cells in the row above the data, or 0.
+    pub header_cells: usize,
+    pub had_index: bool,
+}
+
+impl Table {
+    pub fn new(text: &str, content: Content) -> Self {
+        let text = match text.lines().next().and_then(declared_separator) {
+            Some(separator) => {
+                &*with_usual_separator(&text[text.find('\n').unwrap_or(text.len())..], separator)
             }
+            None => text,
+        };
+        let rows =
+            Vec::from_iter(indented_lines(text).filter(|row| fields(row.1).next().is_some()));
+        let (skipped, had_index) = find(&Vec::from_iter(rows.iter().map(|row| row.1)), content);
+        let (mut stripped, mut line) = (String::with_capacity(text.len()), 1);
+        for &(number, row) in &rows[skipped..] {
+            stripped
+                .extend(std::iter::repeat_n('\n', number - std::mem::replace(&mut line, number)));
+            stripped += if had_index { split_first(row).1 } else { row };
         }
-        None => text,
-    };
-    let rows = Vec::from_iter(indented_lines(text).filter(|row| fields(row.1).next().is_some()));
-    let (skipped, has_index) = find(&Vec::from_iter(rows.iter().map(|row| row.1)));
-    let (mut stripped, mut line) = (String::with_capacity(text.len()), 1);
-    for &(number, row) in &rows[skipped..] {
-        stripped.extend(std::iter::repeat_n('\n', number - std::mem::replace(&mut line, number)));
-        stripped += if has_index { split_first(row).1 } else { row };
+        let cells =
+            |row: &str| row.split([',', ';', '\t']).filter(|cell| !cell.trim().is_empty()).count();
+        let header_cells = rows[..skipped].last().map_or(0, |row| cells(row.1));
+        Self { text: stripped, header_cells, had_index }
     }
-    stripped
 }
