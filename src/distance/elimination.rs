@@ -13,8 +13,10 @@ use crate::random::{Stream, mix};
 /// At an effort of 1, in about nanoseconds: all steps, and those of one job.
 const WORK: f64 = 6e9;
 const JOB_WORK: f64 = 2e8;
+/// The rest of the work follows only if this share has beaten the decoder.
+const TRIAL_SHARE: f64 = 0.1;
 /// Where the distance is proven, this share of the work only counts the shortest errors.
-const COUNTING_SHARE: f64 = 0.01;
+const COUNTING_SHARE: f64 = 0.1;
 /// A job keeps no more errors that only equal the shortest.
 const MOST_TIES: usize = 4096;
 
@@ -27,10 +29,27 @@ struct Job<'a> {
 
 impl Hunt<'_> {
     pub(super) fn eliminate(&mut self, views: &[View], progress: Range<f64>) -> Result<()> {
-        let jobs =
-            Vec::from_iter(views.iter().flat_map(|view| self.elimination_jobs(view, views.len())));
+        let counts = |own: &Self| {
+            Vec::from_iter(own.records.observables.iter().map(|own| own[0].cost(Metric::Count)))
+        };
+        let (before, middle) =
+            (counts(self), progress.start + TRIAL_SHARE * (progress.end - progress.start));
+        self.take_steps(views, TRIAL_SHARE, progress.start..middle)?;
+        if counts(self) == before {
+            return Ok(());
+        }
+        self.take_steps(views, 1.0 - TRIAL_SHARE, middle..progress.end)
+    }
+
+    fn take_steps(&mut self, views: &[View], share: f64, progress: Range<f64>) -> Result<()> {
+        let each = share / views.len() as f64;
+        let jobs = Vec::from_iter(views.iter().flat_map(|view| self.elimination_jobs(view, each)));
         let work = |index: usize, job: &Job<'_>, stop: &(dyn Fn() -> bool + Sync)| {
-            Ok(self.run_job(job, Stream::new(mix(self.study.seed, u64::MAX), index as u64), stop))
+            Ok(self.run_job(
+                job,
+                Stream::new(mix(self.study.seed, share.to_bits()), index as u64),
+                stop,
+            ))
         };
         let mut found = Vec::new();
         let status = self.study.each(&jobs, progress, work, |_, own| found.extend(own));
@@ -38,7 +57,7 @@ impl Hunt<'_> {
         status
     }
 
-    fn elimination_jobs<'a>(&self, view: &'a View, views: usize) -> Vec<Job<'a>> {
+    fn elimination_jobs<'a>(&self, view: &'a View, share: f64) -> Vec<Job<'a>> {
         let (mut records, mut is_open) = (vec![0; self.records.observables.len()], false);
         for &own in
             view.faults.iter().flat_map(|&fault| self.faults.observables.row(fault as usize))
@@ -48,7 +67,7 @@ impl Hunt<'_> {
             is_open |= !record.is_exact(Metric::Count);
         }
         let set = InformationSet::new(view, &self.faults.observables, &mut Stream::new(0, 0));
-        let share = if is_open { 1.0 } else { COUNTING_SHARE } / views as f64;
+        let share = if is_open { share } else { COUNTING_SHARE * share };
         let useful = set.useful_steps(records.iter().copied().max().unwrap_or(0));
         let steps = (self.study.effort * useful.min(share * WORK / set.step_cost())) as usize + 1;
         let each = (JOB_WORK / set.step_cost()) as usize + 1;
