@@ -112,7 +112,7 @@ fn find(rows: &[&str], content: Content) -> (usize, bool) {
     };
     let has_index = above.last().is_some_and(announces_index)
         || may_guess && counts_from(0, first_cells(data)) > Some(2)
-        || data.len() > 1 && first_cells(data).all(is_name);
+        || content == Content::Values && data.len() > 1 && first_cells(data).all(is_name);
     (above.len(), has_index && width > 1)
 }
 

@@ -47,9 +47,10 @@ fn is_error_value(after_hash: &str) -> bool {
         !name.is_empty() && name.chars().all(|c| c.is_uppercase() || "/0¡¿".contains(c))
     };
     let has_shape = word.strip_suffix(['!', '?']).is_some_and(is_name);
-    (ERROR_VALUES.contains(&word) || has_shape && cells.clone().next().is_some())
+    let is_known = ERROR_VALUES.contains(&word);
+    (is_known || has_shape && cells.clone().next().is_some())
         && cells.all(|cell| {
-            cell.starts_with('#') || cell.parse::<f64>().is_ok_and(|value| value <= 1.0)
+            cell.starts_with('#') || cell.parse::<f64>().is_ok_and(|value| is_known || value <= 1.0)
         })
 }
 

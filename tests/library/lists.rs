@@ -44,6 +44,8 @@ fn a_list_with_two_meanings_is_refused_by_its_cause() {
         ("detector,time\n3,2\n4,2\n", "several columns"),
         ("3\n4.5\n", "line 2: expected an index, found '4.5'"),
         ("3\n-1\n", "expected an index"),
+        ("#DIV/0!,3,4", "found '#DIV/0!'"),
+        ("a,3\nb,4\n", "line 1: expected an index"),
     ] {
         let message = parse_subset(text.as_bytes(), 6).unwrap_err().to_string();
         assert!(message.contains(cause), "{text}: {message}");

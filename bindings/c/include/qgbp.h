@@ -148,6 +148,10 @@ void qgbp_stream_free(struct QgbpStream *stream);
 // The rounds in a shot; 0 for NULL.
 size_t qgbp_stream_num_rounds(const struct QgbpStream *stream);
 
+// NULL, or a warning to show the user: the model does not list its detectors by time, and the
+// option `round_order` names neither order. The text is static.
+const char *qgbp_stream_warning(const struct QgbpStream *stream);
+
 // The bits in a prediction; 0 for NULL.
 size_t qgbp_stream_num_observables(const struct QgbpStream *stream);
 
