@@ -101,7 +101,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Moves every state until most of its faults have been drawn anew. Gives up, and says so, once
-    /// that is seen to cost more than `most`, or once the court has spent `limit`.
+    /// that is seen to cost more than `most`, or to take the court's cost beyond `limit`.
     pub fn mix(
         &mut self,
         most: f64,
@@ -117,7 +117,10 @@ impl<'a> Descent<'a> {
             let growth = TURNOVER / turnover;
             let is_dear =
                 (court.cost - before) * growth > most && moves as f64 * growth > FEW_MOVES;
-            if court.cost > limit || moves >= MIN_MOVES && (is_dear || moves == MAX_MOVES) {
+            let in_the_end = before + (court.cost - before) * growth;
+            let is_lost =
+                moves >= MIN_MOVES && (is_dear || moves == MAX_MOVES || in_the_end > limit);
+            if is_lost || court.cost > limit {
                 return Ok(false);
             }
             let accepted = self.try_moves(&mut chains, court, random)?;

@@ -31,8 +31,10 @@ const FLOOR_SHARE: f64 = 0.02;
 const QUANTILE: f64 = 1.25 * 2.201;
 /// However well the runs agree, this share of the rate may lie in sets that none has met.
 const UNSEEN: f64 = 0.2;
-/// A pass is given up once all passes have cost so many times the budget.
-const OVERDRAFT: f64 = 2.0;
+/// The shares of the budget at which the first pass and a later one are given up. A dearer first one
+/// would leave too little for the second, without which no estimate settles.
+const FIRST_LIMIT: f64 = 2.0 / 3.0;
+const LATER_LIMIT: f64 = 2.0;
 /// The ratio of an interval's ends that is sought at an effort of 1, and the most that has settled.
 const SOUGHT_SPAN: f64 = 3.5;
 const SETTLED_SPAN: f64 = 8.0;
@@ -51,6 +53,8 @@ pub struct Splitter<'a, 'b> {
     court: Court<'a, 'b>,
     random: Stream,
     budget: f64,
+    /// The cost at which the pass under way is given up.
+    limit: f64,
     /// The cost by which the pass under way should end.
     planned: &'a Cell<f64>,
 }
@@ -93,6 +97,7 @@ impl Splitter<'_, '_> {
             faults: &faults,
             random: Stream::new(study.seed, 0),
             budget,
+            limit: FIRST_LIMIT * budget,
             planned: &planned,
         };
         // Its own randomness leaves that of splitting as it is.
@@ -106,6 +111,7 @@ impl Splitter<'_, '_> {
             sampling: SECOND_SHARE * budget,
         };
         let (mut found, levels) = splitter.pass(first, FIRST_LEVEL_SHARE * budget)?;
+        splitter.limit = LATER_LIMIT * budget;
         let refined = match found.doubt {
             Some(UNMIXED | FEW_FAILURES) => splitter.sample_directly(&mut found),
             _ => splitter.refine(
@@ -210,7 +216,7 @@ impl Splitter<'_, '_> {
             if failures >= SCOUTED.0
                 || scale >= saturated
                 || kept * 200 < shots
-                || self.court.cost > self.budget
+                || self.court.cost > self.limit
             {
                 return Ok(if best.0 > 0 { best.1 } else { most_kept });
             }
@@ -238,7 +244,7 @@ impl Splitter<'_, '_> {
             descent.step(chains as usize, &mut self.random);
             let (point, before) = (pooled(descent.scale, &descent.runs), self.court.cost);
             has_mixed = descent.scale == 1.0
-                || descent.mix(most, OVERDRAFT * self.budget, &mut self.court, &mut self.random)?;
+                || descent.mix(most, self.limit, &mut self.court, &mut self.random)?;
             levels.push(Level { point, cost: (self.court.cost - before) / (chains * RUNS as f64) });
         }
 
