@@ -49,6 +49,7 @@ pub mod formats;
 mod kernel;
 pub mod limits;
 mod noise;
+mod once;
 mod plan;
 mod problem;
 mod random;

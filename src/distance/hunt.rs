@@ -11,7 +11,7 @@ use super::view::{Metric, Projection, View};
 use super::{cycles, exhaustive, probes};
 use crate::components::Components;
 use crate::error::Result;
-use crate::plan::coupling::labels;
+use crate::plan::reduction::labels;
 use crate::problem::Problem;
 use crate::problem::faults::Faults;
 use crate::random::{Stream, mix};

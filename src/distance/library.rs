@@ -15,7 +15,7 @@ use super::view::{Metric, View};
 use crate::bits;
 use crate::code::Matrix;
 use crate::error::{Error, Result};
-use crate::plan::logicals::Logicals;
+use crate::plan::judge::logicals::Logicals;
 use crate::problem::Problem;
 use crate::random::Stream;
 use crate::study::Study;

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::view::Metric;
 use crate::components::Components;
-use crate::plan::columns::fingerprint;
+use crate::plan::graph::columns::fingerprint;
 use crate::problem::faults::Faults;
 
 /// Costs that differ by less are equal.

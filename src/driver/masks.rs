@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::bits;
 use crate::plan::graph::Graph;
-use crate::plan::part::Part;
+use crate::plan::layout::part::Part;
 use crate::simd::masks::for_each_with;
 use crate::simd::{Mask, prefetch};
 

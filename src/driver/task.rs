@@ -4,7 +4,7 @@ use super::TraceStep;
 use super::flight::Flight;
 use crate::config::Config;
 use crate::kernel::Kernel;
-use crate::plan::part::Part;
+use crate::plan::layout::part::Part;
 use crate::search::Tools;
 
 /// Numbered *items*, each a syndrome of one part, and the place for their answers.

@@ -21,8 +21,8 @@ use self::rules::narrow::NarrowMinSum;
 use self::rules::sum_product::SumProduct;
 use self::table::Table;
 use crate::config::{Config, Decision, Field, Offset, Rule, Schedule};
-use crate::plan::cells::CostChanges;
-use crate::plan::part::Part;
+use crate::plan::layout::cells::CostChanges;
+use crate::plan::layout::part::Part;
 use crate::simd::{self, Lanes, MAX_LANES, Mask, Simd, WithSimd};
 
 /// What the driver tells each lane. The masks apply to the next sweep alone.
@@ -110,14 +110,14 @@ pub trait Kernel: Send {
     fn thermodynamics(&self, lane: usize, syndrome: &[Mask]) -> Thermodynamics;
 }
 
-fn bethe<R: CheckRule>(Part { graph, sweeps, .. }: &Part, config: &Config) -> Box<dyn Kernel> {
-    let wide = Bethe::<R>::new(graph, config);
+fn bethe<R: CheckRule>(part: &Part, config: &Config) -> Box<dyn Kernel> {
+    let wide = Bethe::<R>::new(&part.graph, config);
     if (config.schedule, config.damping) != (Schedule::Flooding, 0.0)
         || config.decision == Decision::Confident
     {
         return Box::new(wide);
     }
-    with_form(LoneFlooding::new(&wide, sweeps.flooding(graph)), wide)
+    with_form(LoneFlooding::new(&wide, part.sweeps.flooding(&part.graph)), wide)
 }
 
 fn layered<R: Integer>(part: &Part, config: &Config) -> Box<dyn Kernel> {

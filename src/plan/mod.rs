@@ -1,40 +1,26 @@
 //! What a problem compiles to: windows, variables, sectors, parts and regions.
 
-pub mod cells;
-pub mod columns;
-pub mod confidence;
-pub mod coupling;
-pub mod crossings;
-pub mod doubt;
-pub mod edges;
-pub mod finishing;
+pub mod at_once;
+pub mod candidates;
 pub mod gaps;
-pub mod gauge;
 pub mod graph;
-pub mod hints;
-pub mod landmarks;
+pub mod judge;
 pub mod layout;
-pub mod lightest;
-pub mod logicals;
-pub mod part;
+pub mod paths;
+pub mod reduction;
 pub mod region;
-mod sectors;
-pub mod shares;
-pub mod site;
-pub mod substitution;
 pub mod sweep;
-pub mod unit;
-pub mod variables;
 pub mod windows;
 
 use std::sync::OnceLock;
 
 use self::gaps::GapPlan;
-use self::unit::Unit;
+use self::layout::unit::Unit;
 use self::windows::{Loops, Windows};
 use crate::config::{Config, Span};
 use crate::error::Result;
 use crate::limits::MAX_REPAIRED_ERRORS;
+use crate::once::get_or_build;
 use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::rounds::Timing;
@@ -164,13 +150,4 @@ impl Compiled {
         let unrolled = || model.unroll(&Timing::Unsaid).ok().map(|problem| Unit::new(&problem));
         unit.get_or_init(unrolled).as_ref()
     }
-}
-
-/// Threads that come at once may each build it, and one of them is kept.
-pub fn get_or_build<T>(slot: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<&T> {
-    if let Some(built) = slot.get() {
-        return Ok(built);
-    }
-    let built = build()?;
-    Ok(slot.get_or_init(|| built))
 }

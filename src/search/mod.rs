@@ -1,50 +1,30 @@
 //! One shot's search, in scalar code: it takes in candidates in order until it has its answer.
 
-mod allowance;
-mod clearance;
-mod clusters;
-mod confidence;
-pub mod contest;
-mod context;
-mod crossing;
+mod at_once;
+mod candidates;
 mod doubt;
-mod draft;
-mod finisher;
-mod light;
-mod merger;
-mod nearness;
-mod outcome;
-mod pairing;
-mod prices;
-mod substitution;
+pub mod gaps;
+mod judge;
+mod review;
+mod shot;
+mod solution;
 mod tools;
-mod votes;
 
-pub use self::allowance::Allowance;
-pub use self::clearance::Clearing;
-use self::confidence::Assessor;
-pub use self::context::{Context, OwnPriors};
+pub use self::at_once::clearance::Clearing;
+use self::at_once::lone_error::lone_error;
+pub use self::candidates::allowance::Allowance;
+use self::candidates::votes;
 use self::doubt::Doubt;
-use self::merger::Merging;
-pub use self::outcome::Outcome;
+use self::judge::confidence::Assessor;
+pub use self::shot::Outcome;
+pub use self::shot::OwnPriors;
+pub use self::shot::Verdict;
+use self::solution::merger::Merging;
 pub use self::tools::Tools;
 use crate::config::Config;
-use crate::plan::confidence::ConfidenceTables;
 use crate::plan::graph::Graph;
-use crate::plan::part::Part;
-
-/// How a candidate stands to the syndrome.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
-    /// The kernel's own guess has it.
-    Converged,
-    /// The finisher gave it the syndrome, with this many checks in its largest cluster.
-    Finished(u32),
-    /// It leaves this many checks unmet.
-    Unmet(usize),
-    /// No error has it.
-    Impossible,
-}
+use crate::plan::judge::confidence::ConfidenceTables;
+use crate::plan::layout::part::Part;
 
 /// The end of a leg. The counts are those of its chain so far.
 #[derive(Clone, Copy)]
@@ -107,8 +87,8 @@ impl Search {
             .as_ref()
             .filter(|_| config.stop_early)
             .map(|tables| context.errors(tables));
-        let lone = errors
-            .and_then(|(columns, context)| light::lone_error(&self.syndrome, columns, &context));
+        let lone =
+            errors.and_then(|(columns, context)| lone_error(&self.syndrome, columns, &context));
         self.is_proven = lone.is_some()
             || config.stop_early && tools.solve_exactly(&self.syndrome, &mut self.best, &context);
         if let Some(error) = lone {
@@ -255,7 +235,10 @@ impl Search {
         if self.solutions < config.solutions {
             return false;
         }
-        let Tools { critic: Some(critic), merger, draft, .. } = tools else {
+        let Tools {
+            critic: Some(critic), reviewer: Some(reviewer), crosser, merger, draft, ..
+        } = tools
+        else {
             let has_changes = !self.priors.changes().cells.is_empty() && config.agreement > 1;
             let extra = if has_changes { votes::for_soft_costs(&self.doubt.history) } else { 0.0 };
             return self.score + 1e-3 >= config.agreement as f32 + extra;
@@ -265,7 +248,7 @@ impl Search {
             (&mut self.best, &self.syndrome),
             self.score,
             is_over,
-            critic,
+            (critic, reviewer, crosser),
             Merging { merger, draft },
             &context,
         )

@@ -1,21 +1,25 @@
 //! The scratch state that the shots of one part share, and how a guess becomes a candidate.
 
-use super::clearance::Clearing;
-use super::confidence::Assessor;
-use super::context::Evidence;
-use super::crossing::Crosser;
-use super::doubt::Critic;
-use super::draft::Draft;
-use super::finisher::Finisher;
-use super::light::LightSearch;
-use super::merger::{Merger, Merging};
-use super::votes::{CHECKS_FOR_AN_UNMET, Votes};
-use super::{Allowance, Context, Verdict, substitution};
+use super::Allowance;
+use super::at_once::clearance::Clearing;
+use super::at_once::substitution;
+use super::candidates::finisher::Finisher;
+use super::candidates::votes::{CHECKS_FOR_AN_UNMET, Votes};
+use super::judge::closeness::Closeness;
+use super::judge::confidence::Assessor;
+use super::judge::critic::Critic;
+use super::review::crosser::Crosser;
+use super::review::light::LightSearch;
+use super::review::reviewer::Reviewer;
+use super::shot::Evidence;
+use super::shot::{Context, Verdict};
+use super::solution::draft::Draft;
+use super::solution::merger::{Merger, Merging};
 use crate::bits;
 use crate::config::Config;
 use crate::kernel::Beliefs;
-use crate::plan::finishing::Finishing;
-use crate::plan::part::Part;
+use crate::plan::layout::finishing::Finishing;
+use crate::plan::layout::part::Part;
 use crate::simd::prefetch;
 
 /// What each vote of agreement beyond the first buys of exhaustive search.
@@ -33,8 +37,10 @@ pub struct Tools {
     exact: Option<(Finisher, [LightSearch; 2])>,
     /// Present if the config doubts.
     pub critic: Option<Critic>,
+    pub(super) reviewer: Option<Reviewer>,
+    pub(super) crosser: Crosser,
     /// Present if the part has crossings and no links.
-    crosser: Option<Crosser>,
+    closeness: Option<Closeness>,
     /// Present if many of the part's shots are clear.
     pub clearing: Option<Clearing>,
     /// Present once a confidence has been asked for.
@@ -57,9 +63,9 @@ fn join_pairs(
 ) -> bool {
     let (graph, mut has_changed) = (&evidence.context.part.graph, false);
     // The sweeps have pushed the table out of the caches.
-    graph.slots(bits).for_each(|slot| prefetch(finishing.replacements(slot), 0));
+    graph.slots(bits).for_each(|slot| prefetch(finishing.replacements.of(slot), 0));
     for slot in graph.slots(bits) {
-        for &[partner, single] in finishing.replacements(slot) {
+        for &[partner, single] in finishing.replacements.of(slot) {
             let slots = [slot, partner as usize, single as usize];
             if draft.has(slots[1]) && draft.has(slot) && !evidence.context.forbids(slots[2]) {
                 has_changed |= draft.flip_if_lighter(slots.into_iter(), evidence);
@@ -81,8 +87,14 @@ impl Tools {
         let substitution = part.finishing.as_ref().and_then(|own| own.substitution.as_ref());
         Self {
             critic: Critic::new(part),
-            crosser: (part.crossings().is_some() && part.couplings.is_none())
-                .then(|| Crosser::new(part)),
+            reviewer: part
+                .finishing
+                .as_ref()
+                .filter(|own| own.doubt.is_some())
+                .map(|own| Reviewer::new(part, own)),
+            crosser: Crosser::new(part),
+            closeness: (part.crossings().is_some() && part.couplings.is_none())
+                .then(Closeness::with_room),
             clearing: None,
             assessor: None,
             allowance: Allowance::UNLIMITED,
@@ -114,7 +126,7 @@ impl Tools {
             return if unmet.is_empty() { Verdict::Converged } else { Verdict::Unmet(unmet.len()) };
         };
         let (draft, is_converged) = (&mut self.draft, unmet.is_empty());
-        let may_join = guess.len() > 1 && finishing.has_logical_triangles;
+        let may_join = guess.len() > 1 && finishing.replacements.changes_class;
         if is_converged && !may_join {
             return Verdict::Converged;
         }
@@ -175,9 +187,9 @@ impl Tools {
     /// Without links a crossing's gain is sure, and so needs no votes.
     #[inline]
     pub(super) fn cross_if_close(&mut self, best: &mut Vec<u32>, context: &Context<'_>) {
-        let Self { crosser: Some(crosser), merger, draft, .. } = self else { return };
+        let Self { closeness: Some(closeness), crosser, merger, draft, .. } = self else { return };
         let bits = best.iter().map(|&bit| bit as usize);
-        if crosser.least_added(best, bits, 0.0, context).is_some_and(|added| added < 0.0) {
+        if closeness.least_added(best, bits, 0.0, context).is_some_and(|added| added < 0.0) {
             crosser.cross(best, &mut Merging { merger, draft }, context);
         }
     }

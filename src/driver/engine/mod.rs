@@ -17,7 +17,7 @@ use crate::config::Config;
 use crate::error::{Error, Result};
 use crate::kernel::{self, Controls, Kernel};
 use crate::plan::graph::Graph;
-use crate::plan::part::Part;
+use crate::plan::layout::part::Part;
 use crate::search::Tools;
 use crate::simd::{MAX_LANES, Mask};
 

@@ -7,10 +7,10 @@ use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
 use crate::driver::{Buffers, Counters};
 use crate::error::Result;
+use crate::plan::gaps::lightest::Lightest;
 use crate::plan::gaps::{GapPlan, ObservedPart};
-use crate::plan::lightest::Lightest;
 use crate::random::{Stream, mix};
-use crate::search::contest::{Contest, Referee, Rules};
+use crate::search::gaps::contest::{Contest, Referee, Rules};
 use crate::search::{Outcome, Tools};
 
 /// How the tries for one observable of one entry have gone.

@@ -13,7 +13,7 @@ use crate::plan::gaps::{GapPlan, ObservedPart};
 use crate::problem::changes::ShotPriors;
 use crate::problem::weights::error_weight;
 use crate::search::Outcome;
-use crate::search::contest::{Contest, Referee, Rules};
+use crate::search::gaps::contest::{Contest, Referee, Rules};
 
 /// One site of one shot.
 #[derive(Default)]

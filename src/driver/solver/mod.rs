@@ -13,7 +13,7 @@ use self::runner::Runner;
 use super::{Buffers, Counters, TraceStep, Widths};
 use crate::config::Config;
 use crate::error::Result;
-use crate::plan::unit::Unit;
+use crate::plan::layout::unit::Unit;
 use crate::problem::changes::ShotPriors;
 use crate::search::Outcome;
 

@@ -2,7 +2,7 @@
 
 use super::adjustments::Adjustments;
 use crate::config::Config;
-use crate::plan::unit::{Plan, Unit};
+use crate::plan::layout::unit::{Plan, Unit};
 
 #[derive(Clone, Copy)]
 pub enum Shots<'a> {

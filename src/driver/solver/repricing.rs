@@ -3,7 +3,7 @@
 use crate::config::Field;
 use crate::noise::Noise;
 use crate::noise::cost::{log_odds, pauli_costs};
-use crate::plan::cells::{Cells, Term};
+use crate::plan::layout::cells::{Cells, Term};
 use crate::problem::Problem;
 use crate::simd::math::log_odds_in_place;
 

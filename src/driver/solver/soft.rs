@@ -6,7 +6,7 @@ use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
 use crate::noise::cost::{compressed, either, log_odds, pauli_costs};
 use crate::plan::graph::Graph;
-use crate::plan::site::Site;
+use crate::plan::layout::site::Site;
 use crate::problem::Problem;
 use crate::search::OwnPriors;
 

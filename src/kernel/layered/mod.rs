@@ -22,9 +22,9 @@ use super::{Beliefs, Controls, Kernel, Thermodynamics, decision};
 use crate::code::Matrix;
 use crate::config::{Config, Field};
 use crate::noise::cost::compressed;
-use crate::plan::cells::CostChanges;
-use crate::plan::coupling::Couplings;
+use crate::plan::graph::couplings::Couplings;
 use crate::plan::graph::{Graph, edge_slots};
+use crate::plan::layout::cells::CostChanges;
 use crate::simd::gather::IndexTable;
 use crate::simd::{Job, Lanes, Mask, Simd};
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::kernel::{Controls, build};
-use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::Couplings;
 use crate::plan::layout::Layout;
 use crate::random::Stream;
 use crate::simd::{MAX_LANES, Mask};

@@ -24,7 +24,7 @@ use super::rules::Number;
 use super::variables::Slots;
 use super::{Beliefs, Controls, Kernel, Thermodynamics};
 use crate::bits;
-use crate::plan::cells::CostChanges;
+use crate::plan::layout::cells::CostChanges;
 use crate::plan::sweep::placement::Placement;
 use crate::simd::{Lanes, Mask, numbers};
 

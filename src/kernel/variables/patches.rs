@@ -1,6 +1,6 @@
 //! Numbers that single lanes have changed in a table of vectors.
 
-use crate::plan::cells::CostChanges;
+use crate::plan::layout::cells::CostChanges;
 use crate::simd::{Lanes, MAX_LANES};
 
 pub struct Patches<V: Lanes> {

@@ -7,8 +7,8 @@ use super::patches::Patches;
 use crate::kernel::rules::{Number, Scalar};
 use crate::kernel::{Controls, fraction};
 use crate::noise::cost::{MAX_COST, compressed};
-use crate::plan::cells::CostChanges;
 use crate::plan::graph::Graph;
+use crate::plan::layout::cells::CostChanges;
 use crate::simd::{Lanes, MAX_LANES};
 
 /// Stands in for the cost of an error that a shot's priors rule out. It outweighs the messages of

@@ -11,8 +11,8 @@ use super::runs::Runs;
 use super::tracks::Tracks;
 use super::{order, series};
 use crate::code::Matrix;
-use crate::plan::coupling::{Couplings, Stage};
 use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::{Couplings, Stage};
 
 /// The lengths of runs, which fill the lanes of any vector.
 const SHORTEST_RUN: usize = 4;

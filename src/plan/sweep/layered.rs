@@ -6,8 +6,8 @@ use super::arrangement::Arrangement;
 use super::groups::{Group, Groups};
 use super::order;
 use super::placement::{ABSENT, Placement};
-use crate::plan::coupling::Couplings;
 use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::Couplings;
 
 #[derive(Debug)]
 pub struct LayeredPlan {

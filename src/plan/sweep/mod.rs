@@ -14,8 +14,8 @@ use std::sync::{Arc, OnceLock};
 
 pub use self::flooding::FloodingPlan;
 pub use self::layered::LayeredPlan;
-use super::coupling::Couplings;
-use super::graph::Graph;
+use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::Couplings;
 use crate::simd::MAX_LANES;
 
 /// Those of one graph. The first thread to need a plan makes it for all.

@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::placement::Placement;
 use super::tracks::Tracks;
-use crate::plan::coupling::Stage;
 use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::Stage;
 
 /// The variables of one shape, each after the step of its first check, ascending.
 type Series = Vec<(usize, usize)>;

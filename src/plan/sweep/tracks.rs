@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use crate::code::Matrix;
-use crate::plan::coupling::Stage;
 use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::Stage;
 use crate::problem::rounds::LocalErrors;
 use crate::problem::rounds::reach::Reach;
 

@@ -4,7 +4,7 @@ use super::Step;
 use super::window::WindowBuilder;
 use crate::bits;
 use crate::components::Components;
-use crate::plan::site::Site;
+use crate::plan::layout::site::Site;
 use crate::problem::timeline::Timeline;
 
 /// What the answer of a site depends on or changes.

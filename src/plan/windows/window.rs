@@ -7,7 +7,7 @@ use crate::bits;
 use crate::code::Matrix;
 use crate::config::Config;
 use crate::error::Result;
-use crate::plan::unit::{Plan, Unit};
+use crate::plan::layout::unit::{Plan, Unit};
 use crate::problem::Problem;
 use crate::problem::slice::Zones;
 use crate::problem::timeline::Timeline;

@@ -6,9 +6,9 @@ use super::sample::{SHOTS, Sample};
 use crate::config::Config;
 use crate::driver::engine::Engine;
 use crate::error::Result;
-use crate::plan::crossings::Crossings;
-use crate::plan::doubt::{Calibration, DoubtTables};
-use crate::plan::part::Part;
+use crate::plan::judge::doubt::{Calibration, DoubtTables};
+use crate::plan::layout::part::Part;
+use crate::plan::paths::Crossings;
 use crate::search::Clearing;
 
 /// A shot that takes more iterations is in doubt anyway.

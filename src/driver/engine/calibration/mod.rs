@@ -12,8 +12,8 @@ use std::sync::OnceLock;
 use super::Engine;
 use crate::config::{Config, Offset};
 use crate::error::Result;
-use crate::plan::get_or_build;
-use crate::plan::part::Part;
+use crate::once::get_or_build;
+use crate::plan::layout::part::Part;
 use crate::search::Allowance;
 
 /// What the finisher may spend on each setting: about half a second. Beyond the threshold its

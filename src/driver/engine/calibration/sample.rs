@@ -10,7 +10,7 @@ use crate::driver::flight::Flight;
 use crate::driver::task::{Feed, Task};
 use crate::error::Result;
 use crate::noise::cost::probability;
-use crate::plan::part::Part;
+use crate::plan::layout::part::Part;
 use crate::random::Stream;
 use crate::search::{OwnPriors, Search, Tools};
 use crate::trials::Trials;

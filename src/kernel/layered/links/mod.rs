@@ -21,9 +21,9 @@ use crate::kernel::rules::{Scalar, with_known_degree};
 use crate::kernel::variables::Slots;
 use crate::kernel::variables::priors::Priors;
 use crate::noise::cost::compressed;
-use crate::plan::coupling::Couplings;
-use crate::plan::coupling::ends::Ends;
 use crate::plan::graph::Graph;
+use crate::plan::graph::couplings::Couplings;
+use crate::plan::graph::ends::Ends;
 use crate::simd::gather::{Gathered, IndexTable};
 use crate::simd::{Ints, Lanes, MAX_LANES, Mask, prefetch};
 

@@ -7,7 +7,7 @@ use crate::kernel::rules::min_sum::Integer;
 use crate::kernel::variables::patches::Patches;
 use crate::kernel::variables::priors::own_number;
 use crate::noise::cost::compressed;
-use crate::plan::cells::CostChanges;
+use crate::plan::layout::cells::CostChanges;
 use crate::simd::{Ints, Lanes};
 
 pub struct OwnCosts<R: Integer> {

@@ -1,0 +1,3 @@
+//! The tables by which a shot is answered without a sweep.
+
+pub mod substitution;

@@ -1,0 +1,6 @@
+//! Edits, prices and merges solutions, for all the steps.
+
+pub mod draft;
+pub mod merger;
+mod pairing;
+pub mod prices;
