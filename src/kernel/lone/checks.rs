@@ -1,19 +1,15 @@
 //! The layered update of one shot's checks in GF(2), a group at a time.
 
-use bytemuck::Zeroable;
+use bytemuck::{Zeroable, cast_slice};
 
 use super::state::State;
 use crate::kernel::rules::Scalar;
 use crate::kernel::rules::min_sum::{Integer, Limits, Minima};
 use crate::plan::sweep::LayeredPlan;
 use crate::plan::sweep::groups::Group;
-use crate::simd::runs::ScalarTable;
-use crate::simd::{Lanes, numbers, room_for};
+use crate::simd::{Lanes, numbers};
 
 pub struct LoneChecks<R: Integer> {
-    /// For each message, the least that its input may be. Where there is no edge that makes it
-    /// certain, and so it changes no other message.
-    floors: Vec<R::Llr>,
     /// Scratch for a packed group: its posteriors row after row, and the inputs of each row.
     gathered: Vec<Scalar<R>>,
     inputs: Vec<R::Llr>,
@@ -21,12 +17,8 @@ pub struct LoneChecks<R: Integer> {
 
 impl<R: Integer> LoneChecks<R> {
     pub fn new(plan: &LayeredPlan) -> Self {
-        let (mut floors, rows) = (room_for(plan.num_messages()), plan.groups.most_rows());
-        let own = numbers::<R::Llr>(&mut floors);
-        own.fill(R::round(f32::MAX));
-        plan.positions.iter().for_each(|&position| own[position as usize] = R::round(f32::MIN));
+        let rows = plan.groups.most_rows();
         Self {
-            floors,
             gathered: vec![Zeroable::zeroed(); R::Llr::COUNT * (rows + 1)],
             inputs: vec![Zeroable::zeroed(); rows],
         }
@@ -41,13 +33,13 @@ impl<R: Integer> LoneChecks<R> {
         state: &mut State<R>,
     ) {
         for index in plan.stages[stage].clone() {
-            let (group, table) = (&plan.groups.groups[index], &plan.groups.table);
+            let group = &plan.groups.groups[index];
             let minima = Minima::new(R::Llr::from_mask(state.fired[index]), limits);
             match plan.placement.run_length {
-                4 => self.update_runs::<4>(group, table, minima, state),
-                8 => self.update_runs::<8>(group, table, minima, state),
-                16 => self.update_runs::<16>(group, table, minima, state),
-                _ => self.update_packed(group, table, minima, state),
+                4 => self.update_runs::<4>(group, plan, minima, state),
+                8 => self.update_runs::<8>(group, plan, minima, state),
+                16 => self.update_runs::<16>(group, plan, minima, state),
+                _ => self.update_packed(group, plan, minima, state),
             }
         }
     }
@@ -57,15 +49,17 @@ impl<R: Integer> LoneChecks<R> {
     fn update_runs<const LENGTH: usize>(
         &mut self,
         group: &Group,
-        table: &ScalarTable,
+        plan: &LayeredPlan,
         mut minima: Minima<R::Llr>,
         state: &mut State<R>,
     ) {
         let first = group.entries.start * LENGTH / R::Llr::COUNT;
-        let (messages, floors) =
-            (&mut state.messages[first..][..group.rows], &self.floors[first..]);
+        let (messages, floors) = (
+            &mut state.messages[first..][..group.rows],
+            &cast_slice::<_, R::Llr>(&plan.floors)[first..],
+        );
         let mut posteriors =
-            table.runs::<R::Llr, LENGTH>(group.entries.clone(), &mut state.posteriors);
+            plan.groups.table.runs::<R::Llr, LENGTH>(group.entries.clone(), &mut state.posteriors);
         // Between the passes a message's place holds the input on its edge.
         posteriors.read(
             messages.iter_mut().zip(floors),
@@ -93,16 +87,17 @@ impl<R: Integer> LoneChecks<R> {
     fn update_packed(
         &mut self,
         group: &Group,
-        table: &ScalarTable,
+        plan: &LayeredPlan,
         mut minima: Minima<R::Llr>,
         state: &mut State<R>,
     ) {
         let Group { ref entries, width, rows, .. } = *group;
+        let table = &plan.groups.table;
         table.gather(entries.clone(), numbers(&mut state.posteriors), &mut self.gathered);
         let length = entries.len() + R::Llr::COUNT;
         let (posteriors, inputs) = (&mut self.gathered[..length], &mut self.inputs[..rows]);
-        let [messages, floors] = [&mut state.messages, &mut self.floors]
-            .map(|all| &mut numbers(all)[entries.start..][..length]);
+        let messages = &mut numbers(&mut state.messages)[entries.start..][..length];
+        let floors = &cast_slice::<_, Scalar<R>>(&plan.floors)[entries.start..][..length];
         for (row, input) in inputs.iter_mut().enumerate() {
             let first = row * width;
             *input = R::Llr::load(&posteriors[first..])

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
+use bytemuck::Pod;
+use wide::i8x32;
+
 use super::arrangement::Arrangement;
 use super::groups::{Group, Groups};
 use super::order;
 use super::placement::{ABSENT, Placement};
 use crate::plan::graph::Graph;
 use crate::plan::graph::couplings::Couplings;
+use crate::simd::MAX_LANES;
 
 #[derive(Debug)]
 pub struct LayeredPlan {
@@ -22,6 +26,18 @@ pub struct LayeredPlan {
     pub seats: Vec<(u32, u32)>,
     /// For each edge in the order of the sweep, the position of a lone shot's message.
     pub positions: Vec<u32>,
+    /// For each of those messages, in bytes or in words, the least that its input may be. Where
+    /// there is no edge that makes it certain, and so it changes no other message.
+    pub floors: Vec<i8x32>,
+}
+
+/// `extremes` are the least and the greatest number.
+fn floors<T: Pod>(positions: &[u32], count: usize, extremes: [T; 2]) -> Vec<i8x32> {
+    let mut vectors = vec![i8x32::ZERO; (count * size_of::<T>()).div_ceil(size_of::<i8x32>()) + 1];
+    let floors: &mut [T] = bytemuck::cast_slice_mut(&mut vectors);
+    floors.fill(extremes[1]);
+    positions.iter().for_each(|&position| floors[position as usize] = extremes[0]);
+    vectors
 }
 
 impl LayeredPlan {
@@ -54,7 +70,13 @@ impl LayeredPlan {
         let mut by_edge = vec![0; graph.edges.num_entries()];
         runs.positions(&groups).for_each(|(edge, position)| by_edge[edge] = position as u32);
         let positions = order.iter().flat_map(|&check| &by_edge[graph.edges.span(check as usize)]);
-        Self { positions: positions.copied().collect(), order, placement, groups, stages, seats }
+        let (positions, count) =
+            (Vec::from_iter(positions.copied()), groups.num_entries() * length);
+        let floors = match lanes {
+            MAX_LANES => floors(&positions, count, [i8::MIN, i8::MAX]),
+            _ => floors(&positions, count, [i16::MIN, i16::MAX]),
+        };
+        Self { positions, floors, order, placement, groups, stages, seats }
     }
 
     pub fn num_messages(&self) -> usize {
