@@ -12,6 +12,11 @@ pub const fn mix(seed: u64, value: u64) -> u64 {
     z ^ z >> 31
 }
 
+/// A hash of a set of indices that adds as the sets do.
+pub fn fingerprint(indices: &[u32]) -> u64 {
+    indices.iter().fold(0, |sum, &index| sum ^ mix(0, index.into()))
+}
+
 /// One of many independent streams under a seed.
 #[derive(Clone, Debug)]
 pub struct Stream(Pcg64Mcg);

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 import stim
+from bicycle import logicals
 from workloads import (
     Checks,
     bicycle_memory,
@@ -88,6 +89,7 @@ def _surface_cells() -> Iterator[Cell]:
     for row in (
         ("rotated", "z", "uniform", 3, 0.001, 2_000_000),
         ("rotated", "z", "uniform", 5, 0.002, 1_500_000),
+        ("rotated", "z", "uniform", 7, 0.002, 1_500_000),
         ("rotated", "z", "uniform", 9, 0.002, 3_000_000),
         ("rotated", "z", "uniform", 13, 0.001, 200_000),
         ("rotated", "z", "uniform", 13, 0.006, 10_000),
@@ -130,6 +132,18 @@ def _flipped(
     return bit_flips(checks(*size), p)
 
 
+def _mostly_y(distance: int, p: float, others: float) -> stim.DetectorErrorModel:
+    """A planar code, in which X and Z errors each have the probability `others`."""
+    hx, hz = codes.planar(distance)
+    lines = []
+    for x_checks, z_checks, flips in zip(hz.T, hx.T, logicals(hx, hz)[0], strict=True):
+        x = [f"D{check}" for check in np.flatnonzero(x_checks)] + ["L0"] * int(flips)
+        z = [f"D{len(hz) + check}" for check in np.flatnonzero(z_checks)]
+        for prior, targets in ((others, x), (others, z), (p, x + z)):
+            lines += [f"error({prior}) {' '.join(targets)}"] * (prior > 0)
+    return stim.DetectorErrorModel("\n".join(lines))
+
+
 def _regular_product() -> Checks:
     return hypergraph_product(regular_code())
 
@@ -145,6 +159,8 @@ def _code_cells() -> Iterator[Cell]:
     for d, p, shots in ((7, 0.01, 3_000_000), (13, 0.05, 500_000), (17, 0.095, 30_000)):
         yield cell(f"planar/d{d}", codes.planar, p, shots, d)
     yield cell("planar/d13", codes.planar, 0.02, 0, 13).halves()
+    for others in (0, 0.001):
+        yield Cell(f"planar/y-d7-0.2-{others}", partial(_mostly_y, 7, 0.2, others), 10_000)
     for d, p, shots in ((6, 0.01, 3_000_000), (12, 0.05, 500_000), (16, 0.09, 30_000)):
         yield cell(f"toric/d{d}", codes.toric, p, shots, d)
     yield cell("toric/d11", codes.toric, 0.005, 0, 11).halves()

@@ -66,7 +66,8 @@ pub struct Config {
     pub memory_max: f64,
     /// Memory sees at most this many nats of the difference between posterior and prior.
     pub memory_limit: f64,
-    /// Each run scales each prior log-likelihood by a random factor within 1 ± this.
+    /// Each run scales each prior log-likelihood by a random factor within 1 ± this. With
+    /// [`Config::doubt`], chains after the first have at least 0.15.
     pub jitter: f64,
     /// How often a chain may commit its guess and decode what is left of the syndrome.
     pub splits: u32,
@@ -90,10 +91,9 @@ pub struct Config {
     pub agreement: u32,
     /// A first chain that succeeds within this many iterations ends the search by itself.
     pub accept_within: u32,
-    /// The largest share of the shots that are in doubt: those whose answer looks most like a wrong
-    /// one. They get exact searches and need more agreement, while an answer that is nearly sure to
-    /// be the lightest needs none. 0 asks the same of every shot. It needs the finisher and
-    /// [`Config::agreement`].
+    /// The largest share of the shots that are in doubt: those whose answer has the least
+    /// confidence. They get further iterations and exact searches. 0 asks the same of every shot.
+    /// It needs the finisher and [`Config::agreement`].
     pub doubt: f64,
     /// Whether solutions combine piece by piece. Otherwise the lightest whole one wins.
     pub merge: bool,
@@ -140,11 +140,6 @@ impl Config {
     /// How many times the usual effort a shot in doubt gets.
     pub(crate) fn zeal(&self) -> u32 {
         self.agreement.saturating_sub(1).clamp(1, 3)
-    }
-
-    /// The most in a chain that does not split.
-    pub(crate) fn chain_iterations(&self) -> u32 {
-        self.leg_iterations.saturating_mul(self.legs - 1).saturating_add(self.iterations)
     }
 
     pub(crate) fn has_memory(&self) -> bool {

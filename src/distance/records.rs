@@ -7,8 +7,8 @@ use foldhash::HashMap;
 
 use super::view::Metric;
 use crate::components::Components;
-use crate::plan::graph::columns::fingerprint;
 use crate::problem::faults::Faults;
+use crate::random::fingerprint;
 
 /// Costs that differ by less are equal.
 pub const TOLERANCE: f64 = 1e-7;

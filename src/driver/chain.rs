@@ -13,6 +13,10 @@ use crate::random::{Stream, mix};
 /// The rescaled rate |p - weight / n| can reach zero.
 const MIN_RATE: f64 = 1e-4;
 
+/// The least in a config that doubts, after the first chain. Chains that see the same priors repeat
+/// each other's mistakes, and with more they converge slowly.
+const LATER_JITTER: f64 = 0.15;
+
 /// What a chain reads and sets when it starts a leg.
 pub struct Lane<'a> {
     pub index: usize,
@@ -71,6 +75,8 @@ impl Chain {
                 std::iter::repeat_with(|| centre + lane.config.restart_width * random.normal());
             self.rate = { draws }.find(|&rate| rate > 0.0 && rate < 0.5).unwrap_or(centre);
         }
+        let least_jitter = if self.index > 0 && lane.config.doubts() { LATER_JITTER } else { 0.0 };
+        lane.controls.jitter[lane.index] = fraction(lane.config.jitter.max(least_jitter));
         self.committed.clear();
         self.backlog.clear();
         lane.masks.toggle(lane.index, &self.syndrome);

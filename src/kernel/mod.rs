@@ -40,6 +40,8 @@ pub struct Controls {
     pub memory_seed: Seeds,
     /// The middle and the half-width of the range of γ, as [`fraction`]s.
     pub memory_middle: [i16; MAX_LANES],
+    /// The relative spread of the priors, as a [`fraction`].
+    pub jitter: [i16; MAX_LANES],
     pub memory_spread: [i16; MAX_LANES],
 }
 

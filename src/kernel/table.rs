@@ -75,7 +75,7 @@ impl<S: Simd> Table<S> {
         Self {
             graph: Arc::clone(graph),
             tables: Arc::clone(tables),
-            priors: Priors::new(graph, config.jitter),
+            priors: Priors::new(graph),
             reference: vec![0; graph.num_bits()],
             terms: zeros(tables.state_terms.num_columns()),
             beliefs: zeros(tables.state_terms.num_rows()),

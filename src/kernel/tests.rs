@@ -3,6 +3,7 @@ use std::sync::Arc;
 use super::bethe::oracle::Oracle;
 use super::*;
 use crate::plan::graph::Graph;
+use crate::plan::graph::structure::Structure;
 use crate::plan::layout::Layout;
 use crate::random::Stream;
 use crate::simd::Lanes;
@@ -40,10 +41,14 @@ fn setup(name: &str, field: Field, preset: Preset) -> (Arc<Graph>, Config, Vec<M
 
 /// With no links and no tables.
 fn part_of(graph: &Arc<Graph>) -> Part {
-    let problem =
-        Problem::from_code(&"steane".parse().unwrap(), "xz:0.1".parse().unwrap()).unwrap();
-    let any = Layout::reduced(&problem, &Config::preset(Preset::Bp, &problem)).parts.remove(0);
-    Part { graph: Arc::clone(graph), ..any }
+    Part::new(Structure {
+        graph: Arc::clone(graph),
+        couplings: None,
+        classes: Vec::new(),
+        has_observables: false,
+        zones: Vec::new(),
+        decisive: Default::default(),
+    })
 }
 
 pub fn controls(sweep: usize, lanes: usize) -> Controls {

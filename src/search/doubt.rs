@@ -1,107 +1,164 @@
-//! Lets effort follow doubt: an answer that is nearly sure to be the lightest ends the search at
-//! once, and one that looks like a wrong one gets exact searches and must win more votes.
+//! Lets effort follow confidence: an answer in doubt gets further iterations, and is reviewed.
 
-use super::judge::critic::Critic;
-use super::judge::history::History;
-use super::review::crosser::Crosser;
-use super::review::reviewer::Reviewer;
-use super::shot::Context;
-use super::solution::merger::{Merge, Merging};
+use super::judge::Answer;
+use super::review::Reviewer;
+use super::solution::merger::Merging;
+use super::{Search, Tools};
 use crate::config::Config;
+use crate::plan::judge::Thresholds;
+use crate::plan::layout::part::Part;
 
-/// A solution with less excess, in nats, needs no more votes.
-const SMALL_EXCESS: f32 = 2.0;
-/// The votes that a shot in doubt needs beyond the agreement, at the usual zeal.
-const VOTES_FOR_A_SURPLUS: f32 = 0.3;
-const VOTES_FOR_A_CONFLICT: f32 = 3.0;
-const MOST_EXTRA_VOTES: f32 = 10.0;
-/// Chains of more iterations cost more and say more, so they need fewer votes in proportion.
-const SHORT_CHAIN: f32 = 30.0;
+/// The most further iterations of a shot, at the usual zeal. It bounds the time of shots that are
+/// far noisier than their model, and so nearly all in doubt.
+const MOST_ITERATIONS: f32 = 120.0;
+/// Beliefs can explain so few fired checks by three errors where two would do. Without doubt or
+/// landmarks nothing notices that, so each such answer pays for an exact search.
+const LIGHT_CHECKS: usize = 8;
+/// In a part of so few checks that search costs about as much as a sweep, so it is always made.
+const FEW_CHECKS: usize = 32;
 
-/// What a search thinks of its best solution.
-#[derive(Default)]
+/// The further effort of a shot in doubt.
+#[derive(Clone, Copy)]
 pub struct Doubt {
-    pub history: History,
-    /// Once the shot is in doubt: by how much its suspicion is too high.
-    surplus: Option<f32>,
-    /// Whether it has had the agreement that any shot needs. Later iterations are no sign of doubt.
-    has_agreed: bool,
-    /// Whether the present best has been looked at, and whether it is the lightest.
-    is_known: bool,
-    is_proven: bool,
+    /// In iterations.
+    effort: u32,
+    /// The iterations of the whole search at which it is spent.
+    until: u32,
 }
 
-impl Doubt {
-    /// Whether the shot is in doubt, and no search of all sectors has ended that.
-    pub fn remains(&self) -> bool {
-        self.surplus.is_some()
-    }
+/// Takes a second look at the answers of one part.
+pub struct Critic {
+    pub thresholds: Thresholds,
+    reviewer: Reviewer,
+    /// See [`LIGHT_CHECKS`].
+    light_checks: usize,
+}
 
-    pub fn note_merge(&mut self, merge: &Merge) {
-        if merge.has_gained || merge.changes_class {
-            (self.is_known, self.is_proven) = (false, false);
-        }
-        self.history.has_conflict |= merge.changes_class || !merge.agrees;
+impl Critic {
+    /// `None` unless the config has the finisher, and asks for more than a first candidate.
+    pub fn new(part: &Part, config: &Config) -> Option<Self> {
+        let finishing =
+            part.finishing.as_ref().filter(|_| config.doubts() || config.agreement > 1)?;
+        let is_blind = !config.doubts() && part.judge_tables().landmarks().is_none();
+        let is_tiny = part.graph.num_checks() <= FEW_CHECKS;
+        Some(Self {
+            thresholds: Thresholds::NONE,
+            reviewer: Reviewer::new(part, finishing),
+            light_checks: if is_blind || is_tiny { LIGHT_CHECKS } else { 0 },
+        })
     }
+}
 
-    /// Says whether `best` may end the search, with a lead of `score` votes. A search that
-    /// `is_over` ends anyway, and only gets its last review.
-    pub fn settles(
-        &mut self,
-        (best, syndrome): (&mut Vec<u32>, &[u32]),
-        score: f32,
-        is_over: bool,
-        (critic, reviewer, crosser): (&mut Critic, &mut Reviewer, &mut Crosser),
-        mut merging: Merging<'_>,
-        context: &Context<'_>,
+impl Search {
+    /// Whether a guess that has come quickly is too doubtful to end the search by itself.
+    #[inline]
+    pub fn doubts(
+        &self,
+        guess: &[u32],
+        iterations: u32,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
     ) -> bool {
-        let (was_raised, is_new) = (self.remains(), !std::mem::replace(&mut self.is_known, true));
-        if !self.has_agreed {
-            let surplus =
-                critic.suspicion(best, &self.history, context) - critic.calibration.tolerance;
-            if surplus > 0.0 || is_new && critic.lacks_proof(best, context) {
-                self.surplus = Some(surplus.max(0.0));
-            }
-            self.has_agreed = score + 1e-3 >= context.config.agreement as f32;
-        }
-        let Some(surplus) = self.surplus else {
-            let is_light = |critic: &mut Critic| {
-                critic.excess(context) * (context.config.zeal() as f32) < SMALL_EXCESS
-            };
-            return self.has_agreed || is_new && !self.history.has_conflict && is_light(critic);
-        };
-        if !was_raised && reviewer.prove_whole(best, syndrome, &mut merging, context) {
-            self.surplus = None;
-            return true;
-        }
-        // Any other proof holds only given the other sectors. On a graph, votes and crossings are cheap
-        // enough to make sure of those too.
-        let is_crossed =
-            context.landmarks().is_some() || surplus > 0.0 && context.part.crossings().is_some();
-        if !was_raised && !is_crossed {
-            self.is_proven = reviewer.prove(critic, best, &mut merging, context);
-        }
-        let is_settled =
-            is_over || score + 1e-3 >= self.votes_needed(surplus, is_crossed, context.config);
-        if is_settled && is_crossed {
-            crosser.cross(best, &mut merging, context);
-            reviewer.prove(critic, best, &mut merging, context);
-        } else if is_settled && !self.is_proven {
-            reviewer.review(critic, best, was_raised, &mut merging, context);
-        }
-        is_settled
+        let Some(Critic { thresholds, .. }) = tools.critic else { return false };
+        let answer = Answer { bits: guess, syndrome: &self.syndrome, iterations };
+        let judgement =
+            tools.judge.judge(answer, thresholds.doubt, &self.priors.context(config, part));
+        judgement.confidence < thresholds.doubt || judgement.is_beaten
     }
 
-    fn votes_needed(&self, surplus: f32, is_crossed: bool, config: &Config) -> f32 {
-        let (agreement, zeal) = (config.agreement as f32, config.zeal() as f32);
-        let conflict = VOTES_FOR_A_CONFLICT * f32::from(self.history.has_conflict);
-        let wanted = f32::from(is_crossed) + VOTES_FOR_A_SURPLUS * surplus + conflict;
-        let extra = wanted.min(MOST_EXTRA_VOTES)
-            * (SHORT_CHAIN / config.chain_iterations() as f32).min(1.0);
-        if self.is_proven {
-            agreement - 1.0 + (zeal - 1.0) * extra / 2.0
-        } else {
-            agreement + zeal * extra
+    /// Says whether a solution on which the candidates agree may end the search, and may lighten
+    /// it. A search that `is_over` ends anyway.
+    pub(super) fn outlasts_doubt(
+        &mut self,
+        is_over: bool,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) -> bool {
+        let Tools {
+            critic: Some(Critic { thresholds, reviewer, .. }), judge, merger, draft, ..
+        } = tools
+        else {
+            return true;
+        };
+        let (best, iterations) = (&mut self.best, self.outcome.iterations);
+        let (merging, context) =
+            (&mut Merging { merger, draft }, &self.priors.context(config, part));
+        let Doubt { effort, until } = match self.doubt {
+            Some(known) => known,
+            None => {
+                let answer = Answer { bits: best, syndrome: &self.syndrome, iterations };
+                let judgement = judge.judge(answer, thresholds.doubt, context);
+                if judgement.confidence >= thresholds.doubt {
+                    if judgement.is_beaten {
+                        reviewer.cross(best, merging, context);
+                    }
+                    return true;
+                }
+                let wanted =
+                    thresholds.iterations_for_a_nat * (thresholds.doubt - judgement.confidence);
+                let effort = wanted.min(MOST_ITERATIONS * config.zeal() as f32) as u32;
+                if reviewer.prove(best, effort, merging, context) {
+                    return true;
+                }
+                *self.doubt.insert(Doubt { effort, until: iterations.saturating_add(effort) })
+            }
+        };
+        let is_spent = is_over || iterations >= until;
+        if is_spent {
+            reviewer.cross(best, merging, context);
+            reviewer.search_decisive(best, effort, merging, context);
         }
+        is_spent
+    }
+
+    /// Whether [`Search::conclude`] will hold the answer against others, and so needs all its sectors.
+    #[inline]
+    pub fn needs_whole_answer(&self, tools: &Tools) -> bool {
+        self.lone_error.is_some()
+            || tools.critic.as_ref().is_some_and(|own| self.syndrome.len() <= own.light_checks)
+    }
+
+    /// Sees to it that one error never gets a heavier correction, and two seldom do.
+    #[inline]
+    pub(super) fn conclude(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
+        if !self.outcome.converged || !self.needs_whole_answer(tools) {
+            return;
+        }
+        let (context, fired) = (&self.priors.context(config, part), self.syndrome.len());
+        if let Some(error) = self.lone_error {
+            tools.spare.clear();
+            tools.spare.extend(part.error_bits(error));
+            tools.merge_spare(&mut self.best, context);
+        }
+        if let Tools { critic: Some(critic), merger, draft, .. } = tools
+            && fired <= critic.light_checks
+        {
+            critic.reviewer.shorten(&mut self.best, fired, &mut Merging { merger, draft }, context);
+        }
+    }
+
+    /// Takes a guess that will be the answer, before its other sectors are finished. Whether they
+    /// are depends on what the caller wants, and the confidence must not.
+    pub fn keep_unfinished(&mut self, guess: &[u32]) {
+        guess.clone_into(&mut self.unfinished);
+        self.has_unfinished = !self.is_proven;
+    }
+
+    /// Of the answer. `lightest` is the weight of a logical error, for a part that knows none.
+    pub fn confidence(
+        &self,
+        lightest: f32,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) -> f32 {
+        let bits = if self.has_unfinished { &self.unfinished } else { &self.best };
+        let answer = Answer { bits, syndrome: &self.syndrome, iterations: self.outcome.iterations };
+        let judgement =
+            tools.judge.judge(answer, f32::INFINITY, &self.priors.context(config, part));
+        judgement.confidence
+            + if part.judge_tables().knows_a_logical_error() { 0.0 } else { lightest }
     }
 }

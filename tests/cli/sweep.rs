@@ -131,15 +131,27 @@ fn rows_of_edition_2_are_continued_by_their_own_decoder() {
 #[test]
 fn rows_of_edition_3_are_continued_by_their_own_settings() {
     let rows = include_str!("sweep_edition_3.csv");
-    let sweeps: [(_, &[_]); 6] = [
+    let sweeps: [(_, &[_]); 4] = [
         ("--code surface --sizes 7 --preset fast", &["1024 13 1.270e-2 0 5.1 0.00 0.00"]),
         ("--code surface --sizes 7", &["1024 15 1.465e-2 0 7.5 0.00 0.35"]),
         ("--code surface --sizes 7 --preset accurate", &["1024 17 1.660e-2 0 34.7 0.00 3.96"]),
         ("--code bb --sizes 72 --preset fast", &["1024 142 1.387e-1 0 6.1 0.00 0.00"]),
-        ("--code bb --sizes 72", &["1024 133 1.299e-1 0 19.3 0.00 0.92"]),
-        ("--code bb --sizes 72 --preset accurate", &["1024 119 1.162e-1 0 42.1 0.00 2.91"]),
     ];
     assert_eq!(ids(&resume(rows, DEPOLARIZING, &sweeps)), ids(rows));
+
+    // These settings doubt, which picks other shots than in that release. So only the failures
+    // are held against its own. The ids cover the settings.
+    for (preset, released) in [("balanced", 133.0), ("accurate", 119.0)] {
+        let folder = Folder::with(&[("runs.csv", rows)]);
+        let point = format!("--code bb --sizes 72 --preset {preset} {DEPOLARIZING}");
+        let report = folder.ok(&format!("sweep {point} --max-shots 1024 --out runs.csv"), "").0;
+        let totals = Vec::from_iter(report.lines().nth(1).unwrap().split_whitespace());
+        assert_eq!(totals[2], "1024");
+        assert!(totals[3].parse::<f64>().unwrap() <= 1.05 * released, "{report}");
+        let all = folder.read("runs.csv");
+        assert!(all.starts_with(rows) && all.len() > rows.len());
+        assert_eq!(ids(&all), ids(rows));
+    }
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod finisher;
 mod formats;
 mod gaps;
 mod gauge;
+mod layers;
 mod light;
 mod lists;
 mod marginals;

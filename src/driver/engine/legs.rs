@@ -40,7 +40,7 @@ impl Engine {
         let stands_alone = may_stand
             && chain.leg_start() == Start::Part
             && self.clocks.age(lane) <= task.config.accept_within
-            && !self.tools.is_light(&self.flights[chain.flight].search.syndrome, false);
+            && !self.flights[chain.flight].search.needs_whole_answer(&self.tools);
         if stands_alone && task.feed.wants_confidences() {
             self.flights[chain.flight].search.keep_unfinished(self.masks.listed_guess(lane));
         }
@@ -57,10 +57,12 @@ impl Engine {
     fn is_doubted(&mut self, lane: usize, task: &Task<'_>) -> bool {
         let chain = &mut self.chains[lane];
         let is_quick = chain.index == 0 && self.clocks.age(lane) <= task.config.accept_within;
-        let Some(critic) = self.tools.critic.as_mut().filter(|_| is_quick) else { return false };
+        if !is_quick || self.tools.critic.is_none() {
+            return false;
+        }
         chain.read_guess(lane, &self.masks);
-        let context = self.flights[chain.flight].search.priors.context(task.config, task.part);
-        !critic.accepts(&chain.guess, self.clocks.age(lane), &context)
+        let (search, age) = (&self.flights[chain.flight].search, self.clocks.age(lane));
+        search.doubts(&chain.guess, age, task.config, task.part, &mut self.tools)
     }
 
     /// Reports a lane's candidate, and starts its chain's next leg if there is one.
@@ -75,8 +77,9 @@ impl Engine {
         if !is_satisfied && (is_last || may_count) {
             self.list_unmet(index, is_decided && !is_doubted, task);
         }
-        let counts =
-            is_decided || is_last || (may_count && self.unmet.len() <= self.tools.votes.most_unmet);
+        let counts = is_decided
+            || is_last
+            || (may_count && self.unmet.len() <= self.tools.completer.votes.most_unmet);
         if !counts || self.report(index, is_last, is_doubted, task) {
             let mut lane =
                 Lane { index, config, graph, controls: &mut self.controls, masks: &mut self.masks };
@@ -99,9 +102,15 @@ impl Engine {
         chain.read_guess(lane, &self.masks);
         let context = search.priors.context(task.config, task.part);
         let beliefs = || self.kernel.beliefs(lane);
-        let most_checks = if is_last { usize::MAX } else { self.tools.votes.most_checks() };
-        let verdict =
-            self.tools.complete(&mut chain.guess, &mut self.unmet, most_checks, beliefs, &context);
+        let most_checks =
+            if is_last { usize::MAX } else { self.tools.completer.votes.most_checks() };
+        let verdict = self.tools.completer.complete(
+            &mut chain.guess,
+            &mut self.unmet,
+            most_checks,
+            beliefs,
+            &context,
+        );
         let ends_chain = is_last || matches!(verdict, Verdict::Converged | Verdict::Impossible);
         let report = Report {
             verdict,

@@ -58,7 +58,6 @@ pub struct Engine {
 }
 
 impl Engine {
-    /// It must be [calibrated](Engine::calibrate) before it runs.
     pub fn new(part: &Part, config: &Config) -> Self {
         let (graph, tables) = (&part.graph, part.tables.as_ref());
         let edges = graph.edges.num_entries() as u64;
@@ -97,6 +96,11 @@ impl Engine {
     }
 
     pub fn run(&mut self, task: &mut Task<'_>) -> Result<()> {
+        self.calibrate(task)?;
+        self.decode(task)
+    }
+
+    fn decode(&mut self, task: &mut Task<'_>) -> Result<()> {
         (self.open, self.running, self.waiting) = (0, 0, 0);
         let is_worth_sorting = self.edges >= EDGES_WORTH_SORTING;
         self.queue.reset(

@@ -68,7 +68,6 @@ impl Forcer {
                 observed.keeps(observable),
                 || Engine::new(part, config),
                 |engine| {
-                    engine.calibrate(part, config, None)?;
                     for attempt in 0..Effort::MAX_TRIES {
                         self.cross(observed, observable, attempt, entries, referee, rules);
                         self.trying.retain(|&(index, Tries { misses, luck })| {

@@ -7,7 +7,6 @@ use crate::driver::flight::Flight;
 use crate::driver::task::Feed;
 use crate::driver::{Buffers, Widths};
 use crate::kernel::Kernel;
-use crate::plan::judge::confidence::ConfidenceTables;
 use crate::plan::layout::part::Part;
 use crate::plan::layout::site::{Site, Word};
 use crate::problem::changes::ShotPriors;
@@ -22,7 +21,7 @@ pub struct BatchFeed<'a, 'b> {
     /// The number of the first in the layout.
     pub first_site: usize,
     /// Present if the sites lower the shots' confidences, with the least weight of a logical error.
-    pub confidence: Option<(&'a ConfidenceTables, f32)>,
+    pub confidence: Option<f32>,
     pub widths: Widths,
     pub batch: &'a mut Buffers<'b>,
     pub outcomes: &'a mut [Outcome],
@@ -140,9 +139,8 @@ impl Feed for BatchFeed<'_, '_> {
 
     fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
         let site = &self.sites[flight.site];
-        if let Some((tables, lightest)) = self.confidence.filter(|_| site.is_observed) {
-            let nats =
-                flight.search.confidence(lightest, tables, self.pass.config, self.part, tools);
+        if let Some(lightest) = self.confidence.filter(|_| site.is_observed) {
+            let nats = flight.search.confidence(lightest, self.pass.config, self.part, tools);
             self.batch.lower_confidence(flight.shot, nats.into());
         }
         if let (Some(couplings), Some(rows)) = (&self.part.couplings, &mut self.batch.corrections) {

@@ -104,13 +104,13 @@ fn decode_sites(
     own: &mut ShotPriors,
     mut trace: Trace<'_>,
 ) -> Result<()> {
-    let (Pass { unit, plan, config, .. }, layout) = (pass, &pass.plan.layout);
+    let (Pass { unit, config, .. }, layout) = (pass, &pass.plan.layout);
     begin(pass, &mut batch, outcomes, own);
     let mut confidence = None;
     if let Some(confidences) = &mut batch.confidences {
-        let (logicals, lightest) = (unit.logicals()?, unit.logicals()?.least_weight());
+        let lightest = unit.logicals()?.least_weight();
         pass.shots.fill(Some(confidences), &[lightest]);
-        confidence = Some((plan.confidence_tables(logicals), lightest as f32));
+        confidence = Some(lightest as f32);
     }
     let skips = batch.serves_predictions || batch.wants_only_predictions();
     let needed = layout.sites.partition_point(|site| site.is_observed || !skips);
@@ -126,7 +126,7 @@ fn decode_sites(
             part,
             sites,
             first_site,
-            confidence: confidence.map(|(tables, lightest)| (&tables[index], lightest)),
+            confidence,
             widths: Widths::of(&unit.problem),
             batch: &mut batch,
             outcomes,
@@ -141,10 +141,7 @@ fn decode_sites(
         let build = || Engine::new(part, &Config { narrow, ..config.clone() });
         let mut task =
             Task { config, part, feed, wants_posteriors, wants_only_predictions, trace, interrupt };
-        engines.with(index, index < KEPT_ENGINES, build, |engine| {
-            engine.calibrate(part, config, interrupt)?;
-            engine.run(&mut task)
-        })?;
+        engines.with(index, index < KEPT_ENGINES, build, |engine| engine.run(&mut task))?;
     }
     Ok(())
 }

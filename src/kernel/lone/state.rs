@@ -70,7 +70,7 @@ impl<R: Number> State<R> {
     ) {
         // Most shots end in their first leg, in which all slots have one strength of memory.
         let is_even = lane.controls.memory_spread[lane.index] == 0;
-        match (slots.priors.has_jitter(), is_even) {
+        match (lane.controls.jitter[lane.index] != 0, is_even) {
             (true, true) => self.remember_with::<true, true>(vectors, slots, keys, lane),
             (true, false) => self.remember_with::<true, false>(vectors, slots, keys, lane),
             (false, true) => self.remember_with::<false, true>(vectors, slots, keys, lane),
@@ -88,7 +88,7 @@ impl<R: Number> State<R> {
     ) {
         let everywhere = |lanes: Mask| R::Llr::from_mask((lanes >> lane & 1).wrapping_neg());
         let (priors, new_leg) = (&slots.priors, everywhere(controls.new_leg));
-        let jitter = Draws::<R>::of_lane(&controls.jitter_seed, lane, 0, priors.jitter);
+        let jitter = Draws::<R>::of_lane(&controls.jitter_seed, lane, 0, controls.jitter[lane]);
         let strengths = Draws::<R>::of_lane(
             &controls.memory_seed,
             lane,

@@ -127,6 +127,7 @@ fn compare_forms(problem: &Problem, options: &str, run_length: usize) {
             }
             if controls.new_run != 0 {
                 controls.jitter_seed.set(lane, random.word());
+                controls.jitter[lane] = fraction(config.jitter * random.below(3) as f64);
                 controls.cost_shift[lane] = sweep as f32 / 8.0;
             }
             let few =

@@ -32,7 +32,7 @@ impl<R: Number> Slots<R> {
         let zeros = vec![R::Llr::zeroed(); graph.costs.len()];
         let needs_biases = config.has_memory() || config.schedule == Schedule::Layered;
         let biases = if needs_biases { zeros.clone() } else { Vec::new() };
-        let priors = Priors::new(graph, config.jitter);
+        let priors = Priors::new(graph);
         let memory_limit = R::round(config.memory_limit as f32 * priors.units);
         Self { priors, posteriors: zeros, biases, memory_limit, strengths: Draws::new() }
     }

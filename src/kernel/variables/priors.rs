@@ -4,8 +4,8 @@ use bytemuck::Zeroable;
 
 use super::draws::{self, Draws};
 use super::patches::Patches;
+use crate::kernel::Controls;
 use crate::kernel::rules::{Number, Scalar};
-use crate::kernel::{Controls, fraction};
 use crate::noise::cost::{MAX_COST, compressed};
 use crate::plan::graph::Graph;
 use crate::plan::layout::cells::CostChanges;
@@ -24,7 +24,8 @@ pub struct Priors<R: Number> {
     pub own: Vec<R::Llr>,
     patches: Patches<R::Llr>,
     shift: R::Llr,
-    pub jitter: i16,
+    /// Whether any running lane has.
+    has_jitter: bool,
     jitter_draws: Draws<R>,
 }
 
@@ -44,7 +45,7 @@ pub fn own_number<R: Number>(cost: f32, units: f32, most: f32) -> Scalar<R> {
 }
 
 impl<R: Number> Priors<R> {
-    pub fn new(graph: &Graph, jitter: f64) -> Self {
+    pub fn new(graph: &Graph) -> Self {
         let units = R::units(graph);
         let entry = |(slot, &cost)| Entry {
             cost: R::round(R::prior(compressed(cost)) * units),
@@ -57,7 +58,7 @@ impl<R: Number> Priors<R> {
             own: Vec::new(),
             patches: Patches::new(),
             shift: Zeroable::zeroed(),
-            jitter: fraction(jitter),
+            has_jitter: false,
             jitter_draws: Draws::new(),
         }
     }
@@ -88,9 +89,10 @@ impl<R: Number> Priors<R> {
         for lane in crate::bits::ones(controls.new_run) {
             self.shift.lanes_mut()[lane] = R::round(controls.cost_shift[lane] * self.units);
         }
-        if controls.new_run != 0 && self.has_jitter() {
-            let spread = [self.jitter; MAX_LANES];
-            self.jitter_draws.redraw(&controls.jitter_seed, &[0; MAX_LANES], &spread);
+        self.has_jitter = crate::bits::ones(controls.running | controls.new_run)
+            .any(|lane| controls.jitter[lane] != 0);
+        if controls.new_run != 0 && self.has_jitter {
+            self.jitter_draws.redraw(&controls.jitter_seed, &[0; MAX_LANES], &controls.jitter);
         }
     }
 
@@ -101,7 +103,7 @@ impl<R: Number> Priors<R> {
 
     #[inline(always)]
     pub fn has_jitter(&self) -> bool {
-        self.jitter != 0
+        self.has_jitter
     }
 
     #[inline(always)]

@@ -1,50 +1,10 @@
-//! The tables by which a guess is made a candidate.
+//! What decides how a guess is made a candidate.
 
-use foldhash::HashMap;
-
-use crate::bits;
 use crate::code::Matrix;
 use crate::plan::graph::Graph;
-use crate::plan::graph::columns::Columns;
-use crate::plan::graph::structure::Structure;
 
-/// Columns of a check that are tried as one side of a triangle, which keeps compiling linear.
-const MAX_SIDES: usize = 256;
-/// Replacements kept for one slot.
-const MAX_REPLACEMENTS: usize = 64;
-
-/// Single errors that have the checks of two others, and are lighter.
-#[derive(Debug)]
-pub struct Replacements {
-    /// For each slot, pairs of a later slot and of one that has the checks of the two together.
-    pairs: Matrix,
-    /// Whether any of them changes the observables: the distance is then 3.
-    pub changes_class: bool,
-}
-
-impl Replacements {
-    pub fn new(part: &Structure, columns: &Columns) -> Self {
-        let pairs = find_replacements(&part.graph, columns);
-        let class = |slot: u32| {
-            part.graph.slot_bits(slot as usize).fold(0, |sum, bit| sum ^ part.classes[bit as usize])
-        };
-        let is_judged = |&slot: &u32| {
-            columns.checks.row(slot as usize).iter().take(1).all(|&check| part.is_closed(check))
-        };
-        let changes_class = (0..).zip(pairs.rows()).any(|(slot, pairs)| {
-            pairs.as_chunks().0.iter().any(|&[a, b]| {
-                class(a) ^ class(b) != class(slot) && [a, b, slot].iter().all(is_judged)
-            })
-        });
-        Self { pairs, changes_class }
-    }
-
-    /// Each `[partner, single]` such that `single` can stand in for `slot` and `partner`.
-    pub fn of(&self, slot: usize) -> &[[u32; 2]] {
-        self.pairs.row(slot).as_chunks().0
-    }
-}
-
+/// Whether most errors that happen are among hardly more hyperedges than there are checks, as on a
+/// surface code under mostly Y noise. `checks` has those of each slot.
 pub fn is_nearly_square(graph: &Graph, checks: &Matrix) -> bool {
     let mut costs = graph.costs.clone();
     let likely = graph.num_checks() + graph.num_checks() / 8 + 1;
@@ -54,32 +14,4 @@ pub fn is_nearly_square(graph: &Graph, checks: &Matrix) -> bool {
     let bound = *costs.select_nth_unstable_by(likely, f32::total_cmp).1;
     graph.typical(|slot| u8::from(graph.costs[slot] < bound && checks.row(slot).len() > 2).into())
         > 0.5
-}
-
-fn find_replacements(graph: &Graph, columns: &Columns) -> Matrix {
-    let (costs, variable) = (&graph.costs, |slot: usize| slot / graph.field.slots());
-    let mut cheapest: HashMap<u64, usize> =
-        HashMap::with_capacity_and_hasher(costs.len(), Default::default());
-    for (slot, &fingerprint) in columns.fingerprints.iter().enumerate() {
-        let known = cheapest.entry(fingerprint).or_insert(slot);
-        *known = if costs[slot] < costs[*known] { slot } else { *known };
-    }
-    let (mut rows, mut rest) = (vec![Vec::new(); costs.len()], Vec::new());
-    for (single, checks) in columns.checks.rows().enumerate() {
-        let Some(&first) = checks.first() else { continue };
-        // Exactly one of the two has the single's first check.
-        for a in columns.slots.row(first as usize).iter().take(MAX_SIDES).map(|&a| a as usize) {
-            let other = cheapest.get(&(columns.fingerprints[single] ^ columns.fingerprints[a]));
-            let Some(&b) = other.filter(|&&b| variable(a) != variable(b)) else { continue };
-            bits::xor_sorted(checks, columns.checks.row(a), &mut rest);
-            let row = &mut rows[a.min(b)];
-            if rest == columns.checks.row(b)
-                && costs[single] < costs[a] + costs[b]
-                && row.len() < 2 * MAX_REPLACEMENTS
-            {
-                row.extend([a.max(b) as u32, single as u32]);
-            }
-        }
-    }
-    Matrix::collect(costs.len(), rows)
 }

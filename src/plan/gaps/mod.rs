@@ -8,7 +8,6 @@ use self::lightest::Lightest;
 use crate::code::Matrix;
 use crate::config::{Config, Effort, ForcedSearch, Paths};
 use crate::error::Result;
-use crate::plan::graph::structure::Structure;
 use crate::plan::judge::logicals::{Logicals, PartLogicals};
 use crate::plan::layout::Layout;
 use crate::plan::layout::part::Part;
@@ -113,8 +112,7 @@ impl GapPlan {
 
         let sites = &layout.sites[..layout.sites.partition_point(|site| site.is_observed)];
         let (mut observed_parts, mut room) = (Vec::<ObservedPart>::new(), KEPT_EDGES);
-        let (mut observables, logicals) =
-            (Vec::new(), layout.place_logicals(logicals, LOGICALS, Structure::costs_alone));
+        let (mut observables, logicals) = (Vec::new(), layout.place_logicals(logicals, LOGICALS));
         for equal in sites.chunk_by(|a, b| a.part == b.part) {
             let (part, (own, flips)) = (equal[0].part, by_first_use(equal[0].observables.rows()));
             observables.push(own);

@@ -3,7 +3,7 @@
 use super::Graph;
 use crate::code::Matrix;
 use crate::plan::reduction::variables::Indices;
-use crate::random::mix;
+use crate::random::fingerprint;
 
 #[derive(Debug)]
 pub struct Columns {
@@ -17,11 +17,6 @@ pub struct Columns {
     pub fingerprints: Vec<u64>,
     /// For each check, the slots whose first check it is.
     by_first_check: Matrix,
-}
-
-/// A hash of a set of indices that adds as the sets do.
-pub fn fingerprint(indices: &[u32]) -> u64 {
-    indices.iter().fold(0, |sum, &index| sum ^ mix(0, index.into()))
 }
 
 impl Columns {

@@ -23,6 +23,8 @@ pub struct PartLogicals {
     pub by_bit: Matrix,
     /// In [`UNITS`].
     pub weights: Vec<i16>,
+    /// In nats, if there are any.
+    pub least_weight: Option<f32>,
 }
 
 /// Saturates.
@@ -33,7 +35,9 @@ pub fn to_units(nats: f32) -> i16 {
 impl PartLogicals {
     pub fn new(bits: Matrix, graph: &Graph, costs: &[f32]) -> Self {
         let weight = |bits: &[u32]| to_units(graph.slots(bits).map(|slot| costs[slot]).sum());
-        Self { weights: bits.rows().map(weight).collect(), by_bit: bits.transpose(), bits }
+        let weights = Vec::from_iter(bits.rows().map(weight));
+        let least_weight = weights.iter().min().map(|&units| f32::from(units) / UNITS);
+        Self { weights, least_weight, by_bit: bits.transpose(), bits }
     }
 }
 

@@ -1,7 +1,6 @@
 //! Finds a problem's logical errors in the parts of a layout.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use foldhash::HashSet;
 
@@ -9,40 +8,11 @@ use super::Layout;
 use super::part::Part;
 use crate::bits;
 use crate::code::Matrix;
-use crate::plan::graph::columns::Columns;
-use crate::plan::graph::structure::Structure;
-use crate::plan::judge::confidence::ConfidenceTables;
 use crate::plan::judge::logicals::{Logicals, PartLogicals};
-use crate::plan::judge::shares::Shares;
-
-/// For each part. More add to the time of an easy decode, and hardly rank better.
-const LOGICALS: usize = 1280;
 
 impl Layout {
-    /// For each part.
-    pub fn confidence_tables(&self, logicals: &Logicals) -> Vec<ConfidenceTables> {
-        let of_part = |(part, logicals): (&Part, _)| {
-            let finishing = part.finishing.as_ref();
-            let columns = finishing.map_or_else(
-                || Columns::of_graph(&part.graph).into(),
-                |own| Arc::clone(&own.columns),
-            );
-            let shares = finishing
-                .and_then(|own| own.doubt.as_ref())
-                .map_or_else(|| Shares::new(part, &columns).into(), |own| Arc::clone(&own.shares));
-            ConfidenceTables::new(part, columns, shares, logicals)
-        };
-        let logicals = self.place_logicals(logicals, LOGICALS, |part| &part.graph.costs);
-        self.parts.iter().zip(logicals).map(of_part).collect()
-    }
-
     /// For each part, the first `most` that any of its sites holds.
-    pub fn place_logicals(
-        &self,
-        logicals: &Logicals,
-        most: usize,
-        costs: fn(&Structure) -> &[f32],
-    ) -> Vec<PartLogicals> {
+    pub fn place_logicals(&self, logicals: &Logicals, most: usize) -> Vec<PartLogicals> {
         let (sites, parts) = (&self.sites, &self.parts);
         let places =
             Vec::from_iter((0..sites.len()).flat_map(|site| {
@@ -68,8 +38,9 @@ impl Layout {
                 }
             }
         }
-        let of_part =
-            |(bits, part): (Matrix, &Part)| PartLogicals::new(bits, &part.graph, costs(part));
+        let of_part = |(bits, part): (Matrix, &Part)| {
+            PartLogicals::new(bits, &part.graph, part.costs_alone())
+        };
         found.into_iter().zip(parts).map(of_part).collect()
     }
 }

@@ -5,11 +5,11 @@ use foldhash::HashMap;
 use crate::bits;
 use crate::code::Matrix;
 use crate::config::Field;
-use crate::plan::graph::columns::fingerprint;
 use crate::plan::graph::structure::{Outline, Zone};
 use crate::plan::reduction::variables::{Indices, Variables};
 use crate::problem::Problem;
 use crate::problem::slice::Zones;
+use crate::random::fingerprint;
 
 /// Some of the 64 checks from `64 * index` on.
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,6 @@ use crate::config::{Config, Regions, Rule};
 use crate::error::{Error, Result, ensure};
 use crate::limits::MAX_WORKSPACE_BYTES;
 use crate::once::get_or_build;
-use crate::plan::judge::confidence::ConfidenceTables;
 use crate::plan::judge::logicals::Logicals;
 use crate::plan::reduction::gauge::GaugeMap;
 use crate::plan::region::{self, Numbered};
@@ -68,7 +67,6 @@ pub struct Plan {
     /// Present if `layout` is that of the problem without its gauge errors.
     pub gauge: Option<GaugeMap>,
     pub layout: Layout,
-    confidence: OnceLock<Vec<ConfidenceTables>>,
     cells: OnceLock<Cells>,
 }
 
@@ -90,20 +88,12 @@ impl Plan {
             }
         }
         check_workspace(&layout.parts, config)?;
-        for part in layout.parts.iter_mut().filter(|_| config.finisher) {
-            part.add_finishing();
-            part.add_reviewing(config);
-        }
-        Ok(Self { gauge, layout, confidence: OnceLock::new(), cells: OnceLock::new() })
+        layout.parts.iter_mut().filter(|_| config.finisher).for_each(Part::add_finishing);
+        Ok(Self { gauge, layout, cells: OnceLock::new() })
     }
 
     pub fn cells(&self, problem: &Problem, config: &Config) -> &Cells {
         self.cells.get_or_init(|| Cells::new(problem, &self.layout, config.field))
-    }
-
-    /// For each part.
-    pub fn confidence_tables(&self, logicals: &Logicals) -> &[ConfidenceTables] {
-        self.confidence.get_or_init(|| self.layout.confidence_tables(logicals))
     }
 }
 

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use crate::code::Matrix;
 use crate::components::Components;
 use crate::config::{Field, Paths};
-use crate::plan::graph::structure::Structure;
+use crate::plan::graph::structure::{Structure, Zone};
 
 /// The nodes are the checks and then the *boundary*, where the bits of one check end.
 #[derive(Debug)]
@@ -41,7 +41,8 @@ impl Edges {
             (0..).zip(graph.bit_checks.rows()).filter(|bit| observed.contains(&sector(bit.1)))
         {
             let (a, b) = match *checks {
-                [a] => (a, boundary),
+                // A window's open end is no side of the code.
+                [a] if part.zones[a as usize] != Zone::Fringe => (a, boundary),
                 [a, b] => (a, b),
                 _ => continue,
             };

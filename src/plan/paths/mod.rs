@@ -10,7 +10,7 @@ use self::edges::Edges;
 use self::landmarks::Landmarks;
 use crate::bits;
 use crate::code::Matrix;
-use crate::plan::graph::structure::{Structure, Zone};
+use crate::plan::graph::structure::Structure;
 
 /// A part with more observables gets no search for paths across it, which takes one for each.
 const MAX_CROSSINGS: usize = 8;
@@ -20,7 +20,7 @@ pub struct Crossings {
     pub edges: Edges,
     /// The bits that flip each of a basis of the observables.
     pub flipping: Matrix,
-    /// Present if the boundary has sides. A window's open end would join those.
+    /// Present if the boundary has sides.
     pub landmarks: Option<Arc<Landmarks>>,
 }
 
@@ -29,10 +29,8 @@ impl Crossings {
         let (graph, flipping) = (&*part.graph, flipping_bits(&part.classes)?);
         let edges = Edges::new(part).filter(|edges| edges.can_cross)?;
         let is_edge = |checks: &[u32]| part.is_decided(checks) || checks.len() <= 2;
-        let has_distances = graph.least_cost > 0.0
-            && !graph.has_forbidden
-            && part.zones.iter().all(|&zone| zone == Zone::Closed)
-            && graph.bit_checks.rows().all(is_edge);
+        let has_distances =
+            graph.least_cost > 0.0 && !graph.has_forbidden && graph.bit_checks.rows().all(is_edge);
         let landmarks = has_distances.then(|| Landmarks::new(part, &edges, &flipping)).flatten();
         Some(Self { edges, flipping, landmarks: landmarks.map(Arc::new) })
     }

@@ -5,8 +5,8 @@ use super::variables::detectable_errors;
 use crate::bits;
 use crate::code::Matrix;
 use crate::components::Components;
-use crate::plan::graph::columns::fingerprint;
 use crate::problem::Problem;
+use crate::random::fingerprint;
 
 /// Pieces tried for one error, which keeps the search linear.
 const MAX_TRIES: usize = 256;

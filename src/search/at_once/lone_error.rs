@@ -1,24 +1,24 @@
 //! Answers the syndrome of one likely error.
 
-use crate::plan::graph::columns::{Columns, fingerprint};
+use crate::random::fingerprint;
 use crate::search::shot::Context;
 
-/// The cheapest slot that flips exactly `checks`.
-#[inline]
-pub fn cheapest(
-    checks: &[u32],
-    hash: u64,
-    columns: &Columns,
-    context: &Context<'_>,
-) -> Option<usize> {
-    let allowed = columns.matching(checks, hash).filter(|&slot| !context.forbids(slot));
-    allowed.min_by(|&a, &b| context.costs[a].total_cmp(&context.costs[b]))
+/// The cheapest error that has a whole syndrome by itself.
+#[derive(Clone, Copy)]
+pub struct LoneError {
+    /// See [`Structure::error_bits`](crate::plan::graph::structure::Structure::error_bits).
+    pub error: usize,
+    /// Whether no two errors can be lighter.
+    pub is_lightest: bool,
 }
 
-/// The one error that has `syndrome`, if no two errors can be lighter.
-#[inline]
-pub fn lone_error(syndrome: &[u32], columns: &Columns, context: &Context<'_>) -> Option<usize> {
-    (syndrome.len() <= columns.max_weight).then_some(())?;
-    let slot = cheapest(syndrome, fingerprint(syndrome), columns, context)?;
-    (context.least_cost >= 0.0 && context.costs[slot] <= 2.0 * context.least_cost).then_some(slot)
+impl LoneError {
+    #[inline]
+    pub fn find(syndrome: &[u32], context: &Context<'_>) -> Option<Self> {
+        let (columns, context) = context.errors(context.part.finishing.as_ref()?);
+        (syndrome.len() <= columns.max_weight).then_some(())?;
+        let (costs, least) = (context.costs, context.least_cost);
+        let error = context.cheapest(columns.matching(syndrome, fingerprint(syndrome)), costs)?;
+        Some(Self { error, is_lightest: least >= 0.0 && costs[error] <= 2.0 * least })
+    }
 }

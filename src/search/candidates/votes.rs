@@ -2,22 +2,16 @@
 
 use crate::config::{Config, SPARSE_DEGREE};
 use crate::plan::graph::Graph;
-use crate::search::judge::history::History;
 use crate::search::shot::Verdict;
 
 /// A larger cluster has more ways to be wrong, and its vote falls in proportion.
 const TRUSTED_CHECKS: f32 = 32.0;
 /// Unmet checks that are always worth finishing.
 const FEW_UNMET: usize = 4;
+/// A larger graph leaves larger clusters, which would cost more than their small votes save.
+const MOST_EDGES: usize = 1 << 14;
 /// Clusters that take in more checks than this for each unmet one seldom end well.
 pub const CHECKS_FOR_AN_UNMET: usize = 4;
-
-/// The further votes that a shot with its own priors needs where the config has no doubt. Costs
-/// near zero make large clusters, in which the finisher often misses the lightest solution.
-pub fn for_soft_costs(history: &History) -> f32 {
-    let for_size = (0.6 * history.finished_checks.saturating_sub(6) as f32).min(16.0);
-    for_size + 8.0 * f32::from(history.has_conflict)
-}
 
 #[derive(Clone, Copy)]
 pub struct Votes {
@@ -45,7 +39,7 @@ impl Votes {
         // checks. Where that buys only part of a vote, the effort follows the agreement asked for.
         let most_unmet = if finished < 1.0 && config.finisher && config.agreement > 0 {
             let effort = (config.agreement as usize).saturating_pow(2);
-            (edges.isqrt().saturating_mul(effort) / 20).max(FEW_UNMET)
+            (edges.min(MOST_EDGES).isqrt().saturating_mul(effort) / 20).max(FEW_UNMET)
         } else {
             usize::MAX
         };

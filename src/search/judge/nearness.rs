@@ -1,7 +1,7 @@
 //! What each light logical error would add to the weight of a solution.
 
 use crate::config::Field;
-use crate::plan::judge::logicals::{PartLogicals, to_units};
+use crate::plan::judge::logicals::{PartLogicals, UNITS, to_units};
 use crate::search::shot::Context;
 
 #[derive(Default)]
@@ -45,15 +45,21 @@ impl Nearness {
     pub fn nearest_of(&self, logicals: &[u32]) -> Option<u32> {
         let added = |logical: u32| self.added[logical as usize];
         if logicals.len() == self.added.len() {
-            let least = self.least()?;
+            let least = self.least_units();
             return self.added.iter().position(|&own| own == least).map(|own| own as u32);
         }
         let least = logicals.iter().copied().map(added).fold(i16::MAX, i16::min);
         logicals.iter().copied().find(|&logical| added(logical) == least)
     }
 
+    /// In nats.
     #[inline]
-    pub fn least(&self) -> Option<i16> {
-        (!self.added.is_empty()).then(|| self.added.iter().fold(i16::MAX, |a, &b| a.min(b)))
+    pub fn least(&self) -> f32 {
+        f32::from(self.least_units()) / UNITS
+    }
+
+    #[inline]
+    fn least_units(&self) -> i16 {
+        self.added.iter().fold(i16::MAX, |a, &b| a.min(b))
     }
 }

@@ -1,32 +1,31 @@
 //! Looks across a graph for a lighter solution of another class.
 
 use super::path::Crossing;
-use crate::plan::layout::part::Part;
+use crate::plan::paths::Crossings;
 use crate::search::shot::Context;
 use crate::search::solution::merger::Merging;
 
 /// A path can gain just because the solution was a poor one of its class. The way back then gains too.
 const MOST_PASSES: usize = 4;
 
-/// It does nothing in a part without [`Crossings`](crate::plan::paths::Crossings).
-#[derive(Default)]
 pub struct Crosser {
     crossing: Crossing,
     path: Vec<u32>,
 }
 
 impl Crosser {
-    pub fn new(part: &Part) -> Self {
-        let bits = part.graph.num_bits();
-        part.crossings().map_or_else(Self::default, |tables| Self {
-            crossing: Crossing::with_room(&tables.edges, bits),
-            path: Vec::with_capacity(bits),
-        })
+    pub fn new(tables: &Crossings, bits: usize) -> Self {
+        Self { crossing: Crossing::with_room(&tables.edges, bits), path: Vec::with_capacity(bits) }
     }
 
     /// Offers `best` the lightest path across each observable.
-    pub fn cross(&mut self, best: &mut Vec<u32>, merging: &mut Merging<'_>, context: &Context<'_>) {
-        let Some(tables) = context.part.crossings() else { return };
+    pub fn cross(
+        &mut self,
+        best: &mut Vec<u32>,
+        tables: &Crossings,
+        merging: &mut Merging<'_>,
+        context: &Context<'_>,
+    ) {
         let edges = &tables.edges;
         for bits in tables.flipping.rows() {
             for _ in 0..MOST_PASSES {

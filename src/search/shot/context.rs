@@ -9,7 +9,6 @@ use crate::plan::graph::is_forbidden;
 use crate::plan::graph::whole_errors::WholeErrors;
 use crate::plan::layout::finishing::Finishing;
 use crate::plan::layout::part::Part;
-use crate::plan::paths::landmarks::Landmarks;
 use crate::plan::reduction::variables::saving;
 
 #[derive(Clone, Copy)]
@@ -45,12 +44,6 @@ impl<'a> Context<'a> {
         self.own.is_none()
     }
 
-    /// `None` also if the shot has its own costs.
-    #[inline]
-    pub fn landmarks(&self) -> Option<&'a Landmarks> {
-        self.part.crossings()?.landmarks.as_deref().filter(|_| self.has_usual_costs())
-    }
-
     /// The slots whose cost is the shot's own, each with what it adds to the graph's.
     pub fn changes(&self) -> impl Iterator<Item = (usize, f32)> {
         let cells = self.own.iter().flat_map(|own| &own.changed).map(|&cell| cell as usize);
@@ -66,6 +59,12 @@ impl<'a> Context<'a> {
             Some(own) => own.cells[couplings.alone.len()..].split_at(couplings.alone.len()),
         };
         Some(LinkPrices { couplings, alone, link_costs, is_usual: self.own.is_none() })
+    }
+
+    /// Of the `slots` that a correction may use.
+    #[inline]
+    pub fn cheapest(&self, slots: impl Iterator<Item = usize>, prices: &[f32]) -> Option<usize> {
+        slots.filter(|&slot| !self.forbids(slot)).min_by(|&a, &b| prices[a].total_cmp(&prices[b]))
     }
 
     #[inline(always)]

@@ -1,96 +1,101 @@
-//! Finds how suspicious a part's answers usually are, how close to another class, and whether many
-//! of its shots are clear.
+//! Finds the confidence below which a part's answers are in doubt, and whether many of its shots
+//! are clear.
 
-use super::Setup;
 use super::sample::{SHOTS, Sample};
+use super::{MAX_WORK, Setup};
 use crate::config::Config;
 use crate::driver::engine::Engine;
 use crate::error::Result;
-use crate::plan::judge::doubt::{Calibration, DoubtTables};
+use crate::plan::graph::structure::Zone;
+use crate::plan::judge::Thresholds;
 use crate::plan::layout::part::Part;
 use crate::plan::paths::Crossings;
 use crate::search::Clearing;
 
-/// A shot that takes more iterations is in doubt anyway.
-const MAX_WORK: u32 = 200;
-/// The iterations that the searches of a shot in doubt are worth, however short a chain is.
-const LEAST_EFFORT: u32 = 40;
-/// Unless that is more than [`Config::doubt`], so many shots are in doubt that one more chain for
-/// each would add this share to the iterations beyond the first. But never fewer than the least.
-const ADDED_WORK: f64 = 0.55;
-const LEAST_SHARE: f64 = 0.004;
-/// Links can make another class lighter by some nats than its bits' own costs say.
-const CLOSE_WITH_LINKS: f32 = 4.0;
-/// At most this share of the shots is in doubt for being close.
-const CLOSE_SHARE: f64 = 0.02;
-/// Closeness finds most of the shots that suspicion would, which then gets this much of its share.
-const BESIDE_CLOSENESS: f64 = 0.2;
+/// The least share of the shots that is in doubt, at the usual zeal. Each takes a second candidate,
+/// and a larger share catches few more failures.
+const SHARE: f64 = 0.035;
+/// Their further iterations add this share to those that all shots take beyond their first leg. It
+/// trades time for failures in much noise.
+const FURTHER_WORK: f64 = 0.3;
+/// On a graph of so many edges, each shot also pays for one further iteration, since its time is
+/// mostly scalar code. On a larger one it pays for fewer. It is the same trade in little noise.
+const SMALL_EDGES: f64 = 900.0;
+/// The share grows once its shots get so many iterations each, since more would mend fewer.
+const USUAL_EFFORT: f64 = 30.0;
+/// Landmarks see every rival, so this much of the share and of the work does as well.
+const WITH_LANDMARKS: f64 = 0.5;
+/// Shots in doubt lack at least so many nats on average. A small sample may show less by chance.
+const LEAST_LACK: f32 = 4.0;
 /// On a smaller graph, a sweep costs a shot little more than clearing it would.
 const CLEARED_EDGES: u64 = if cfg!(fuzzing) { 0 } else { 4096 };
 /// What a clear shot's margin has beyond the worth of links, in nats. It leaves about e^-5 of the
 /// failures.
 const SAFETY: f32 = 10.0;
 
-fn clearing(part: &Part, config: &Config) -> Option<Clearing> {
-    let Crossings { edges, landmarks, .. } = part.crossings()?;
-    Clearing::new(landmarks.as_ref()?, edges, SAFETY * config.zeal() as f32)
+fn clearing<'a>(part: &'a Part, config: &Config) -> Option<(Clearing, &'a Crossings)> {
+    let tables = part.judge_tables().crossings.as_ref()?;
+    let safety = SAFETY * config.zeal() as f32;
+    Some((Clearing::new(tables.landmarks.as_ref()?, &tables.edges, safety)?, tables))
 }
 
 impl Engine {
-    pub(super) fn calibrate_doubt(&mut self, tables: &DoubtTables, setup: Setup<'_>) -> Result<()> {
+    pub(super) fn calibrate_doubt(&mut self, setup: Setup<'_>) -> Result<()> {
         let Setup { part, config, .. } = setup;
-        let found = self
-            .setting(&tables.calibration, Calibration::NO_DOUBT, |own| own.sample_doubt(setup))?;
-        self.tools.critic.iter_mut().for_each(|critic| critic.calibration = found);
-        self.tools.clearing = found.is_worth_clearing.then(|| clearing(part, config)).flatten();
+        let known = &part.judge_tables().thresholds;
+        let found = self.setting(known, Thresholds::NONE, |own| own.sample_doubt(setup))?;
+        self.tools.critic.iter_mut().for_each(|critic| critic.thresholds = found);
+        self.tools.clearing =
+            found.is_worth_clearing.then(|| Some(clearing(part, config)?.0)).flatten();
         Ok(())
     }
 
-    fn sample_doubt(&mut self, setup: Setup<'_>) -> Result<Calibration> {
+    fn sample_doubt(&mut self, setup: Setup<'_>) -> Result<Thresholds> {
         let Setup { part, config, .. } = setup;
-        let close = if part.couplings.is_some() { CLOSE_WITH_LINKS } else { f32::NEG_INFINITY };
-        let (mut suspicions, mut added, mut iterations) = (Vec::new(), Vec::new(), 0);
-        let (sample, capped) =
-            (Sample::new(config, part, 1.0), &Config { max_work: MAX_WORK, ..config.clone() });
-        sample.decode(
-            0..sample.shots,
-            self,
-            Setup { config: capped, ..setup },
-            &mut |search, tools| {
-                let [suspicion, least_added] = search.signs(close, config, part, tools);
-                suspicions.push(suspicion);
-                added.push(least_added);
-                iterations += u64::from(search.outcome.iterations.saturating_sub(1));
-            },
-        )?;
-        suspicions.sort_by(|a, b| b.total_cmp(a));
-        added.sort_by(f32::total_cmp);
+        let (mut confidences, mut searched, mut late) = (Vec::new(), 0, 0);
+        let sample = Sample::new(config, part, 1.0);
+        let capped = Setup { config: &Config { max_work: MAX_WORK, ..config.clone() }, ..setup };
+        self.rehearse(&sample.errors(sample.shots), capped, &mut |_, search, tools| {
+            confidences.push(search.confidence(0.0, config, part, tools));
+            searched += u32::from(search.outcome.iterations > 0);
+            late += search.outcome.iterations.saturating_sub(config.iterations);
+        })?;
+        let has_landmarks = part.judge_tables().landmarks().is_some();
+        let zeal =
+            f64::from(config.zeal().pow(2)) * if has_landmarks { WITH_LANDMARKS } else { 1.0 };
+        let for_a_shot = (SMALL_EDGES / self.edges as f64).sqrt().min(1.0);
+        let further = zeal * (for_a_shot * f64::from(searched) + FURTHER_WORK * f64::from(late));
+        let shots = sample.shots as f64;
+        let doubted = (SHARE * zeal * shots).max(further / USUAL_EFFORT).min(config.doubt * shots);
 
-        let chains = iterations as f64 / f64::from(config.chain_iterations().max(LEAST_EFFORT));
-        let (zeal, shots) = (f64::from(config.zeal().pow(2)), sample.shots as f64);
-        let affordable = (ADDED_WORK * zeal * chains).max(LEAST_SHARE * shots);
-        let has_landmarks = part.crossings().is_some_and(|own| own.landmarks.is_some());
-        let affordable = if has_landmarks { BESIDE_CLOSENESS * affordable } else { affordable };
-        let [doubted, near] = [affordable, CLOSE_SHARE * zeal * shots]
-            .map(|own| own.min(config.doubt * shots) as usize);
-        Ok(Calibration {
-            tolerance: suspicions.get(doubted).copied().unwrap_or(0.0),
-            close_margin: added.get(near).copied().unwrap_or(close),
+        confidences.sort_by(f32::total_cmp);
+        confidences.truncate(doubted as usize + 1);
+        let doubt = confidences.last().copied().unwrap_or(0.0);
+        let lack: f32 = confidences.iter().map(|&own| doubt - own).sum();
+        let lack = lack.max(LEAST_LACK * confidences.len().max(1) as f32);
+        Ok(Thresholds {
+            doubt,
+            // In very little noise the sample has no work to go by.
+            iterations_for_a_nat: (further as f32 / lack).max(1.0),
             is_worth_clearing: self.clears_many(&sample, part, config),
         })
     }
 
     /// Whether a third of the shots are clear. Under a work cap none may be, since the next part
     /// depends on the iterations.
-    fn clears_many(&mut self, sample: &Sample<'_>, part: &Part, config: &Config) -> bool {
-        let is_allowed = self.edges >= CLEARED_EDGES && config.stop_early && config.max_work == 0;
-        let clearing = is_allowed.then(|| clearing(part, config)).flatten();
-        let Some((mut clearing, tables)) = clearing.zip(part.crossings()) else { return false };
-        let flight = &mut self.flights[0];
-        let clear = (0..SHOTS.0).filter(|&shot| {
-            sample.draw(shot, flight);
-            clearing.solve(&flight.search.syndrome, &tables.edges, &part.graph).is_some()
-        });
-        3 * clear.count() > SHOTS.0
+    fn clears_many(&self, sample: &Sample<'_>, part: &Part, config: &Config) -> bool {
+        let is_allowed = self.edges >= CLEARED_EDGES
+            && config.stop_early
+            && config.max_work == 0
+            && part.zones.iter().all(|&zone| zone == Zone::Closed);
+        let Some((mut clearing, tables)) = is_allowed.then(|| clearing(part, config)).flatten()
+        else {
+            return false;
+        };
+        let (graph, errors) = (&part.graph, sample.errors(SHOTS.0));
+        let is_clear = |bits: &&[u32]| {
+            clearing.solve(&graph.bit_checks.sum_rows(bits), &tables.edges, graph).is_some()
+        };
+        3 * errors.rows().filter(is_clear).count() > errors.num_rows()
     }
 }

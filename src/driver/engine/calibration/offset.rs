@@ -1,7 +1,7 @@
 //! Chooses min-sum's offset. The one that takes the fewest iterations also tends to fail least.
 
-use super::Setup;
 use super::sample::Sample;
+use super::{MAX_WORK, Setup};
 use crate::config::Config;
 use crate::driver::engine::Engine;
 use crate::error::Result;
@@ -9,9 +9,8 @@ use crate::noise::cost::compressed;
 
 /// The offsets that are tried, as shares of a typical error's cost. Bytes hold them exactly.
 const SHARES: [f32; 4] = [2.0 / 11.0, 3.0 / 11.0, 4.0 / 11.0, 5.0 / 11.0];
-/// These two bound the work of each trial.
+/// Of each trial. More would slow the start, and seldom change the choice.
 const MOST_SHOTS: usize = 256;
-const MAX_WORK: u32 = 100;
 /// Shots of fewer iterations, on average, tell no offsets apart, and nor do those that mostly meet
 /// the cap. So the sample's noise is scaled by up to so many steps.
 const TELLING_ITERATIONS: [u64; 2] = [8, 60];
@@ -62,7 +61,7 @@ impl Engine {
 
     fn iterations(&mut self, sample: &Sample<'_>, shots: usize, setup: Setup<'_>) -> Result<u64> {
         let mut sum = 0;
-        sample.decode(0..shots.min(sample.shots), self, setup, &mut |search, _| {
+        self.rehearse(&sample.errors(shots), setup, &mut |_, search, _| {
             sum += u64::from(search.outcome.iterations);
         })?;
         Ok(sum)

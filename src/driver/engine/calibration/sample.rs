@@ -1,9 +1,8 @@
 //! Shots of a part's own noise.
 
-use std::ops::Range;
-
 use super::Setup;
 use crate::bits;
+use crate::code::Matrix;
 use crate::config::Config;
 use crate::driver::engine::Engine;
 use crate::driver::flight::Flight;
@@ -11,7 +10,7 @@ use crate::driver::task::{Feed, Task};
 use crate::error::Result;
 use crate::noise::cost::probability;
 use crate::plan::layout::part::Part;
-use crate::random::Stream;
+use crate::random::{Stream, mix};
 use crate::search::{OwnPriors, Search, Tools};
 use crate::trials::Trials;
 
@@ -37,51 +36,53 @@ impl<'a> Sample<'a> {
         let rates = costs.iter().map(|&cost| probability(f64::from(cost) - shift));
         // A tiny part has few shots to tell apart.
         let shots = EDGES / (part.graph.edges.num_entries() + 1);
-        let shots = shots.clamp(SHOTS.0, SHOTS.1).min(4 * costs.len());
+        let shots = shots.clamp(SHOTS.0, SHOTS.1).min(16 * costs.len());
         Self { part, seed: config.seed, trials: Trials::new(rates.enumerate()), shots }
     }
 
-    /// Gives a flight the syndrome and the seed of a shot.
-    pub fn draw(&self, shot: usize, flight: &mut Flight) {
-        let (mut random, syndrome) =
-            (Stream::new(self.seed, shot as u64), &mut flight.search.syndrome);
-        syndrome.clear();
-        self.trials.draw(&mut random, |error, _| {
-            for bit in self.part.error_bits(error) {
-                syndrome.extend(self.part.graph.bit_checks.row(bit as usize));
-            }
-        });
-        bits::cancel_pairs(syndrome);
-        flight.seed = random.word();
-    }
-
-    /// Shows `look` the search of each shot that has any fired check, in no order.
-    pub fn decode(
-        &self,
-        shots: Range<usize>,
-        engine: &mut Engine,
-        Setup { config, interrupt, .. }: Setup<'_>,
-        look: &mut dyn FnMut(&Search, &mut Tools),
-    ) -> Result<()> {
-        let (budget, is_spent) = (config.max_work, engine.tools.allowance.is_spent());
-        let feed = &mut SampleFeed { sample: self, shots, budget, is_spent, look };
-        let plain = Task::plain(config, self.part, feed, interrupt);
-        engine.run(&mut Task { wants_only_predictions: true, ..plain })
+    /// The errors of the first shots, each as its bits.
+    pub fn errors(&self, shots: usize) -> Matrix {
+        let shot = |shot: usize| {
+            let mut bits = Vec::new();
+            self.trials.draw(&mut Stream::new(self.seed, shot as u64), |error, _| {
+                bits.extend(self.part.error_bits(error));
+            });
+            bits::cancel_pairs(&mut bits);
+            bits
+        };
+        Matrix::collect(self.part.graph.num_bits(), (0..shots.min(self.shots)).map(shot))
     }
 }
 
-struct SampleFeed<'a> {
-    sample: &'a Sample<'a>,
-    shots: Range<usize>,
-    budget: u32,
+/// Is shown the bits of a shot's errors, and its search.
+type Look<'a> = &'a mut dyn FnMut(&[u32], &Search, &mut Tools);
+
+impl Engine {
+    /// Decodes the syndromes of some errors, and shows `look` those that are not empty, in no order.
+    pub(super) fn rehearse(
+        &mut self,
+        errors: &Matrix,
+        setup: Setup<'_>,
+        look: Look<'_>,
+    ) -> Result<()> {
+        let is_spent = self.tools.completer.allowance.is_spent();
+        let feed = &mut Rehearsal { errors, setup, is_spent, look };
+        let plain = Task::plain(setup.config, setup.part, feed, setup.interrupt);
+        self.decode(&mut Task { wants_only_predictions: true, ..plain })
+    }
+}
+
+struct Rehearsal<'a, 'b> {
+    errors: &'a Matrix,
+    setup: Setup<'a>,
     /// Whether the finisher's allowance is, which ends the sample.
     is_spent: bool,
-    look: &'a mut dyn FnMut(&Search, &mut Tools),
+    look: Look<'b>,
 }
 
-impl Feed for SampleFeed<'_> {
+impl Feed for Rehearsal<'_, '_> {
     fn len(&self) -> usize {
-        self.shots.len()
+        self.errors.num_rows()
     }
 
     fn syndrome_weight(&self, _: usize) -> u32 {
@@ -90,12 +91,16 @@ impl Feed for SampleFeed<'_> {
 
     fn read(&mut self, item: usize, flight: &mut Flight) -> Option<u32> {
         (!self.is_spent).then_some(())?;
-        self.sample.draw(self.shots.start + item, flight);
-        (!flight.search.syndrome.is_empty()).then_some(self.budget)
+        let Setup { part, config, .. } = self.setup;
+        part.graph.bit_checks.sum_rows(self.errors.row(item))[..]
+            .clone_into(&mut flight.search.syndrome);
+        flight.search.priors.clear();
+        (flight.shot, flight.seed) = (item, mix(config.seed, item as u64));
+        (!flight.search.syndrome.is_empty()).then_some(config.max_work)
     }
 
     fn write_answer(&mut self, flight: &mut Flight, tools: &mut Tools) {
-        self.is_spent = tools.allowance.is_spent();
-        (self.look)(&flight.search, tools);
+        self.is_spent = tools.completer.allowance.is_spent();
+        (self.look)(self.errors.row(flight.shot), &flight.search, tools);
     }
 }

@@ -18,8 +18,7 @@ fn planar(costs: std::ops::Range<f64>, safety: f32) -> (Part, Config, Clearing) 
     let config = Config::preset(Preset::Balanced, &problem);
     let mut part = Layout::reduced(&problem, &config).parts.remove(0);
     part.add_finishing();
-    part.add_reviewing(&config);
-    let Crossings { edges, landmarks, .. } = part.crossings().unwrap();
+    let Crossings { edges, landmarks, .. } = part.judge_tables().crossings.as_ref().unwrap();
     let clearing = Clearing::new(landmarks.as_ref().unwrap(), edges, safety).unwrap();
     (part, config, clearing)
 }
@@ -49,9 +48,11 @@ fn every_clear_syndrome_has_its_margin() {
         let mut clear = 0;
         for fired in 0..class {
             let syndrome = Vec::from_iter(bits::ones(fired as u32).map(|check| check as u32));
-            if let Some(solution) =
-                clearing.solve(&syndrome, &part.crossings().unwrap().edges, graph)
-            {
+            if let Some(solution) = clearing.solve(
+                &syndrome,
+                &part.judge_tables().crossings.as_ref().unwrap().edges,
+                graph,
+            ) {
                 let own = effect(&part, solution);
                 assert_eq!(own % class, fired);
                 assert!(lightest[own ^ class] - lightest[own] >= safety - 1e-3, "{syndrome:?}");
@@ -67,7 +68,10 @@ fn a_search_that_ends_in_the_other_class_takes_the_clear_solution() {
     let (part, config, clearing) = planar(5.0..6.0, 8.0);
     let (mut search, mut tools) = (Search::new(&part.graph), Tools::new(&part, &config));
     tools.clearing = Some(clearing);
-    let [flipping, other, ..] = *part.crossings().unwrap().flipping.row(0) else { panic!() };
+    let [flipping, other, ..] = *part.judge_tables().crossings.as_ref().unwrap().flipping.row(0)
+    else {
+        panic!()
+    };
     search.syndrome = part.graph.bit_checks.row(flipping as usize).to_vec();
     search.agree_if_clear(&config, &part, &mut tools);
     assert_eq!(search.best, [flipping]);
