@@ -50,6 +50,11 @@ impl Critic {
 }
 
 impl Search {
+    fn answer<'a>(&'a self, bits: &'a [u32]) -> Answer<'a> {
+        let Self { syndrome, has_conflict, outcome, .. } = self;
+        Answer { bits, syndrome, iterations: outcome.iterations, has_conflict: *has_conflict }
+    }
+
     /// Whether a guess that has come quickly is too doubtful to end the search by itself.
     #[inline]
     pub fn doubts(
@@ -61,7 +66,7 @@ impl Search {
         tools: &mut Tools,
     ) -> bool {
         let Some(Critic { thresholds, .. }) = tools.critic else { return false };
-        let answer = Answer { bits: guess, syndrome: &self.syndrome, iterations };
+        let answer = Answer { iterations, has_conflict: false, ..self.answer(guess) };
         let judgement =
             tools.judge.judge(answer, thresholds.doubt, &self.priors.context(config, part));
         judgement.confidence < thresholds.doubt || judgement.is_beaten
@@ -82,24 +87,24 @@ impl Search {
         else {
             return true;
         };
-        let (best, iterations) = (&mut self.best, self.outcome.iterations);
+        let iterations = self.outcome.iterations;
         let (merging, context) =
             (&mut Merging { merger, draft }, &self.priors.context(config, part));
         let Doubt { effort, until } = match self.doubt {
             Some(known) => known,
             None => {
-                let answer = Answer { bits: best, syndrome: &self.syndrome, iterations };
+                let answer = self.answer(&self.best);
                 let judgement = judge.judge(answer, thresholds.doubt, context);
                 if judgement.confidence >= thresholds.doubt {
                     if judgement.is_beaten {
-                        reviewer.cross(best, merging, context);
+                        reviewer.cross(&mut self.best, merging, context);
                     }
                     return true;
                 }
                 let wanted =
                     thresholds.iterations_for_a_nat * (thresholds.doubt - judgement.confidence);
                 let effort = wanted.min(MOST_ITERATIONS * config.zeal() as f32) as u32;
-                if reviewer.prove(best, effort, merging, context) {
+                if reviewer.prove(&mut self.best, effort, merging, context) {
                     return true;
                 }
                 *self.doubt.insert(Doubt { effort, until: iterations.saturating_add(effort) })
@@ -107,8 +112,8 @@ impl Search {
         };
         let is_spent = is_over || iterations >= until;
         if is_spent {
-            reviewer.cross(best, merging, context);
-            reviewer.search_decisive(best, effort, merging, context);
+            reviewer.cross(&mut self.best, merging, context);
+            reviewer.search_decisive(&mut self.best, effort, merging, context);
         }
         is_spent
     }
@@ -155,7 +160,7 @@ impl Search {
         tools: &mut Tools,
     ) -> f32 {
         let bits = if self.has_unfinished { &self.unfinished } else { &self.best };
-        let answer = Answer { bits, syndrome: &self.syndrome, iterations: self.outcome.iterations };
+        let answer = self.answer(bits);
         let judgement =
             tools.judge.judge(answer, f32::INFINITY, &self.priors.context(config, part));
         judgement.confidence

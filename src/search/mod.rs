@@ -59,6 +59,8 @@ pub struct Search {
     solutions: u32,
     /// The lead in votes of the class of `best`.
     score: f32,
+    /// Whether another class has come up.
+    has_conflict: bool,
     /// Present once the shot is in doubt.
     doubt: Option<Doubt>,
     /// The iterations and the splits of the chains before the current one.
@@ -160,6 +162,7 @@ impl Search {
         let context = self.priors.context(config, part);
         let merge =
             tools.merger.improve(&mut self.best, solution, yields_ties, &mut tools.draft, &context);
+        self.has_conflict |= merge.changes_class || !merge.agrees;
         // Without observables all candidates agree, until one lowers the cost.
         if merge.changes_class || (merge.has_gained && !part.has_observables) {
             self.score = 0.0;

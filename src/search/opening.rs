@@ -12,7 +12,8 @@ impl Search {
     pub fn open(&mut self, budget: u32, config: &Config, part: &Part, tools: &mut Tools) -> bool {
         (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
         (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
-        (self.best_unmet, self.has_unfinished, self.doubt) = (usize::MAX, false, None);
+        (self.best_unmet, self.has_unfinished) = (usize::MAX, false);
+        (self.has_conflict, self.doubt) = (false, None);
         let context = self.priors.context(config, part);
         let lone = LoneError::find(&self.syndrome, &context);
         self.lone_error = lone.map(|own| own.error);

@@ -12,18 +12,21 @@ use crate::plan::judge::logicals::PartLogicals;
 use crate::plan::layout::part::Part;
 use crate::search::shot::Context;
 
-/// What is taken off for the logarithm of the iterations, and for each standard deviation by which
-/// the answer is heavier than usual. Both trade against nearness, and are rounded from a logistic
-/// fit to the failures of surface, colour, bicycle and product codes.
+/// What is taken off for the logarithm of the iterations, for a candidate of another class, and for
+/// each standard deviation by which the answer is heavier than usual. Each trades its sign against
+/// nearness. They are rounded from a logistic fit to the failures of many kinds of code.
 const FOR_ITERATIONS: f32 = 4.0;
+const FOR_A_CONFLICT: f32 = 4.0;
 const FOR_A_DEVIATION: f32 = 3.0;
 
-/// A solution of a shot's fired checks, and the iterations that it has taken.
+/// A solution of a shot's fired checks, and how its search has gone.
 #[derive(Clone, Copy)]
 pub struct Answer<'a> {
     pub bits: &'a [u32],
     pub syndrome: &'a [u32],
     pub iterations: u32,
+    /// Whether another class has come up.
+    pub has_conflict: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +64,7 @@ impl Judge {
         let weight: f32 = slots.clone().map(|slot| context.costs[slot]).sum();
         let (mean, deviation) = tables.usual_cost;
         let signs = FOR_ITERATIONS * libm::logf(1.0 + answer.iterations as f32)
+            + FOR_A_CONFLICT * f32::from(answer.has_conflict)
             + FOR_A_DEVIATION * (weight - mean) / deviation;
 
         let most = enough + signs;
