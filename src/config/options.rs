@@ -92,7 +92,7 @@ options! {
     finisher: "true or false: complete each leg's guess by local elimination",
     agreement: "Lead in votes for the best candidate's observables that ends the search (0: count solutions)",
     accept_within: "Take a first solution alone if found within this many iterations",
-    doubt: "Largest share of the shots that are in doubt, and get far more effort (0: the same for all)",
+    doubt: "Largest share of the shots that get more effort for their low confidence (0: the same for all)",
     merge: "true or false: combine solutions piece by piece",
     window: "Rounds decoded at a time: auto, a number, or 0 for the whole problem",
     commit: "Rounds of a window whose errors are committed: auto or a number",

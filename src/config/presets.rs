@@ -171,7 +171,7 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
         doubt,
         ..common
     };
-    // On a noisy graph doubt doubles the time, and mends hardly more than a crossing does by itself.
+    // On a noisy graph doubt takes up to twice the time, and mends under a tenth of the failures.
     if typical.is_noisy() && !typical.has_triples() { without_doubt(config) } else { config }
 }
 

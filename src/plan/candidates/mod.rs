@@ -1,4 +1,6 @@
-//! What decides how a guess is made a candidate.
+//! The tables by which a guess is made a candidate.
+
+pub mod replacements;
 
 use crate::code::Matrix;
 use crate::plan::graph::Graph;

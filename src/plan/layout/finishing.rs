@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use crate::plan::at_once::substitution::Substitution;
 use crate::plan::candidates::is_nearly_square;
+use crate::plan::candidates::replacements::Replacements;
 use crate::plan::graph::columns::Columns;
 use crate::plan::graph::structure::Structure;
 use crate::plan::graph::whole_errors::WholeErrors;
@@ -13,6 +14,8 @@ pub struct Finishing {
     pub columns: Columns,
     /// Present if the part is coupled.
     pub whole_errors: Option<WholeErrors>,
+    /// Present unless the part is coupled: links make the gain of one unsure.
+    pub replacements: Option<Replacements>,
     pub is_nearly_square: bool,
     /// Present if the part is not coupled, and a syndrome has only a few solutions.
     pub substitution: Option<Substitution>,
@@ -26,6 +29,7 @@ impl Finishing {
         let columns = Columns::of_graph(graph);
         Self {
             whole_errors: couplings.map(|couplings| WholeErrors::new(graph, couplings)),
+            replacements: couplings.is_none().then(|| Replacements::new(part, &columns)),
             is_nearly_square: is_nearly_square(graph, &columns.checks),
             substitution: couplings.is_none().then(|| Substitution::new(graph)).flatten(),
             offset: OnceLock::new(),

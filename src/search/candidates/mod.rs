@@ -2,6 +2,7 @@
 
 pub mod allowance;
 mod finisher;
+mod pairs;
 pub mod votes;
 
 use self::allowance::Allowance;
@@ -51,7 +52,9 @@ impl Completer {
         else {
             return if unmet.is_empty() { Verdict::Converged } else { Verdict::Unmet(unmet.len()) };
         };
-        if unmet.is_empty() {
+        let replacements = finishing.replacements.as_ref();
+        let may_join = guess.len() > 1 && replacements.is_some_and(|own| own.changes_class);
+        if unmet.is_empty() && !may_join {
             return Verdict::Converged;
         }
         let (draft, is_decided) = (&mut self.draft, context.part.is_decided(unmet));
@@ -60,15 +63,22 @@ impl Completer {
         }
         draft.toggle(guess);
         let evidence = Evidence { beliefs: beliefs(), columns: &finishing.columns, context };
-        let most_checks = if is_decided { usize::MAX } else { most_checks };
-        let verdict = self
-            .allowance
-            .spend(most_checks, |most| finisher.finish(draft, unmet, most, &evidence));
-        if !matches!(verdict, Verdict::Finished(_)) {
-            draft.clear();
-            return verdict;
+        let mut verdict = Verdict::Converged;
+        if !unmet.is_empty() {
+            let most_checks = if is_decided { usize::MAX } else { most_checks };
+            verdict = self
+                .allowance
+                .spend(most_checks, |most| finisher.finish(draft, unmet, most, &evidence));
+            if !matches!(verdict, Verdict::Finished(_)) {
+                draft.clear();
+                return verdict;
+            }
+            draft.list(guess);
         }
-        draft.take(guess);
+        while replacements.is_some_and(|own| pairs::join(draft, guess, own, &evidence)) {
+            draft.list(guess);
+        }
+        draft.clear();
         if is_decided { Verdict::Converged } else { verdict }
     }
 

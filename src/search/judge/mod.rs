@@ -32,7 +32,8 @@ pub struct Answer<'a> {
 #[derive(Clone, Copy)]
 pub struct Judgement {
     pub confidence: f32,
-    /// Whether a path across a graph seems to lighten it. Links would make that unsure.
+    /// Whether a path across a graph seems to lighten it. Links, or a shot's own priors, would make
+    /// that unsure.
     pub is_beaten: bool,
 }
 
@@ -77,7 +78,7 @@ impl Judge {
                 landmarks,
                 context,
             );
-            let is_beaten = added < 0.0 && part.couplings.is_none();
+            let is_beaten = added < 0.0 && part.couplings.is_none() && context.has_usual_costs();
             return Judgement { confidence: added - signs, is_beaten };
         }
         let added = match tables.logicals.get() {

@@ -62,6 +62,15 @@ impl Draft {
         self.words[bit / 64] >> (bit % 64) & 1 == 1
     }
 
+    /// Whether the slot's variable has the slot's value.
+    #[inline(always)]
+    pub fn has(&self, slot: usize) -> bool {
+        match self.field {
+            Field::Gf2 => self.has_bit(slot),
+            Field::Gf4 => self.value(slot / 3) == slot % 3 + 1,
+        }
+    }
+
     /// Adds the slot's value to its variable.
     #[inline(always)]
     pub fn flip(&mut self, slot: usize) {
