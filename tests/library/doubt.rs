@@ -3,7 +3,9 @@
 use qgbp::sim::{Simulation, Tally};
 use qgbp::{Config, Problem, Sampler, Study};
 
+use crate::selection::confidences;
 use crate::support::*;
+use crate::windows::memory;
 
 /// The failures on halves of logical errors whose answer is heavier than the half.
 fn heavier_on_halves(problem: &Problem, options: &str) -> usize {
@@ -42,6 +44,50 @@ fn an_answer_does_not_depend_on_which_workspace_set_the_tolerance() {
         assert_eq!(&decode_all(&mut fresh, shot)[0], answer);
     }
     assert_ne!(decode_all(&mut decoder(&problem, "doubt=0").workspace(), &shots), first);
+}
+
+#[test]
+fn the_shots_of_least_confidence_get_the_further_iterations() {
+    // One has landmarks, and the other a library of logical errors.
+    for problem in [memory("rotated:5", "depolarizing:0.008", 5), problem("bb:72", "bitflip:0.01")]
+    {
+        let shots = sample(&problem, 4000);
+        let mut plain = decoder(&problem, "doubt=0").workspace();
+        let [scores, _] = confidences(&mut plain, &shots, false);
+        let [before, after] =
+            [&mut plain, &mut decoder(&problem, "").workspace()].map(|own| decode_all(own, &shots));
+        let mut order = Vec::from_iter(0..shots.len());
+        order.sort_by(|&a, &b| scores[a].total_cmp(&scores[b]));
+        let longer = |shots: &[usize]| {
+            shots
+                .iter()
+                .filter(|&&shot| after[shot].outcome.iterations > before[shot].outcome.iterations)
+                .count()
+        };
+        assert!(longer(&order[..20]) >= 5, "{}", longer(&order[..20]));
+        assert_eq!(longer(&order[2000..]), 0);
+    }
+}
+
+#[test]
+fn errors_along_a_logical_one_get_less_confidence_than_as_many_apart() {
+    // The first has no boundary, and so no landmarks. The last has them in each window.
+    for (problem, options) in [
+        (problem("toric:9", "bitflip:0.005"), ""),
+        (problem("toric:9", "bitflip:0.005"), "preset=fast"),
+        (memory("surface:9", "bitflip:0.005", 12), "window=6"),
+    ] {
+        let shortest = Study::new().effort(0.1).shortest_errors(&problem).unwrap();
+        let mean = |sampler: Sampler| {
+            let shots = sample_from(&sampler, &problem, 200);
+            let [scores, _] =
+                confidences(&mut decoder(&problem, options).workspace(), &shots, false);
+            scores.iter().sum::<f64>() / 200.0
+        };
+        let along = mean(Sampler::of_halves(&shortest, 4).unwrap());
+        let apart = mean(Sampler::with_faults(&problem, 4).unwrap());
+        assert!(along + 10.0 < apart, "{options}: {along} against {apart}");
+    }
 }
 
 #[test]

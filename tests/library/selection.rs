@@ -7,7 +7,7 @@ use crate::streams::push_all;
 use crate::support::*;
 use crate::windows::memory;
 
-fn confidences(
+pub fn confidences(
     workspace: &mut Workspace,
     syndromes: &[Vec<u8>],
     with_weights: bool,

@@ -44,7 +44,10 @@ pub fn effect(effects: &Matrix, errors: &[usize]) -> Vec<u8> {
 }
 
 pub fn sample(problem: &Problem, shots: usize) -> Vec<Vec<u8>> {
-    let sampler = Sampler::new(problem);
+    sample_from(&Sampler::new(problem), problem, shots)
+}
+
+pub fn sample_from(sampler: &Sampler, problem: &Problem, shots: usize) -> Vec<Vec<u8>> {
     let syndrome = |shot| {
         let mut errors = Vec::new();
         sampler.sample_errors(11, shot, |error| errors.push(error));

@@ -66,19 +66,15 @@ impl Judge {
         let (mean, deviation) = tables.usual_cost;
         let signs = FOR_ITERATIONS * libm::logf(1.0 + answer.iterations as f32)
             + FOR_A_CONFLICT * f32::from(answer.has_conflict)
-            + FOR_A_DEVIATION * (weight - mean) / deviation;
+            + FOR_A_DEVIATION * (weight - mean).max(0.0) / deviation;
 
         let most = enough + signs;
         if let Some(landmarks) = tables.landmarks() {
-            let Answer { syndrome, .. } = answer;
-            let added = self.closeness.least_added(
-                &self.slots,
-                syndrome,
-                most.max(0.0),
-                landmarks,
-                context,
-            );
-            let is_beaten = added < 0.0 && part.couplings.is_none() && context.has_usual_costs();
+            let is_sure = part.couplings.is_none() && context.has_usual_costs();
+            let most = if is_sure { most.max(0.0) } else { most };
+            let added =
+                self.closeness.least_added(&self.slots, answer.syndrome, most, landmarks, context);
+            let is_beaten = is_sure && added < 0.0;
             return Judgement { confidence: added - signs, is_beaten };
         }
         let added = match tables.logicals.get() {

@@ -61,8 +61,8 @@ impl Engine {
             late += search.outcome.iterations.saturating_sub(config.iterations);
         })?;
         let has_landmarks = part.judge_tables().landmarks().is_some();
-        let zeal =
-            f64::from(config.zeal().pow(2)) * if has_landmarks { WITH_LANDMARKS } else { 1.0 };
+        let zeal = f64::from(config.zeal().min(2).pow(2))
+            * if has_landmarks { WITH_LANDMARKS } else { 1.0 };
         let for_a_shot = (SMALL_EDGES / self.edges as f64).sqrt().min(1.0);
         let further = zeal * (for_a_shot * f64::from(searched) + FURTHER_WORK * f64::from(late));
         let shots = sample.shots as f64;
@@ -71,7 +71,9 @@ impl Engine {
         confidences.sort_by(f32::total_cmp);
         confidences.truncate(doubted as usize + 1);
         let doubt = confidences.last().copied().unwrap_or(0.0);
-        let lack: f32 = confidences.iter().map(|&own| doubt - own).sum();
+        // With landmarks the confidence is a cautious one, and an answer that has any is safe.
+        let doubt = if has_landmarks { doubt.min(0.0) } else { doubt };
+        let lack: f32 = confidences.iter().map(|&own| (doubt - own).max(0.0)).sum();
         let lack = lack.max(LEAST_LACK * confidences.len().max(1) as f32);
         Ok(Thresholds {
             doubt,
