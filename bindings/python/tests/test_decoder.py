@@ -111,8 +111,14 @@ def test_pickles_of_earlier_releases_give_the_decoder_that_was_stored(edition):
             width = decoder.num_detectors
             shots = np.arange(2**width)[:, None] >> np.arange(width) & 1
             details = decoder.decode_batch_detailed(shots)
-            assert details.corrections.tolist() == corrections
-            assert details.iterations.tolist() == iterations
+            if config.get("doubt", "0") == "0":
+                assert details.corrections.tolist() == corrections
+                assert details.iterations.tolist() == iterations
+                continue
+            # Doubt picks other shots than in that release, and so may break a tie the other way.
+            costs = np.log((1 - decoder.priors) / decoder.priors)
+            assert details.corrections @ costs == pytest.approx(corrections @ costs)
+            assert np.array_equal(decoder.check_matrix @ details.corrections.T % 2, shots.T)
 
 
 def test_balanced_is_the_default():
