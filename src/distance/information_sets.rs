@@ -52,7 +52,7 @@ impl InformationSet {
     /// The view has at most [`MOST_FAULTS`], and no check without one.
     pub fn new(view: &View, observables: &Matrix, random: &mut Stream) -> Self {
         let mut order = Vec::from_iter(0..view.faults.len() as u32);
-        (1..order.len()).for_each(|index| order.swap(index, random.below(index + 1)));
+        random.shuffle(&mut order);
         let checks = view.checks.num_columns();
         let (width, most) = (checks.div_ceil(64), checks.min(order.len()).div_ceil(64).max(1));
         // Each holds the checks of a sum of pivots and then those pivots, and has a leading check.
@@ -155,7 +155,7 @@ impl InformationSet {
         }
         (0..=self.pivots.len() / EXCHANGED).for_each(|_| self.exchange(random));
         let mut members = Vec::from_iter(1..=self.free.len() as u16);
-        (1..members.len()).for_each(|index| members.swap(index, random.below(index + 1)));
+        random.shuffle(&mut members);
         let window = Vec::from_iter((0..self.key_bits()).map(|_| random.below(self.pivots.len())));
         let keyed = |&index: &u16| {
             let sum = self.sum(index);

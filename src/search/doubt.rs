@@ -14,7 +14,7 @@ const MOST_ITERATIONS: f32 = 120.0;
 /// Beliefs can explain so few fired checks by three errors where two would do. Without doubt or
 /// landmarks nothing notices that, so each such answer pays for an exact search.
 const LIGHT_CHECKS: usize = 8;
-/// In a part of so few checks that search costs about as much as a sweep, so it is always made.
+/// In a part of so few checks that search costs about as much as a sweep, so it is made anyway.
 const FEW_CHECKS: usize = 32;
 
 /// The further effort of a shot in doubt.
@@ -118,7 +118,7 @@ impl Search {
         is_spent
     }
 
-    /// Whether [`Search::conclude`] will hold the answer against others, and so needs all its sectors.
+    /// Whether [`Search::conclude`] holds the answer against others, and so needs all its sectors.
     #[inline]
     pub fn needs_whole_answer(&self, tools: &Tools) -> bool {
         self.lone_error.is_some()

@@ -18,6 +18,7 @@ pub struct Tools {
     pub clearing: Option<Clearing>,
     pub completer: Completer,
     pub(super) judge: Judge,
+    /// See [`Critic::new`].
     pub critic: Option<Critic>,
     pub(super) merger: Merger,
     pub(super) draft: Draft,

@@ -95,8 +95,9 @@ impl<'a> ChangeReader<'a> {
         };
         let line = String::from_utf8_lossy(line).into_owned();
         // A declared tab has been trimmed.
-        let declared = cells::declared_separator(&format!("{line}\t"));
-        if let Some(separator) = declared.filter(|_| self.lines.number == 1) {
+        if self.lines.number == 1
+            && let Some(separator) = cells::declared_separator(&format!("{line}\t"))
+        {
             self.separator = Some(separator);
             return Ok(Some(false));
         }

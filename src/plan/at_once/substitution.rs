@@ -6,6 +6,7 @@
 use crate::config::Field;
 use crate::plan::graph::Graph;
 
+/// Each free bit doubles the solutions that every shot weighs.
 pub const MAX_FREE: usize = 4;
 /// A *choice* has a bit for each free one.
 pub const CHOICES: usize = 1 << MAX_FREE;

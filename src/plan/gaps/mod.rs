@@ -21,9 +21,9 @@ use crate::problem::gauge::Gauge;
 /// Forced graphs are kept until they have this many edges or table entries in all. Further ones
 /// last for one batch.
 const KEPT_EDGES: usize = 1 << 24;
-/// What even the smallest counts as.
+/// What even the smallest counts as, for the memory of its engine.
 const LEAST_EDGES: usize = 1 << 12;
-/// For each part.
+/// For each part. More would give nearer first rivals, and take each shot longer to look through.
 const LOGICALS: usize = 4096;
 
 #[derive(Debug)]

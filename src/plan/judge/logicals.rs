@@ -3,7 +3,7 @@
 use crate::code::Matrix;
 use crate::plan::graph::Graph;
 
-/// The parts of a nat in which nearness is counted.
+/// The parts of a nat in which nearness is counted. Finer ones would shrink the range of a word.
 pub const UNITS: f32 = 16.0;
 
 /// Sets of a problem's errors that flip observables and no check.

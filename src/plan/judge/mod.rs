@@ -14,7 +14,8 @@ use crate::plan::paths::landmarks::Landmarks;
 pub struct JudgeTables {
     /// For each slot, whether it lies where a leg must meet the checks.
     pub is_decisive: Vec<bool>,
-    /// The mean and the standard deviation of what the decisive errors of a shot cost.
+    /// The mean and the standard deviation of what the decisive errors of a shot cost. The second
+    /// is at least a nat.
     pub usual_cost: (f32, f32),
     /// Present if the decisive sectors are a graph.
     pub crossings: Option<Crossings>,

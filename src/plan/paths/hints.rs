@@ -7,6 +7,7 @@ use crate::plan::graph::couplings::Couplings;
 use crate::plan::graph::structure::Structure;
 
 /// A check *hints* at a bit that happens in this share of the shots in which the check fires.
+/// With less, ordinary checks would hint too, and few shots would be clear.
 const HINTING_SHARE: f64 = 0.2;
 
 #[derive(Debug)]

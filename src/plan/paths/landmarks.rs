@@ -9,11 +9,12 @@ use super::hints::Hints;
 use crate::code::Matrix;
 use crate::plan::graph::structure::Structure;
 
-/// The steps of distance in a nat.
+/// The steps of distance in a nat. Finer ones would shrink the range of a word.
 pub const STEPS: f32 = 8.0;
 /// Longer distances count as this, which leaves room for their differences.
 const FAR: i16 = i16::MAX / 4;
-/// The places from which distances are kept. Up to half are sides of the boundary.
+/// The places from which distances are kept. Up to half are sides of the boundary. More would
+/// bound distances better, but no longer fit one vector.
 pub const LANDMARKS: usize = 16;
 
 #[derive(Debug)]

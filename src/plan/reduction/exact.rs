@@ -14,11 +14,11 @@ use crate::problem::Problem;
 
 /// Errors that link no more checks than this stay whole, and may get exact tables.
 const FEW_CHECKS: u32 = 20;
-/// Each pass lets one more link cancel in a bit.
+/// Each pass lets one more link cancel in a bit, and slows compiling.
 const PASSES: usize = 3;
-/// The lightest links of a bit that are tried in pairs.
+/// The lightest links of a bit that are tried in pairs. The time goes with their square.
 const PAIRED_LINKS: usize = 24;
-/// In nats.
+/// In nats. A smaller saving hardly moves a gap, and is not worth the slower joint graph.
 const LEAST_SAVING: f32 = 0.5;
 /// A model with so much of [`cancelling_share`] stays whole. Honeycomb circuits have 0.003, and
 /// those of surface, colour and bicycle codes none.

@@ -6,7 +6,7 @@ use crate::search::shot::Verdict;
 
 /// A larger cluster has more ways to be wrong, and its vote falls in proportion.
 const TRUSTED_CHECKS: f32 = 32.0;
-/// Unmet checks that are always worth finishing.
+/// Unmet checks that are always worth finishing, since that costs less than a leg.
 const FEW_UNMET: usize = 4;
 /// A larger graph leaves larger clusters, which would cost more than their small votes save.
 const MOST_EDGES: usize = 1 << 14;

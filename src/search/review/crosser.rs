@@ -5,7 +5,8 @@ use crate::plan::paths::Crossings;
 use crate::search::shot::Context;
 use crate::search::solution::merger::Merging;
 
-/// A path can gain just because the solution was a poor one of its class. The way back then gains too.
+/// A path can gain just because the solution was a poor one of its class. The way back then gains
+/// too. Each pass searches the graph, so their number is bounded.
 const MOST_PASSES: usize = 4;
 
 pub struct Crosser {

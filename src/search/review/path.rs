@@ -7,7 +7,7 @@
 use crate::plan::paths::edges::Edges;
 use crate::search::shot::Context;
 
-/// Costs are counted in these parts of a nat.
+/// Costs are counted in these parts of a nat, which leaves room for the sum of any path.
 const UNITS: f32 = 1024.0;
 /// Bounds the work where the solution is far from the lightest, and costs keep falling.
 const STEPS_FOR_A_NODE: usize = 16;
@@ -37,6 +37,7 @@ struct Queue {
 }
 
 impl Queue {
+    /// Steps beyond this range share a bucket, and are visited more often. More are slow to empty.
     const BUCKETS: usize = 512;
     const BELOW_ZERO: i32 = 96;
 

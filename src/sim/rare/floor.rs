@@ -43,7 +43,7 @@ fn candidates(faults: &Faults, logicals: &[Vec<u32>], random: &mut Stream) -> Ve
         let mut order = Vec::from_iter(logical.iter().copied().filter(is_counted));
         let half = weight(&order) / 2.0;
         for _ in 0..(HALVES / logicals.len()).min(MOST_HALVES).min(2 << order.len().min(16)) {
-            (1..order.len()).for_each(|index| order.swap(index, random.below(index + 1)));
+            random.shuffle(&mut order);
             // A search can go wrong just under a half too.
             let over =
                 (1..order.len()).find(|&end| weight(&order[..end]) > half).unwrap_or(order.len());

@@ -58,7 +58,8 @@ impl<'a> Sample<'a> {
 type Look<'a> = &'a mut dyn FnMut(&[u32], &Search, &mut Tools);
 
 impl Engine {
-    /// Decodes the syndromes of some errors, and shows `look` those that are not empty, in no order.
+    /// Decodes the syndromes of some errors, and shows `look` those that are not empty, in any
+    /// order.
     pub(super) fn rehearse(
         &mut self,
         errors: &Matrix,

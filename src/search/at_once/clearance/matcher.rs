@@ -4,7 +4,8 @@ use crate::bits;
 use crate::plan::paths::edges::Edges;
 use crate::simd::prefetch;
 
-/// A check whose partner is more edges away ends the attempt.
+/// A check whose partner is more edges away ends the attempt. Such a shot is seldom clear, and the
+/// search for the partner would take long.
 const LONGEST_PATH: usize = 6;
 
 /// A path between two fired checks, or from one to the boundary.

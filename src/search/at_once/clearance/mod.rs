@@ -6,8 +6,8 @@
 //! lighter by a margin. Swapping them in would then lighten that other solution by the margin, so
 //! it is far from the lightest. This holds however poor the matching is.
 //!
-//! A bit at which the shot's other sectors [hint](crate::plan::paths::hints) is one more pair, which a
-//! crossing may take for free.
+//! A bit at which the shot's other sectors [hint](crate::plan::paths::hints) is one more pair,
+//! which a crossing may take for free.
 
 mod matcher;
 #[cfg(test)]

@@ -18,13 +18,15 @@ use crate::search::shot::Evidence;
 use crate::search::shot::Verdict;
 use crate::search::solution::draft::Draft;
 
-/// The columns that a cluster takes from the one that solves it on. They close more cycles.
+/// The columns that a cluster takes from the one that solves it on. They close more cycles, which
+/// makes candidates lighter and finishing slower.
 const SPARE_COLUMNS: u32 = 5;
-/// The range of reluctance that a wide check queues at a time: about four typical costs.
+/// The range of reluctance that a wide check queues at a time: about four typical costs. More
+/// would queue columns that never join, and less would read them more often.
 const WINDOW: u8 = 48;
 /// Keeps every key below 255.
 const MAX_INHERITED: u8 = 254 - Beliefs::MAX_RELUCTANCE;
-/// Checks of at most this degree queue all their columns at once.
+/// Checks of at most this degree queue all their columns at once, which is quicker than choosing.
 const SMALL_DEGREE: usize = 8;
 
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@
 
 use crate::bits;
 
-/// The clusters that grow at one time.
+/// The clusters that grow at one time. More would take fewer rounds, but wider rows.
 pub const CLUSTERS: usize = 32;
 
 /// In place of the number of a check that has not joined.
