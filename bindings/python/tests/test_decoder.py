@@ -118,7 +118,7 @@ def test_pickles_of_earlier_releases_give_the_decoder_that_was_stored(edition):
             # Doubt picks other shots than in that release, and so may break a tie the other way.
             costs = np.log((1 - decoder.priors) / decoder.priors)
             assert details.corrections @ costs == pytest.approx(corrections @ costs)
-            assert np.array_equal(decoder.check_matrix @ details.corrections.T % 2, shots.T)
+            assert np.array_equal(decoder.check_matrix() @ details.corrections.T % 2, shots.T)
 
 
 def test_balanced_is_the_default():
