@@ -43,6 +43,7 @@ fn for_fixed_iterations(
         (sample(problem, shots), Config::from_options(problem, options).unwrap());
     (config.stop_early, config.patience, config.legs, config.splits, config.restarts) =
         (false, 0, 1, 0, 0);
+    config.doubt = 0.0;
     config.finisher = options.contains(&("finisher", "true"));
     let mut warm = |iterations: u64| {
         config.iterations = iterations as u32;

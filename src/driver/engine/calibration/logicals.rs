@@ -21,6 +21,8 @@ use crate::random::{Stream, fingerprint};
 const KEPT: usize = 1024;
 /// Each starts from all that is known by then. More make a better library, and a slower start.
 const GENERATIONS: usize = 20;
+/// A step takes half a leg, within these iterations. Fewer would leave the finisher large clusters.
+const ITERATIONS: (u32, u32) = (4, 10);
 /// The noise doubles until it has shown so many. From fewer, the walk would stay in one place.
 const FOUNDERS: usize = 16;
 /// A larger part has so many logical errors that those few tell nothing.
@@ -34,9 +36,17 @@ pub(super) fn gather(setup: Setup<'_>, offset: f32) -> Result<PartLogicals> {
     let (Setup { part, config: usual, .. }, mut found) = (setup, Found::new());
     let graph = &*part.graph;
     if part.has_observables && graph.edges.num_entries() <= MOST_EDGES {
-        let (max_work, offset) = (usual.iterations.div_ceil(2), Offset::Nats(offset.into()));
-        let config =
-            &Config { max_work, offset, agreement: 0, solutions: 1, doubt: 0.0, ..usual.clone() };
+        let iterations = usual.iterations.div_ceil(2).clamp(ITERATIONS.0, ITERATIONS.1);
+        let config = &Config {
+            iterations,
+            max_work: iterations,
+            stop_early: true,
+            offset: Offset::Nats(offset.into()),
+            agreement: 0,
+            solutions: 1,
+            doubt: 0.0,
+            ..usual.clone()
+        };
         let mut engine = Engine::new(part, config);
         engine.tools.completer.allowance = FINISHING;
         engine.walk(&mut found, Setup { config, ..setup })?;
