@@ -163,7 +163,9 @@ impl Search {
         let answer = self.answer(bits);
         let judgement =
             tools.judge.judge(answer, f32::INFINITY, &self.priors.context(config, part));
-        judgement.confidence
-            + if part.judge_tables().knows_a_logical_error() { 0.0 } else { lightest }
+        // Gaps choose their effort by the confidence, so an unknown rival must not look far.
+        let unknown =
+            if part.judge_tables().knows_a_logical_error() { 0.0 } else { lightest / 2.0 };
+        judgement.confidence + unknown
     }
 }
