@@ -165,7 +165,7 @@ impl Search {
             tools.judge.judge(answer, f32::INFINITY, &self.priors.context(config, part));
         // Gaps choose their effort by the confidence, so an unknown rival must not look far.
         let unknown =
-            if part.judge_tables().knows_a_logical_error() { 0.0 } else { lightest / 2.0 };
+            if part.judge_tables().knows_a_logical_error() { 0.0 } else { lightest / 3.0 };
         judgement.confidence + unknown
     }
 }
