@@ -21,7 +21,7 @@ from workloads import (
     stim_memory,
 )
 
-from .families import codes, logic, noise
+from .families import codes, folded, logic, noise
 
 #: Of a cell from the user's file. The time limit usually ends it sooner.
 OWN_SHOTS, OWN_SECONDS = 10_000_000, 20.0
@@ -220,6 +220,27 @@ def _circuit_cells() -> Iterator[Cell]:
     yield Cell("erasure/local-d9-0.002-0.1", partial(_erased, 9, 0.002, 0.1, True), 200_000)
 
 
+def _one_graph_cells() -> Iterator[Cell]:
+    for d, p, shots in ((5, 0.002, 300_000), (7, 0.004, 30_000), (11, 0.001, 50_000)):
+        source = partial(_gate, partial(folded.s_gates, d, d), noise.uniform(p))
+        yield Cell(f"s-gate/d{d}-{p}", source, shots, is_raw=d == 5)
+    source = partial(_gate, partial(folded.s_gates, 7, 7), noise.si1000(0.001))
+    yield Cell("s-gate/si1000-d7-0.001", source, 0).halves()
+    source = partial(_gate, partial(folded.s_gates, 5, 100), noise.uniform(0.002))
+    yield Cell("long/s-gate-d5-r100-0.002", source, 10_000)
+    for d, p, shots in ((3, 0.0003, 30_000), (5, 0.001, 3_000)):
+        source = partial(_gate, partial(folded.distillation, d), noise.uniform(p))
+        yield Cell(f"distillation/d{d}-{p}", source, shots)
+    for yokes, d, patches, p, shots in (
+        ("Y", 3, 6, 0.001, 100_000),
+        ("Y", 5, 4, 0.003, 10_000),
+        ("XZ", 5, 6, 0.003, 8_000),
+    ):
+        memory = partial(logic.yoked_memory, d, patches, 4 * d, yokes)
+        name = f"yoked/{yokes.lower()}-{patches}-d{d}-{p}"
+        yield Cell(name, partial(_gate, memory, noise.uniform(p)), shots)
+
+
 def _code_in_files(stem: Path, p: float) -> stim.DetectorErrorModel:
     hx, hz = (scipy.sparse.load_npz(f"{stem}_h{own}.npz").toarray() for own in "xz")
     return bit_flips((hx.astype(np.uint8), hz.astype(np.uint8)), p)
@@ -258,4 +279,10 @@ def outside(data: Path) -> list[Cell]:
 
 
 def generated() -> list[Cell]:
-    return [*_surface_cells(), *_long_cells(), *_code_cells(), *_circuit_cells()]
+    return [
+        *_surface_cells(),
+        *_long_cells(),
+        *_code_cells(),
+        *_circuit_cells(),
+        *_one_graph_cells(),
+    ]
