@@ -47,7 +47,7 @@ mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod kernel;
-pub mod limits;
+mod limits;
 mod noise;
 mod once;
 mod plan;

@@ -57,7 +57,7 @@ impl ForcedSearch {
     pub fn new(problem: &Problem, without_gauge: Option<&Problem>, decoder: &Config) -> Self {
         let typical = TypicalError::of(problem);
         let for_presets = match presets::is_long(problem) {
-            true => Some(presets::typical(problem)),
+            true => Some(presets::judged(problem, TypicalError::of_sample)),
             false => without_gauge.map(TypicalError::of),
         };
         let bp = presets::build(Preset::Bp, problem, None);

@@ -80,7 +80,7 @@ pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config 
             ..bp
         },
         Preset::Fast | Preset::Balanced | Preset::Accurate => {
-            on_finisher(preset, bp, &typical(problem))
+            on_finisher(preset, bp, &judged(problem, TypicalError::of_sample))
         }
     }
 }
@@ -89,9 +89,13 @@ pub fn on_finisher(preset: Preset, bp: Config, typical: &TypicalError) -> Config
     let config = finishing(preset, bp, typical);
     // In a large, quiet graph nearly all errors are settled after three iterations, and the rest of
     // a leg would sweep the whole for the sake of a few ties. In more noise, those iterations mend
-    // errors.
+    // errors, as they do where news must go back and forth within the graph.
     let is_large = typical.count >= FEW_ERRORS && config.field == Field::Gf2;
-    match preset == Preset::Balanced && is_large && typical.is_graphlike() && typical.is_quiet() {
+    let is_plain = typical.is_graphlike()
+        && !typical.is_one_graph
+        && !typical.has_heavy_check
+        && !typical.has_strong_errors;
+    match preset == Preset::Balanced && is_large && is_plain && typical.is_quiet() {
         true => Config { iterations: 3, ..config },
         false => config,
     }
@@ -111,14 +115,17 @@ pub fn suit_tables(config: &mut Config, is_finished: bool) {
     }
 }
 
-/// What the presets on the finisher go by.
-pub fn typical(problem: &Problem) -> TypicalError {
+/// Shows `judge` what the presets on the finisher go by.
+pub fn judged(problem: &Problem, judge: fn(&Problem, usize) -> TypicalError) -> TypicalError {
     let timeline = problem.timeline();
-    let sample =
-        is_long(problem).then(|| Slice::new(problem, timeline, timeline.busiest(SAMPLED_ROUNDS)));
+    let rounds = is_long(problem).then(|| timeline.busiest(SAMPLED_ROUNDS));
+    let complete = rounds
+        .as_ref()
+        .map_or(problem.num_checks(), |own| timeline.start(own.end) - timeline.start(own.start));
+    let sample = rounds.map(|rounds| Slice::new(problem, timeline, rounds));
     let problem = sample.as_ref().map_or(problem, |sample| &sample.problem);
     let gauge = Gauge::eliminate(problem);
-    TypicalError::of(gauge.as_ref().map_or(problem, |gauge| &gauge.problem))
+    judge(gauge.as_ref().map_or(problem, |gauge| &gauge.problem), complete)
 }
 
 pub fn is_long(problem: &Problem) -> bool {
@@ -131,7 +138,12 @@ pub fn finishing(preset: Preset, bp: Config, typical: &TypicalError) -> Config {
         rule: Rule::MinSum,
         narrow: true,
         schedule: Schedule::Layered,
-        sectors: if preset == Preset::Fast { Sectors::Separate } else { Sectors::Coupled },
+        // One graph has no sectors to separate, and only links spare it its hyperedges.
+        sectors: if preset == Preset::Fast && !typical.is_one_graph {
+            Sectors::Separate
+        } else {
+            Sectors::Coupled
+        },
         finisher: true,
         window: Span::Auto,
         ..bp
@@ -171,6 +183,12 @@ fn graphlike(preset: Preset, common: Config, typical: &TypicalError) -> Config {
         doubt,
         ..common
     };
+    // Here first candidates are often some nats too heavy, and the confidence does not tell which.
+    // So all shots merge many, which differ more.
+    if typical.has_strong_errors && preset != Preset::Fast {
+        let agreement = if preset == Preset::Accurate { 24 } else { 12 };
+        return Config { agreement, accept_within: 0, doubt: 0.0, jitter: 0.25, ..config };
+    }
     // On a noisy graph doubt takes up to twice the time, and mends under a tenth of the failures.
     if typical.is_noisy() && !typical.has_triples() { without_doubt(config) } else { config }
 }

@@ -3,9 +3,15 @@
 use crate::components::Components;
 use crate::noise::cost::{compressed, log_odds};
 use crate::problem::Problem;
+use crate::problem::edges::{self, Cuts};
 
 /// Checks of at most this mean degree are a code's own, and not a circuit's.
 pub const SPARSE_DEGREE: usize = 10;
+
+/// A typical error of more checks is not made of edges, which spares the search for them.
+const TWO_EDGES: f64 = 4.0;
+/// The share of the errors that lie twice in a graph that counts as one. Circuits have about 0.3, or else none.
+const LINKS_WITHIN: f64 = 0.1;
 
 /// Means over the errors that some check sees, each weighted by how often it fires.
 pub struct TypicalError {
@@ -24,10 +30,59 @@ pub struct TypicalError {
     /// See [`SPARSE_DEGREE`].
     pub is_sparse: bool,
     pub is_css: bool,
+    /// See [`edges::strong_errors`].
+    pub has_strong_errors: bool,
+    /// Whether many errors are two edges of the same graph.
+    pub is_one_graph: bool,
+    /// Whether a check of a graph has far more edges than a local one can, as a yoke has.
+    pub has_heavy_check: bool,
 }
 
 impl TypicalError {
+    /// Of the noise, however it is listed. An error that is made of edges counts as an edge.
     pub fn of(problem: &Problem) -> Self {
+        Self::of_sample(problem, problem.num_checks())
+    }
+
+    /// The same, where only the first `complete` checks have all their errors.
+    pub fn of_sample(problem: &Problem, complete: usize) -> Self {
+        if problem.num_qubits() > 0 {
+            return Self::as_listed(problem);
+        }
+        let problem = &problem.distinct();
+        let typical = Self::as_listed(problem);
+        if !typical.has_hyperedges || typical.checks > TWO_EDGES {
+            return typical;
+        }
+        let (checks, rates) = (problem.error_checks(), problem.priors());
+        let is_partial =
+            Vec::from_iter(checks.rows().map(|own| own[own.len() - 1] as usize >= complete));
+        let Cuts { pieces, bulk } = edges::cut(problem, &is_partial);
+        let is_strong =
+            edges::strong_errors(rates.iter().copied().zip(pieces.rows()), rates, |piece| {
+                checks.row(piece as usize).len()
+            });
+        let (mut largest, mut within) = (0.0, 0.0);
+        for (error, own) in pieces.rows().enumerate() {
+            let whole = [error as u32];
+            let own = if is_strong.as_ref().is_some_and(|all| all[error]) { &whole } else { own };
+            let of = |piece: &u32| checks.row(*piece as usize);
+            largest +=
+                rates[error] * own.iter().map(|piece| of(piece).len()).max().unwrap_or(0) as f64;
+            within +=
+                rates[error] * f64::from(matches!(own, [a, b] if bulk.joins(of(a)[0], of(b)[0])));
+        }
+        let total: f64 = rates.iter().sum();
+        Self {
+            checks: largest / total,
+            has_strong_errors: is_strong.is_some(),
+            is_one_graph: within > LINKS_WITHIN * total,
+            has_heavy_check: bulk.has_heavy_check(),
+            ..typical
+        }
+    }
+
+    pub fn as_listed(problem: &Problem) -> Self {
         let (mut total, mut checks, mut cost) = (f64::MIN_POSITIVE, 0.0, 0.0);
         let (mut possible, mut plain_cost, mut triples) = (f64::MIN_POSITIVE, 0.0, 0.0);
         let blocks = Components::of_rows(problem.error_checks());
@@ -48,6 +103,9 @@ impl TypicalError {
             count: counts.into_iter().fold(0.0, f64::max),
             density: total / problem.num_checks() as f64,
             is_css: problem.is_css(),
+            has_strong_errors: false,
+            is_one_graph: false,
+            has_heavy_check: false,
             checks: checks / total,
             triples: triples / total,
             cost: cost / total,

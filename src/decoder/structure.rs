@@ -12,8 +12,11 @@ use crate::problem::rounds::{RoundSizes, Source};
 pub struct Structure {
     /// The checks in each sector, largest first. No variable has checks in two sectors.
     pub sectors: Vec<usize>,
-    /// The distinct errors that couple sectors. With none, each sector is decoded by itself.
+    /// The distinct errors that are cut into several pieces. With none, each sector is decoded by
+    /// itself.
     pub links: usize,
+    /// Those with two pieces in the same sector, as where the X and Z graphs meet.
+    pub inner_links: usize,
     /// The independent parts, each with its own search.
     pub parts: usize,
     /// Those that differ. Equal ones share their tables.
@@ -37,6 +40,7 @@ impl Structure {
         Self {
             sectors: layout.map(|layout| layout.sector_sizes.clone()).unwrap_or_default(),
             links: sites.iter().map(|site| site.link_errors.num_rows()).sum(),
+            inner_links: layout.map_or(0, |layout| layout.inner_links),
             parts: sites.len(),
             distinct_parts: layout.map_or(0, |layout| layout.parts.len()),
             rounds: compiled.num_rounds(),
@@ -61,10 +65,13 @@ impl Display for Structure {
         if !self.sectors.is_empty() {
             write!(formatter, " ({} checks)", sizes.collect::<Vec<_>>().join(", "))?;
         }
-        match (self.sectors.len(), self.links) {
-            (0 | 1, 0) => Ok(()),
-            (_, 0) => write!(formatter, ", decoded apart"),
-            (_, links) => write!(formatter, ", coupled by {links} errors"),
+        match (self.sectors.len(), self.links, self.inner_links) {
+            (0 | 1, 0, _) => Ok(()),
+            (_, 0, _) => write!(formatter, ", decoded apart"),
+            (_, links, 0) => write!(formatter, ", coupled by {links} errors"),
+            (_, links, inner) => {
+                write!(formatter, ", coupled by {links} errors, {inner} of them within one graph")
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What a decoder is built from: checks, priors and observables.
 
 pub(crate) mod changes;
+pub(crate) mod edges;
 pub(crate) mod faults;
 pub(crate) mod gauge;
 #[cfg_attr(
@@ -14,6 +15,8 @@ pub(crate) mod timeline;
 pub(crate) mod weights;
 
 use std::sync::{Arc, OnceLock};
+
+use foldhash::HashMap;
 
 use self::model::Block;
 use self::rounds::reach::Reach;
@@ -91,6 +94,34 @@ impl Problem {
             );
         }
         Self::validated(Columns::new(checks.transpose(), observables, priors.to_vec()))
+    }
+
+    /// The same from a row for each error, which is known to be valid.
+    pub(crate) fn of_effects(checks: Matrix, observables: Matrix, priors: Vec<f64>) -> Self {
+        Self(Columns::new(checks, observables, priors).into())
+    }
+
+    /// The noise as the checks see it, however it was listed: one error for each effect, with the
+    /// probability that it differs from its likelier state.
+    pub(crate) fn distinct(&self) -> Self {
+        let (mut numbers, mut rates) = (HashMap::default(), Vec::new());
+        let [mut checks, mut flips] = [self.num_checks(), self.num_observables()].map(Matrix::new);
+        numbers.reserve(self.num_errors());
+        for (effect, &prior) in
+            self.0.checks.rows().zip(self.0.observables.rows()).zip(self.priors())
+        {
+            let rate = prior.min(1.0 - prior);
+            if rate > 0.0 && !effect.0.is_empty() {
+                let number = *numbers.entry(effect).or_insert(rates.len());
+                if number == rates.len() {
+                    checks.push(effect.0.iter().copied());
+                    flips.push(effect.1.iter().copied());
+                    rates.push(0.0);
+                }
+                rates[number] = either(rates[number], rate);
+            }
+        }
+        Self::of_effects(checks, flips, rates)
     }
 
     /// A code under `noise` with perfect measurements. The errors are n X bits and then n Z

@@ -67,6 +67,11 @@ impl Problem {
         Self(self.select(checks, is_inside).into())
     }
 
+    /// Whether an error flips checks beyond this window too.
+    pub(crate) fn is_cut(&self, error: u32) -> bool {
+        self.open_end().is_some_and(|end| end.is_cut[error as usize])
+    }
+
     /// The errors that a window has left as they were. Only they say where its sectors are.
     pub(crate) fn uncut(&self) -> Self {
         let Some(end) = self.open_end() else { return self.clone() };

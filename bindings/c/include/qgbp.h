@@ -116,8 +116,11 @@ size_t qgbp_decoder_num_observables(const struct QgbpDecoder *decoder);
 // The sectors that were found, such as a circuit's two detector bases; 0 for NULL.
 size_t qgbp_decoder_num_sectors(const struct QgbpDecoder *decoder);
 
-// The distinct errors that couple the sectors; 0 if each is decoded by itself, and for NULL.
+// The distinct errors that are cut into pieces; 0 if each sector is by itself, and for NULL.
 size_t qgbp_decoder_num_links(const struct QgbpDecoder *decoder);
+
+// Those of the links with two pieces in the same sector; 0 for NULL.
+size_t qgbp_decoder_num_inner_links(const struct QgbpDecoder *decoder);
 
 // The rounds of a window, or 0 if the problem is decoded whole, and for NULL.
 size_t qgbp_decoder_window(const struct QgbpDecoder *decoder);

@@ -108,10 +108,16 @@ pub extern "C" fn qgbp_decoder_num_sectors(decoder: Option<&QgbpDecoder>) -> usi
     decoder.map_or(0, |decoder| decoder.0.structure().sectors.len())
 }
 
-/// The distinct errors that couple the sectors; 0 if each is decoded by itself, and for NULL.
+/// The distinct errors that are cut into pieces; 0 if each sector is by itself, and for NULL.
 #[unsafe(no_mangle)]
 pub extern "C" fn qgbp_decoder_num_links(decoder: Option<&QgbpDecoder>) -> usize {
     decoder.map_or(0, |decoder| decoder.0.structure().links)
+}
+
+/// Those of the links with two pieces in the same sector; 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_decoder_num_inner_links(decoder: Option<&QgbpDecoder>) -> usize {
+    decoder.map_or(0, |decoder| decoder.0.structure().inner_links)
 }
 
 /// The rounds of a window, or 0 if the problem is decoded whole, and for NULL.

@@ -63,8 +63,13 @@ class Decoder(Constructors):
 
     @property
     def num_links(self) -> int:
-        """The distinct errors that couple the sectors. With none, each is decoded by itself."""
+        """The distinct errors that are cut into pieces. With none, each sector is by itself."""
         return self._compiled.structure()[1]
+
+    @property
+    def num_inner_links(self) -> int:
+        """Those with two pieces in the same sector, as where the X and Z graphs meet."""
+        return self._compiled.structure()[3]
 
     @property
     def num_rounds(self) -> int:

@@ -78,10 +78,10 @@ impl Decoder {
         self.decoder.config().options()
     }
 
-    /// The checks in each sector, and the numbers of links and of rounds.
-    fn structure(&self) -> (Vec<usize>, usize, usize) {
+    /// The checks in each sector, and the numbers of links, of rounds and of inner links.
+    fn structure(&self) -> (Vec<usize>, usize, usize, usize) {
         let structure = self.decoder.structure();
-        (structure.sectors, structure.links, structure.rounds)
+        (structure.sectors, structure.links, structure.rounds, structure.inner_links)
     }
 
     fn stream(&self, shots: usize) -> PyResult<Stream> {

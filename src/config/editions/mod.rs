@@ -47,7 +47,8 @@ pub fn build(
             return Err(Error::Config(format!("edition {edition} has no preset {preset}")));
         }
     };
-    let config = earlier(presets::build(Preset::Bp, problem, field), &TypicalError::of(problem));
+    let config =
+        earlier(presets::build(Preset::Bp, problem, field), &TypicalError::as_listed(problem));
     Ok(Config { narrow: edition > 0, ..config })
 }
 

@@ -7,7 +7,11 @@ use crate::problem::Problem;
 
 /// `preset` is `Balanced` or `Accurate`.
 pub fn build(preset: Preset, problem: &Problem, field: Option<Field>) -> Config {
-    for_typical(preset, presets::build(Preset::Bp, problem, field), &presets::typical(problem))
+    for_typical(
+        preset,
+        presets::build(Preset::Bp, problem, field),
+        &presets::judged(problem, |own, _| TypicalError::as_listed(own)),
+    )
 }
 
 pub fn for_typical(preset: Preset, bp: Config, typical: &TypicalError) -> Config {

@@ -1,6 +1,6 @@
-//! Coupled sectors: one graph of several sectors, and the errors that *link* their bits.
+//! Coupled sectors: a graph of one sector or more, and the errors that *link* its bits.
 //!
-//! This is a cheap form of the graph rewiring of Maan et al. An error in several sectors would
+//! This is a cheap form of the graph rewiring of Maan et al. An error of several pieces would
 //! close short cycles in a joint graph. Here it has no edges, and only lowers the priors of its
 //! bits.
 
@@ -11,7 +11,7 @@ use super::Graph;
 use super::ends::Ends;
 use crate::code::Matrix;
 use crate::noise::cost::probability;
-use crate::plan::reduction::pieces;
+use crate::plan::reduction::links;
 use crate::plan::reduction::variables::saving;
 
 /// Sectors that are swept together. A part's bits and checks are in the order of its stages.
@@ -83,7 +83,7 @@ impl Couplings {
     /// The probability that a bit fires with none of its links, from that with which it fires at
     /// all.
     pub fn rate_alone(&self, bit: usize, total: f64) -> f64 {
-        pieces::rate_without_share(probability(self.alone[bit].into()), total)
+        links::rate_without_share(probability(self.alone[bit].into()), total)
     }
 
     pub fn ends(&self) -> &Arc<Ends> {

@@ -10,7 +10,7 @@ use super::site::Site;
 use crate::code::Matrix;
 use crate::config::Field;
 use crate::noise::cost::either;
-use crate::plan::reduction::pieces::lone_rate;
+use crate::plan::reduction::links::lone_rate;
 use crate::plan::reduction::variables::rate;
 use crate::problem::Problem;
 use crate::problem::weights::twins;

@@ -17,8 +17,8 @@ use crate::bits;
 use crate::components::Components;
 use crate::config::{Config, Field, Sectors};
 use crate::plan::graph::structure::Structure;
-use crate::plan::reduction::variables::{self, Bit, Indices, Variables};
-use crate::plan::reduction::{exact, pieces, stages};
+use crate::plan::reduction::variables::{self, Bit, Indices, Link, Variables};
+use crate::plan::reduction::{exact, links, pieces, stages};
 use crate::problem::Problem;
 
 /// Up to this many sites seed their searches from whole syndromes, which keeps released answers.
@@ -40,6 +40,8 @@ pub struct Layout {
     pub local_check: Vec<u32>,
     /// The checks in each connected component of the graphs, descending.
     pub sector_sizes: Vec<usize>,
+    /// The links with two bits in one of those.
+    pub inner_links: usize,
 }
 
 /// An error and its effects, all bit-packed.
@@ -57,9 +59,7 @@ impl Layout {
         let couples = config.sectors == Sectors::Coupled && config.is_layered_min_sum();
         let variables = match config.field {
             Field::Gf2 if config.sectors == Sectors::Separate && problem.open_end().is_some() => {
-                let apart = pieces::of_model(problem).map(|Variables { bits, costs, .. }| {
-                    Variables { bits, costs, ..Variables::default() }
-                });
+                let apart = pieces::apart(problem);
                 apart.unwrap_or_else(|| variables::merged_bits(problem, Sectors::Joint))
             }
             Field::Gf2 => {
@@ -72,7 +72,7 @@ impl Layout {
                 flipped[..n].fill(likeliest & 1 != 0);
                 flipped[n..2 * n].fill(likeliest & 2 != 0);
                 let channel = std::array::from_fn(|pauli| weights[pauli ^ likeliest]);
-                let coupled = couples.then(|| pieces::of_code(problem, channel)).flatten();
+                let coupled = couples.then(|| links::of_code(problem, channel)).flatten();
                 coupled.unwrap_or_else(|| variables::qubits(problem, channel, true))
             }
         };
@@ -134,6 +134,15 @@ impl Layout {
         let stages = stages::of_checks(problem, &variables, &components);
         let first_checks =
             Vec::from_iter(variables.bits.iter().map(|bit| bit.checks.first().copied()));
+        let sector = |&bit: &u32| first_checks[bit as usize].map(|check| components.root(check));
+        let is_inner = |link: &&Link| {
+            let sectors = link.bits.iter().map(sector);
+            sectors
+                .clone()
+                .enumerate()
+                .any(|(index, own)| sectors.clone().take(index).any(|other| other == own))
+        };
+        let inner_links = variables.links.iter().filter(is_inner).count();
         for link in &variables.links {
             components.join(link.bits.iter().filter_map(|&bit| first_checks[bit as usize]));
         }
@@ -179,8 +188,15 @@ impl Layout {
             bits::flip(&mut unreachable_checks, check);
         }
         let baseline = Baseline::new(problem, flipped);
-        let mut layout =
-            Self { baseline, parts, sites, unreachable_checks, local_check, sector_sizes };
+        let mut layout = Self {
+            baseline,
+            parts,
+            sites,
+            unreachable_checks,
+            local_check,
+            sector_sizes,
+            inner_links,
+        };
         layout.order_sites();
         layout
     }

@@ -11,9 +11,8 @@ use crate::bits::{cancel_pairs, xor_sorted};
 use crate::components::Components;
 use crate::noise::cost::{log_odds, probability};
 use crate::problem::Problem;
+use crate::problem::edges::FEW_CHECKS;
 
-/// Errors that link no more checks than this stay whole, and may get exact tables.
-const FEW_CHECKS: u32 = 20;
 /// Each pass lets one more link cancel in a bit, and slows compiling.
 const PASSES: usize = 3;
 /// The lightest links of a bit that are tried in pairs. The time goes with their square.
@@ -28,6 +27,7 @@ const NOTABLE_SHARE: f64 = 1e-5;
 pub fn of_model(problem: &Problem) -> Option<Variables> {
     let (mut sectors, whole) =
         (labels::sectors(problem), Components::of_rows(problem.error_checks()));
+    // Errors that link few checks stay whole, and may get exact tables.
     for check in 0..problem.num_checks() as u32 {
         let root = whole.root(check);
         if whole.size(root) <= FEW_CHECKS {

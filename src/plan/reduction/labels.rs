@@ -15,8 +15,9 @@ const MAX_HERALDED: usize = 4;
 
 /// By the errors that are the union of others or, if they split it finer, by a model's `^`.
 pub fn sectors(problem: &Problem) -> Components {
+    let (pieces, problem) = (problem.pieces().map(Problem::distinct), &problem.distinct());
     let ((mut groups, mut composites), mut source) = (by_atoms(problem), problem);
-    if let Some(pieces) = problem.pieces() {
+    if let Some(pieces) = &pieces {
         let ((finer, unions), largest) = (by_atoms(pieces), groups.largest());
         // In a small code every error is a union, and its pieces show nothing that it does not.
         let is_hollow = hollow_checks(&finer, pieces.error_checks());
@@ -74,28 +75,37 @@ fn absorb_fragments<'a>(
             groups.join(checks);
         }
     }
-    // An erasure's Y is as likely as its X, and would join a fragment to the wrong basis.
-    let (flagged, plain): (Vec<_>, Vec<_>) =
-        errors.partition(|checks| checks.iter().any(|&check| is_herald[check as usize]));
-    for checks in plain.into_iter().chain(flagged) {
+    // An edge is most often of one basis. An erasure's Y is as likely as its X, and would join a
+    // fragment to the wrong one.
+    let mut errors = Vec::from_iter(errors);
+    errors.sort_by_cached_key(|checks| {
+        (checks.iter().any(|&check| is_herald[check as usize]), checks.len() > 2)
+    });
+    for checks in errors {
         sectors::join_fragments(groups, others(checks));
     }
 }
 
-/// A herald is a sector of one check. It flags the products of a few errors, and no other herald.
+/// A herald is a sector of one check. It flags all products of a few errors, and no other herald.
+/// A check on a boundary may have as few errors, but not their products.
 fn heralds(error_checks: &Matrix, errors: &[u32], groups: &Components) -> Vec<bool> {
     let rows = || errors.iter().map(|&error| error_checks.row(error as usize));
     // For each such check, a basis of the fingerprints of its errors, up to one too many.
     let mut bases = vec![Vec::new(); error_checks.num_columns()];
+    let mut counts = vec![0; bases.len()];
     for checks in rows() {
         for &check in checks.iter().filter(|&&check| groups.size(check) == 1) {
+            counts[check as usize] += 1;
             let basis: &mut Vec<u64> = &mut bases[check as usize];
             if basis.len() <= MAX_HERALDED + 1 {
                 bits::extend_basis(basis, fingerprint(checks));
             }
         }
     }
-    let is_lone = |&check: &u32| (1..=MAX_HERALDED + 1).contains(&bases[check as usize].len());
+    let is_lone = |&check: &u32| {
+        let rank = bases[check as usize].len();
+        (1..=MAX_HERALDED + 1).contains(&rank) && counts[check as usize] >= 1 << (rank - 1)
+    };
     let mut is_herald: Vec<_> = (0..bases.len() as u32).map(|check| is_lone(&check)).collect();
     for checks in rows().filter(|checks| checks.iter().filter(|&check| is_lone(check)).count() > 1)
     {

@@ -3,6 +3,7 @@
 pub mod exact;
 pub mod gauge;
 pub mod labels;
+pub mod links;
 pub mod pieces;
 mod sectors;
 pub mod stages;

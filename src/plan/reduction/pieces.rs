@@ -1,4 +1,5 @@
-//! Cuts errors into one piece for each sector. The distinct pieces are the bits.
+//! Cuts errors into *pieces*: at the borders of sectors, and within a sector into edges. The
+//! distinct pieces are the bits, and an error of several is a link.
 //!
 //! A solution may hold any bit without its partners, and must still be told in the problem's own
 //! errors. So a piece becomes a bit only once it is known to be a sum of errors: because it occurs
@@ -7,39 +8,15 @@
 use std::cmp::Reverse;
 
 use foldhash::HashMap;
-use smallvec::smallvec;
 
 use super::labels;
-use super::variables::{Bit, Indices, Link, Variables, detectable_errors, rate};
+use super::links::{CutErrors, Piece};
+use super::variables::{Bit, Indices, Variables, detectable_errors, rate};
 use crate::bits::cancel_pairs;
 use crate::code::Matrix;
 use crate::components::Components;
-use crate::noise::cost::{either, log_odds, pauli_costs};
-use crate::problem::Problem;
-
-/// The share of a bit's links that also counts as the bit alone. Without it, a bit that never
-/// occurs alone could not be believed before its partners are. So large a share costs next to
-/// nothing on exact models, and gains on those fitted to hardware.
-const LONE_SHARE: f64 = 0.15;
-
-/// What a bit counts as by itself, from the probabilities that it fires alone and at all.
-#[inline]
-pub fn lone_rate(alone: f64, total: f64) -> f64 {
-    alone + LONE_SHARE * (total - alone)
-}
-
-/// The reverse of [`lone_rate`].
-pub fn rate_without_share(lone: f64, total: f64) -> f64 {
-    ((lone - LONE_SHARE * total) / (1.0 - LONE_SHARE)).max(0.0)
-}
-
-struct Piece {
-    bit: Bit,
-    observables: Indices,
-    /// The probabilities that it fires alone, and at all.
-    alone: f64,
-    total: f64,
-}
+use crate::noise::cost::either;
+use crate::problem::{Problem, edges};
 
 /// Distinct sets of checks, by number.
 #[derive(Default)]
@@ -66,9 +43,9 @@ struct Cutter<'a> {
     problem: &'a Problem,
     pieces: Vec<Piece>,
     sets: Sets,
-    /// Each link's pieces, probability and likeliest error.
-    links: Vec<(Indices, f64, u32)>,
-    link_of: HashMap<Indices, u32>,
+    /// The errors that have been taken in, and the pieces of each.
+    errors: Vec<u32>,
+    cuts: Matrix,
     scratch: Vec<u32>,
 }
 
@@ -97,23 +74,8 @@ impl Cutter<'_> {
         known.iter_mut().for_each(|own| *own = self.sets.twins[*own as usize][0]);
         known.push(self.last_piece(error, last as usize, &known));
         known.sort_unstable();
-
-        let rate = rate(self.problem, error);
-        for &piece in &known {
-            let piece = &mut self.pieces[piece as usize];
-            piece.total = either(piece.total, rate);
-            piece.bit.members.push(error);
-            if known.len() == 1 {
-                piece.alone = either(piece.alone, rate);
-            }
-        }
-        if known.len() > 1 {
-            let index = *self.link_of.entry(known.clone()).or_insert(self.links.len() as u32);
-            match self.links.get_mut(index as usize) {
-                Some(link) => link.1 = either(link.1, rate),
-                None => self.links.push((known, rate, error)),
-            }
-        }
+        self.errors.push(error);
+        self.cuts.push(known);
         true
     }
 
@@ -127,7 +89,7 @@ impl Cutter<'_> {
         let mut twins = self.sets.twins[set].iter();
         // An error that a window has cut off has lost the pieces that its observables may belong
         // to.
-        let is_cut = self.problem.open_end().is_some_and(|end| end.is_cut[error as usize]);
+        let is_cut = self.problem.is_cut(error);
         if let Some(&twin) = twins
             .find(|&&twin| is_cut || self.pieces[twin as usize].observables[..] == **observables)
         {
@@ -144,42 +106,37 @@ impl Cutter<'_> {
             errors: errors[..].into(),
             ..Bit::default()
         };
-        self.pieces.push(Piece { bit, observables, alone: 0.0, total: 0.0 });
+        self.pieces.push(Piece { bit, observables });
         index
-    }
-
-    fn finish(mut self) -> Variables {
-        // Bits near each other in the model are near each other in memory.
-        let mut order: Vec<_> = (0..self.pieces.len()).collect();
-        self.pieces.iter_mut().for_each(|piece| piece.bit.members.sort_unstable());
-        order.sort_by_cached_key(|&piece| self.pieces[piece].bit.members[0]);
-        let (mut variables, mut position) = (Variables::default(), vec![0; order.len()]);
-        for (index, piece) in order.into_iter().enumerate() {
-            position[piece] = index as u32;
-            let Piece { bit, alone, total, .. } = &mut self.pieces[piece];
-            variables.alone.push(log_odds(lone_rate(*alone, *total)));
-            variables.costs.push(log_odds(*total));
-            variables.bits.push(std::mem::take(bit));
-        }
-        variables.links.extend(self.links.into_iter().map(|(pieces, rate, error)| Link {
-            bits: pieces.into_iter().map(|piece| position[piece as usize]).collect(),
-            cost: log_odds(rate),
-            errors: smallvec![error],
-        }));
-        variables
     }
 }
 
-/// The bits and links of independent errors. `None` if no error lies in several sectors.
+/// The bits and links of independent errors. `None` if they are best left whole.
 pub fn of_model(problem: &Problem) -> Option<Variables> {
     in_sectors(problem, &labels::sectors(&problem.uncut()))
 }
 
 pub fn in_sectors(problem: &Problem, sectors: &Components) -> Option<Variables> {
+    let mut cut = at_borders(problem, sectors)?;
+    cut_into_edges(&mut cut);
+    cut.into_coupled_variables()
+}
+
+/// The bits of each sector by itself. `None` if no error lies in several.
+pub fn apart(problem: &Problem) -> Option<Variables> {
+    let cut = at_borders(problem, &labels::sectors(&problem.uncut()))?;
+    let Variables { bits, costs, .. } = cut.into_variables()?;
+    Some(Variables { bits, costs, ..Variables::default() })
+}
+
+/// With one piece in each sector that an error touches. `None` if all errors are edges of one.
+fn at_borders<'a>(problem: &'a Problem, sectors: &Components) -> Option<CutErrors<'a>> {
     let roots = Vec::from_iter((0..problem.num_checks() as u32).map(|check| sectors.root(check)));
     let (root, errors) = (|&check: &u32| roots[check as usize], detectable_errors(problem));
     let checks = |&error: &u32| problem.error_checks().row(error as usize);
-    errors.iter().map(checks).find(|own| own.iter().any(|check| root(check) != root(&own[0])))?;
+    let may_be_link =
+        |own: &&[u32]| own.len() > 2 || own.iter().any(|check| root(check) != root(&own[0]));
+    errors.iter().map(checks).find(may_be_link)?;
     // For each of `errors`, its sets of checks.
     let (mut sets, mut cuts, mut sorted) = (Sets::default(), Matrix::new(0), Vec::new());
     for own in errors.iter().map(checks) {
@@ -194,43 +151,40 @@ pub fn in_sectors(problem: &Problem, sectors: &Components) -> Option<Variables> 
     };
     let mut pending = Vec::from_iter(errors.iter().zip(cuts.rows()).map(key).zip(0..));
     pending.sort_by_key(|own| own.0);
-    let most_links = cuts.rows().filter(|sets| sets.len() > 1).count();
     let mut cutter = Cutter {
         problem,
         pieces: Vec::with_capacity(sets.checks.len()),
         sets,
-        links: Vec::with_capacity(most_links),
-        link_of: HashMap::with_capacity_and_hasher(most_links, Default::default()),
+        errors: Vec::with_capacity(errors.len()),
+        cuts: Matrix::new(0),
         scratch: sorted,
     };
     // Each pass can make the pieces known that the next one needs. Few models need a second.
     for merge_unknown in [false, false, false, true] {
         pending.retain(|&(_, index)| !cutter.add(errors[index], cuts.row(index), merge_unknown));
     }
-    Some(cutter.finish()).filter(|variables| !variables.links.is_empty())
+    let Cutter { pieces, errors, cuts, .. } = cutter;
+    Some(CutErrors { problem, pieces, errors, cuts })
 }
 
-/// The X bits and the Z bits of a CSS code, with a link for each Y. `channel` has the probabilities
-/// of I, X, Z and Y. `None` if the bits would not do as well as GF(4).
-pub fn of_code(problem: &Problem, channel: [f64; 4]) -> Option<Variables> {
-    let ([_, x, z, y], qubits) = (channel, problem.num_qubits());
-    let is_seen = |error: usize| !problem.error_checks().row(error).is_empty();
-    let is_mixed = y > 0.0 && y <= 2.0 * x.min(z) && x.max(z) + y < 0.5;
-    (qubits > 0 && is_mixed && problem.is_css() && (0..2 * qubits).all(is_seen)).then_some(())?;
-    let (mut variables, [lone_x, lone_z, cost]) = (Variables::default(), pauli_costs(channel));
-    let others =
-        detectable_errors(problem).into_iter().filter(|&error| error as usize >= 2 * qubits);
-    for error in (0..2 * qubits as u32).chain(others) {
-        let (total, alone) = match error as usize / qubits {
-            0 => (x + y, lone_x),
-            1 => (z + y, lone_z),
-            _ => (rate(problem, error), log_odds(rate(problem, error))),
-        };
-        variables.bits.push(Bit::of_error(problem, error as usize));
-        variables.costs.push(log_odds(total));
-        variables.alone.push(alone);
+/// Replaces each piece that is made of edges by those, with which it would close short cycles.
+fn cut_into_edges(CutErrors { problem, pieces, errors, cuts }: &mut CutErrors<'_>) {
+    if pieces.iter().all(|piece| piece.bit.checks.len() <= 2) {
+        return;
     }
-    let both = (0..qubits as u32).map(|qubit| Indices::from_slice(&[qubit, qubits as u32 + qubit]));
-    variables.links.extend(both.map(|bits| Link { errors: bits.clone(), bits, cost }));
-    Some(variables)
+    let (mut rates, mut is_partial) = (vec![0.0; pieces.len()], vec![true; pieces.len()]);
+    for (&error, own) in errors.iter().zip(cuts.rows()) {
+        for piece in own.iter().map(|&piece| piece as usize) {
+            rates[piece] = either(rates[piece], rate(problem, error));
+            is_partial[piece] &= problem.is_cut(error);
+        }
+    }
+    let checks = pieces.iter().map(|piece| piece.bit.checks.iter().copied());
+    let flips = pieces.iter().map(|piece| piece.observables.iter().copied());
+    let pieces = Problem::of_effects(
+        Matrix::collect(problem.num_checks(), checks),
+        Matrix::collect(problem.num_observables(), flips),
+        rates,
+    );
+    *cuts = edges::cut(&pieces, &is_partial).pieces.sums(cuts.rows());
 }

@@ -20,8 +20,10 @@ const FRAGMENT_RATIO: u32 = 8;
 pub struct Decomposer<'a> {
     problem: &'a Problem,
     by_effect: HashMap<(&'a [u32], &'a [u32]), u32>,
-    /// For each check, the errors whose first it is, lightest first.
-    by_first_check: Vec<Vec<u32>>,
+    /// For each check, the errors whose [pivot](Decomposer::pivot) it is, lightest first.
+    by_pivot: Vec<Vec<u32>>,
+    /// For each check, how many distinct errors may be part of another.
+    degrees: Vec<u32>,
 }
 
 impl<'a> Decomposer<'a> {
@@ -29,22 +31,35 @@ impl<'a> Decomposer<'a> {
         let mut decomposer = Self {
             problem,
             by_effect: HashMap::default(),
-            by_first_check: vec![Vec::new(); problem.num_checks()],
+            by_pivot: vec![Vec::new(); problem.num_checks()],
+            degrees: vec![0; problem.num_checks()],
         };
         // The heaviest errors are part of no other.
         let weight = |&error: &u32| problem.error_checks().row(error as usize).len();
         let heaviest = errors.iter().map(weight).max().unwrap_or(0);
         let lighter = errors.iter().filter(|error| weight(error) < heaviest);
         decomposer.by_effect.reserve(lighter.clone().count());
+        let mut distinct = Vec::new();
         for &error in lighter {
             let effect = decomposer.effect(error);
-            decomposer.by_effect.insert(effect, error);
-            decomposer.by_first_check[effect.0[0] as usize].push(error);
+            if decomposer.by_effect.insert(effect, error).is_none() {
+                effect.0.iter().for_each(|&check| decomposer.degrees[check as usize] += 1);
+                distinct.push(error);
+            }
         }
-        for errors in &mut decomposer.by_first_check {
-            errors.sort_by_key(weight);
+        distinct.sort_by_key(weight);
+        for error in distinct {
+            let pivot = decomposer.pivot(decomposer.effect(error).0);
+            decomposer.by_pivot[pivot].push(error);
         }
         decomposer
+    }
+
+    /// The check with the fewest errors, which is also that of any subset that has it. A heavy one,
+    /// such as a yoke, would have too many to try.
+    fn pivot(&self, checks: &[u32]) -> usize {
+        let checks = checks.iter().map(|&check| check as usize);
+        checks.min_by_key(|&check| self.degrees[check]).unwrap_or(0)
     }
 
     /// An error's checks and observables.
@@ -55,7 +70,7 @@ impl<'a> Decomposer<'a> {
         )
     }
 
-    /// Offers `accept` each error within `whole` that has its first check, and the effect left.
+    /// Offers `accept` each error within `whole` that has its pivot, and the effect left.
     fn find_half<T>(
         &self,
         whole: (&[u32], &[u32]),
@@ -64,7 +79,7 @@ impl<'a> Decomposer<'a> {
         (whole.0.len() <= MAX_COMPOSITE_WEIGHT).then_some(())?;
         let (mut checks, mut observables) = (Vec::new(), Vec::new());
         let halves =
-            self.by_first_check[whole.0[0] as usize].iter().map(|&half| (half, self.effect(half)));
+            self.by_pivot[self.pivot(whole.0)].iter().map(|&half| (half, self.effect(half)));
         let lighter = halves.take_while(|(_, own)| own.0.len() < whole.0.len());
         lighter.take(MAX_CANDIDATES).find_map(|(half, own)| {
             own.0.iter().all(|check| whole.0.contains(check)).then_some(())?;

@@ -97,7 +97,7 @@ impl Variables {
     }
 }
 
-/// An error that is bits of several sectors.
+/// An error that is several bits, of one sector or more.
 #[derive(Default)]
 pub struct Link {
     pub bits: Indices,

@@ -32,10 +32,13 @@ impl Reviewer {
         let bits = part.graph.num_bits();
         let columns =
             finishing.whole_errors.as_ref().map_or(&finishing.columns, |own| &own.columns);
+        // Among links a path seldom gains, and only landmarks pick out the few shots where it may.
+        let crossings = part.judge_tables().crossings.as_ref();
+        let crossings = crossings.filter(|own| own.landmarks.is_some() || part.couplings.is_none());
         Self {
             exact: ExactSearch::new(columns),
             prices: Prices::new(part),
-            crosser: part.judge_tables().crossings.as_ref().map(|own| Crosser::new(own, bits)),
+            crosser: crossings.map(|own| Crosser::new(own, bits)),
             errors: Vec::with_capacity(bits),
             trial: Vec::with_capacity(bits),
         }

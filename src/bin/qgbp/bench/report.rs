@@ -184,6 +184,7 @@ impl Report {
             "lane_occupancy": self.counters.lane_occupancy(),
             "sectors": structure.sectors,
             "links": structure.links,
+            "inner_links": structure.inner_links,
             "parts": structure.parts,
             "distinct_parts": structure.distinct_parts,
             "rounds": structure.rounds,
