@@ -9,7 +9,29 @@ const PRIORS: [f64; 8] = [0.1, 0.01, 0.3, 0.0, 0.5, 0.9, 1.0, 1e-300];
 const OBSERVABLES: usize = 3;
 const SHOTS: usize = 3;
 
+/// Rounds of a repetition code in little noise, so that many shots and windows are clear.
+fn ladder(input: &mut Unstructured<'_>) -> Result<Problem> {
+    let width = *input.choose(&[1, 2, 4, 8])?;
+    let (mut errors, mut flips) = (Vec::new(), Vec::new());
+    for first in (0..8).step_by(width as usize) {
+        errors.push(vec![first]);
+        flips.resize(errors.len(), vec![]);
+        flips[errors.len() - 1].push(0);
+        errors.extend((first..first + width).map(|own| (own..first + width).take(2).collect()));
+    }
+    errors.extend((width..8).map(|check| vec![check - width, check]));
+    flips.resize(errors.len(), vec![]);
+    let priors = errors.iter().map(|_| input.choose(&[1e-3, 1e-4, 1e-6, 1e-8]).copied());
+    let priors = priors.collect::<Result<Vec<_>>>()?;
+    let [checks, flips] = [(8, errors), (OBSERVABLES, flips)]
+        .map(|(count, rows)| Matrix::from_rows(count, rows).unwrap().transpose());
+    Ok(Problem::new(&checks, &priors, Some(&flips)).unwrap())
+}
+
 pub fn problem(input: &mut Unstructured<'_>) -> Result<Problem> {
+    if input.ratio(1, 3)? {
+        return ladder(input);
+    }
     let (checks, errors) = (input.int_in_range(0..=8)?, input.int_in_range(0..=12)?);
     let mut matrix = |rows: usize, columns: usize| -> Result<Matrix> {
         let masks = (0..rows).map(|_| input.arbitrary::<u16>()).collect::<Result<Vec<_>>>()?;
@@ -39,7 +61,7 @@ impl OwnPriors {
         let (mut dense, mut offsets) = (problem.priors().repeat(SHOTS), vec![0]);
         let (mut errors, mut priors) = (Vec::new(), Vec::new());
         for shot in 0..SHOTS {
-            let changed: u16 = input.arbitrary()?;
+            let changed: u32 = input.arbitrary()?;
             for error in (0..problem.num_errors()).filter(|error| changed >> error & 1 == 1) {
                 let prior = *input.choose(&PRIORS)?;
                 dense[shot * problem.num_errors() + error] = prior;
@@ -97,7 +119,11 @@ fn check_gaps(problem: &Problem, config: &Config, syndromes: &[u8], own: Option<
 }
 
 fn checks_of(problem: &Problem, correction: &[u8]) -> u32 {
-    let errors = problem.error_checks().rows().enumerate();
+    sum_of(problem.error_checks(), correction)
+}
+
+fn sum_of(effects: &Matrix, correction: &[u8]) -> u32 {
+    let errors = effects.rows().enumerate();
     let fired = errors.filter(|(error, _)| correction[error / 8] >> (error % 8) & 1 == 1);
     fired.flat_map(|(_, checks)| checks).fold(0, |sum, check| sum ^ 1 << check)
 }
@@ -141,6 +167,15 @@ pub fn check(problem: &Problem, mut config: Config, input: &mut Unstructured<'_>
     let answer = decode(Backend::Auto, SHOTS, false);
     assert_eq!(answer, decode(Backend::Portable, 1, true));
     let Some((corrections, outcomes)) = answer else { return Ok(()) };
+    if !has_own && problem.num_observables() == OBSERVABLES {
+        let (mut workspace, mut bare) =
+            (Decoder::new(problem, &config).unwrap().workspace(), [0; SHOTS]);
+        workspace.decode_batch(Batch::new(SHOTS, syndromes).predictions(&mut bare)).unwrap();
+        for shot in (0..SHOTS).filter(|&shot| outcomes[shot].converged) {
+            let flips = sum_of(problem.error_observables(), &corrections[shot * row..]);
+            assert_eq!(flips, bare[shot].into());
+        }
+    }
     for (shot, outcome) in outcomes.iter().enumerate() {
         let syndrome =
             syndromes.get(shot).map_or(0, |&byte| u32::from(byte)) % (1 << problem.num_checks());

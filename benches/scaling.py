@@ -93,17 +93,23 @@ def blocks(seed: int) -> None:
 
 
 def peak_megabytes(count: int, seed: int) -> float:
-    """Of this process, after a stream of `count` rounds in which 2% of the detectors fire."""
-    stream = qgbp.Stream.from_detector_error_model(rotated_memory(5, 0.002, rounds=count))
-    random = np.random.default_rng(seed)
-    for index in range(stream.num_rounds):
-        stream.push(random.random(len(stream.round_detectors(index))) < 0.02)
+    """Of this process, after an open-ended stream of `count` rounds. They are one shot's, in which
+    the same thousand come again and again."""
+    stream = qgbp.Stream.from_detector_error_model(
+        rotated_memory(5, 0.002, rounds=20), open_ended=True
+    )
+    shot = rotated_memory(5, 0.002, rounds=1001).compile_sampler(seed=seed).sample(1)[0][0]
+    first = len(stream.round_detectors(0))
+    stream.push(shot[:first])
+    for _ in range(count // 1000):
+        stream.push(shot[first:-first])
+    stream.push(shot[-first:])
     stream.finish()
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def memory(seed: int) -> None:
-    for count in (1000, 1_000_000):
+    for count in (1000, 10_000_000):
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:
             print(f"{count} rounds: {fresh.submit(peak_megabytes, count, seed).result():.0f} MB")
 

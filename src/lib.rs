@@ -33,7 +33,8 @@
 //! # Features
 //!
 //! - `threads`: `Decoder::parallel_workspace`.
-//! - `formats`: the module `formats`, `Problem::from_dem` and `Stream::from_dem`.
+//! - `formats`: the module `formats`, `Problem::from_dem`, `Stream::from_dem` and
+//!   `Stream::open_ended`.
 //! - `cli` (default): both, and the `qgbp` program.
 
 mod bits;
@@ -71,6 +72,7 @@ pub use error::{Error, Result};
 pub use noise::Noise;
 pub use problem::Problem;
 pub use problem::changes::PriorChanges;
+pub use problem::measurements::MeasurementMap;
 pub use problem::rounds::RoundSizes;
 pub use search::Outcome;
 pub use sim::sampler::Sampler;

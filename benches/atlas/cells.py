@@ -122,6 +122,9 @@ def _long_cells() -> Iterator[Cell]:
     yield _memory("rotated", "z", "uniform", 5, 0.001, 60_000, 200)
     yield _memory("rotated", "z", "uniform", 9, 0.003, 15_000, 100)
     yield _memory("rotated", "x", "si1000", 7, 0.002, 15_000, 100)
+    yield _memory("rotated", "z", "uniform", 7, 0.001, 100_000, 100)
+    yield _memory("rotated", "x", "uniform", 13, 0.002, 5_000, 100)
+    yield _memory("rotated", "z", "uniform", 9, 0.0005, 0, 70).halves()
     model = partial(bicycle_memory, 6, 0.003, rounds=60, both_bases=True)
     yield Cell("long/bicycle-72-r60-0.003", model, 2_500)
 

@@ -6,7 +6,6 @@ mod logicals;
 mod parallel;
 mod results;
 mod stream;
-mod stream_order;
 mod structure;
 mod workspace;
 

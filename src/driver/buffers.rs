@@ -30,6 +30,8 @@ pub struct Buffers<'a> {
     /// Whether `corrections` are only a means to predictions, and may leave out the sites that
     /// those do not depend on.
     pub serves_predictions: bool,
+    /// Whether a window's correction must meet the checks of its buffer too.
+    pub commits_all: bool,
 }
 
 impl<'a> Buffers<'a> {

@@ -23,6 +23,11 @@ pub trait Feed {
         false
     }
 
+    /// Whether a window's buffer is final too.
+    fn commits_all(&self) -> bool {
+        false
+    }
+
     /// Takes the posteriors, if they are wanted, from a lane that has split off `committed`.
     fn write_posteriors(&mut self, _: &Flight, _: &dyn Kernel, _lane: usize, _committed: &[u32]) {}
 }
@@ -64,7 +69,7 @@ impl<'a> Task<'a> {
 
     /// Whether any solution of the right class will do.
     pub fn wants_only_classes(&self) -> bool {
-        self.wants_only_predictions && !self.wants_beliefs() && !self.feed.wants_confidences()
+        self.wants_only_predictions && !self.wants_beliefs()
     }
 
     /// Chains run ahead only where nothing depends on their running in order.

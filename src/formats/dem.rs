@@ -227,4 +227,15 @@ impl Stream {
     ) -> Result<Self> {
         Self::from_model(parse(model.as_ref(), true)?, options, shots)
     }
+
+    /// As [`Stream::from_dem`], for shots of unknown length. The rounds of the model's longest
+    /// `repeat` block go on until the caller has pushed the model's last rounds, and finishes. A
+    /// shot needs at least [`Stream::least_checks`], and can have no priors of its own.
+    pub fn open_ended<N: AsRef<str>, V: AsRef<str>>(
+        model: impl AsRef<[u8]>,
+        options: &[(N, V)],
+        shots: usize,
+    ) -> Result<Self> {
+        Self::endless(&parse(model.as_ref(), true)?, options, shots)
+    }
 }

@@ -10,6 +10,7 @@ mod dense;
 mod gzip;
 mod lists;
 mod market;
+mod measurements;
 mod npy;
 mod npz;
 mod pauli;
@@ -19,6 +20,7 @@ mod table;
 mod text;
 
 pub use lists::{parse_groups, parse_indices, parse_subset};
+pub use measurements::parse_measurement_map;
 pub use npz::Pick;
 pub use pauli::parse_paulis;
 pub use shots::{ChangeReader, RoundReader, ShotFormat, ShotReader, ShotWriter};

@@ -42,6 +42,8 @@ fn setup(name: &str, field: Field, preset: Preset) -> (Arc<Graph>, Config, Vec<M
 /// With no links and no tables.
 fn part_of(graph: &Arc<Graph>) -> Part {
     Part::new(Structure {
+        whole_classes: Vec::new(),
+        is_open: Vec::new(),
         graph: Arc::clone(graph),
         couplings: None,
         classes: Vec::new(),

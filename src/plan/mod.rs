@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 
 use self::gaps::GapPlan;
 use self::layout::unit::Unit;
-use self::windows::{Loops, Windows};
+use self::windows::{Ending, Loops, Windows};
 use crate::config::{Config, Span};
 use crate::error::Result;
 use crate::limits::MAX_REPAIRED_ERRORS;
@@ -35,6 +35,8 @@ pub struct Compiled {
     pub windows: Option<Windows>,
     /// Empty unless the model is `folded`.
     pub loops: Loops,
+    /// Present if the loops go on until a stream is finished.
+    pub ending: Option<Ending>,
     /// Present if `whole` is a shortened form of this model. Its full form is built on demand.
     folded: Option<(Model, OnceLock<Option<Unit>>)>,
     weights: OnceLock<Weights>,
@@ -74,6 +76,18 @@ impl Compiled {
         Self::new(&problem, config_for(&problem)?)
     }
 
+    /// Compiles a model whose longest `repeat` block goes on until a stream is finished.
+    #[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only the reader has models"))]
+    pub fn endless(
+        model: &Model,
+        timing: &Timing,
+        config_for: impl Fn(&Problem) -> Result<Config>,
+    ) -> Result<Self> {
+        let (short, ending) = windows::endless(model, timing, &config_for)?;
+        let compiled = Self::with_windows(&short.problem, short.config, Some(short.windows));
+        Ok(Self { loops: short.loops, ending: Some(ending), ..compiled })
+    }
+
     fn with_windows(problem: &Problem, mut config: Config, windows: Option<Windows>) -> Self {
         (config.window, config.commit) = match windows.as_ref().map(|windows| windows.extent) {
             Some(extent) => {
@@ -86,6 +100,7 @@ impl Compiled {
             whole: Unit::new(problem),
             windows,
             loops: Loops::default(),
+            ending: None,
             folded: None,
             weights: OnceLock::new(),
             gaps: Default::default(),
@@ -112,6 +127,11 @@ impl Compiled {
         self.whole.problem.timeline().num_rounds() + self.loops.extra_rounds()
     }
 
+    /// The checks beyond a window that must have come before it is decoded.
+    pub fn held_back(&self) -> usize {
+        self.ending.as_ref().map_or(0, Ending::held_back)
+    }
+
     /// A round's first check. After the last round, the number of checks.
     pub fn start(&self, round: usize) -> usize {
         let (round, extra_checks) = self.loops.locate(round);
@@ -120,9 +140,11 @@ impl Compiled {
 
     /// Those of the full problem. It saturates.
     pub fn num_errors(&self) -> usize {
-        self.folded
-            .as_ref()
-            .map_or(self.whole.problem.num_errors(), |(model, _)| model.num_errors())
+        match (&self.ending, &self.folded) {
+            (Some(_), _) => usize::MAX,
+            (None, Some((model, _))) => model.num_errors(),
+            (None, None) => self.whole.problem.num_errors(),
+        }
     }
 
     /// The round in which an error of the full problem begins, and the error of `whole` that stands

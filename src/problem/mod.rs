@@ -4,6 +4,8 @@ pub(crate) mod changes;
 pub(crate) mod edges;
 pub(crate) mod faults;
 pub(crate) mod gauge;
+#[cfg_attr(not(feature = "formats"), allow(dead_code, reason = "only the reader builds one"))]
+pub(crate) mod measurements;
 #[cfg_attr(
     not(feature = "formats"),
     allow(dead_code, unused_imports, reason = "only the reader builds one")

@@ -159,6 +159,9 @@ impl Search {
         part: &Part,
         tools: &mut Tools,
     ) -> f32 {
+        if let Some(slack) = self.slack {
+            return slack;
+        }
         let bits = if self.has_unfinished { &self.unfinished } else { &self.best };
         let answer = self.answer(bits);
         let judgement =

@@ -48,6 +48,8 @@ pub struct Search {
     has_unfinished: bool,
     /// Whether `best` was known to be the lightest before any iteration.
     is_proven: bool,
+    /// Present if the shot is clear.
+    slack: Option<f32>,
     /// One that has the syndrome, but may not be the lightest.
     lone_error: Option<usize>,
     /// The iterations that the work cap leaves for the current chain and those after it.

@@ -13,7 +13,7 @@ impl Search {
         (self.budget, self.chain, self.reports, self.solutions) = (budget, 0, 0, 0);
         (self.score, self.spent, self.outcome) = (0.0, (0, 0), Outcome::default());
         (self.best_unmet, self.has_unfinished) = (usize::MAX, false);
-        (self.has_conflict, self.doubt) = (false, None);
+        (self.has_conflict, self.doubt, self.slack) = (false, None, None);
         let context = self.priors.context(config, part);
         let lone = LoneError::find(&self.syndrome, &context);
         self.lone_error = lone.map(|own| own.error);
@@ -46,27 +46,42 @@ impl Search {
     /// Answers a shot that has just been opened, if it is clear. That leaves the sectors without
     /// observables unsolved.
     #[inline]
-    pub fn answer_if_clear(&mut self, config: &Config, part: &Part, tools: &mut Tools) -> bool {
-        let context = self.priors.context(config, part);
-        let Some(solution) = tools.clear_solution(&self.syndrome, &context) else { return false };
-        solution.clone_into(&mut self.best);
-        self.outcome.converged = true;
-        true
+    pub fn answer_if_clear(
+        &mut self,
+        wants_confidence: bool,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) -> bool {
+        self.slack =
+            tools.clear(&self.syndrome, wants_confidence, &self.priors.context(config, part));
+        if self.slack.is_some() {
+            self.best.clone_from(&tools.spare);
+            self.outcome.converged = true;
+        }
+        self.slack.is_some()
     }
 
-    /// Gives the answer to a clear shot the class that [`Search::answer_if_clear`] would have, so
-    /// that a prediction does not depend on what else is asked for.
+    /// Gives the answer to a clear shot the class and the confidence that
+    /// [`Search::answer_if_clear`] would have, so that they do not depend on what else is asked for.
     #[inline]
-    pub fn agree_if_clear(&mut self, config: &Config, part: &Part, tools: &mut Tools) {
-        let context = self.priors.context(config, part);
+    pub fn agree_if_clear(
+        &mut self,
+        wants_confidence: bool,
+        config: &Config,
+        part: &Part,
+        tools: &mut Tools,
+    ) {
+        if self.is_proven {
+            return;
+        }
+        self.slack =
+            tools.clear(&self.syndrome, wants_confidence, &self.priors.context(config, part));
         let class =
             |bits: &[u32]| bits.iter().fold(0, |sum, &bit| sum ^ part.classes[bit as usize]);
-        if !self.is_proven
-            && let Some(solution) = tools.clear_solution(&self.syndrome, &context)
-            && class(solution) != class(&self.best)
-        {
+        if self.slack.is_some() && class(&tools.spare) != class(&self.best) {
             self.best.retain(|&bit| part.is_decided(part.graph.bit_checks.row(bit as usize)));
-            self.best.extend(solution);
+            self.best.extend(&tools.spare);
             self.best.sort_unstable();
         }
     }

@@ -8,6 +8,7 @@ use super::judge::Judge;
 use super::shot::Context;
 use super::solution::draft::Draft;
 use super::solution::merger::Merger;
+use crate::bits::cancel_pairs;
 use crate::config::Config;
 use crate::plan::layout::part::Part;
 
@@ -43,16 +44,20 @@ impl Tools {
         }
     }
 
-    /// A solution of the decisive sectors, if the shot is clear.
+    /// If the shot is clear: its slack, with a solution of the observed sectors in `spare`.
     #[inline]
-    pub(super) fn clear_solution(
+    pub(super) fn clear(
         &mut self,
         syndrome: &[u32],
+        is_measured: bool,
         context: &Context<'_>,
-    ) -> Option<&[u32]> {
+    ) -> Option<f32> {
         let clearing = self.clearing.as_mut().filter(|_| context.has_usual_costs())?;
-        let crossings = context.part.judge_tables().crossings.as_ref()?;
-        clearing.solve(syndrome, &crossings.edges, &context.part.graph)
+        let slack = clearing.solve(syndrome, is_measured, context.part)?;
+        self.spare.clear();
+        clearing.pairs(context.part).for_each(|pair| self.spare.extend(pair.bits));
+        cancel_pairs(&mut self.spare);
+        Some(slack)
     }
 
     /// Merges `best` with the solution in `spare`, and says whether that changes its class.

@@ -220,6 +220,30 @@ int qgbp_stream_scores(const struct QgbpStream *stream, double *weights, double 
 // Drops the shots under way and starts new ones, or does nothing for NULL.
 void qgbp_stream_reset(struct QgbpStream *stream);
 
+// As `qgbp_stream_from_dem`, for shots of unknown length: the rounds of the model's longest `repeat`
+// block go on until its last rounds are pushed, and the stream is finished.
+//
+// # Safety
+// `model` and `options` are NULL or C strings.
+struct QgbpStream *qgbp_stream_open_ended(const char *model, const char *options, size_t shots);
+
+// The checks in the shortest shot; 0 for NULL.
+size_t qgbp_stream_least_checks(const struct QgbpStream *stream);
+
+// From now on the stream takes raw measurements, by the text of a measurement map, and its
+// predictions are the corrected observables. Returns 0, or -1 on failure.
+//
+// # Safety
+// `map` is NULL or a C string.
+int qgbp_stream_use_measurements(struct QgbpStream *stream, const char *map);
+
+// Takes the next `width` measurements, as a bit-packed row for each shot. A shot begins with its
+// sweep bits. Returns 0, or -1 on failure, which leaves the stream as it was.
+//
+// # Safety
+// `rows` has `(width + 7) / 8` bytes for each shot.
+int qgbp_stream_push_measurements(struct QgbpStream *stream, size_t width, const uint8_t *rows);
+
 // Makes a workspace, which one thread at a time may use. Returns NULL on failure.
 struct QgbpWorkspace *qgbp_workspace_new(const struct QgbpDecoder *decoder);
 

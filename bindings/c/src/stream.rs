@@ -2,6 +2,7 @@
 
 use std::ffi::{c_char, c_int};
 
+use qgbp::formats::parse_measurement_map;
 use qgbp::{Error, Result, Stream};
 
 use crate::batch::{QgbpOutcome, write_outcomes};
@@ -261,4 +262,66 @@ pub extern "C" fn qgbp_stream_reset(stream: Option<&mut QgbpStream>) {
     if let Some(stream) = stream {
         stream.0.reset();
     }
+}
+
+/// As `qgbp_stream_from_dem`, for shots of unknown length: the rounds of the model's longest `repeat`
+/// block go on until its last rounds are pushed, and the stream is finished.
+///
+/// # Safety
+/// `model` and `options` are NULL or C strings.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_open_ended(
+    model: *const c_char,
+    options: *const c_char,
+    shots: usize,
+) -> Option<Box<QgbpStream>> {
+    // SAFETY: both are null or C strings by the contract above.
+    let create =
+        || unsafe { Stream::open_ended(text(model, "model")?, &option_pairs(options), shots) };
+    guard(create).map(|stream| Box::new(QgbpStream(stream)))
+}
+
+/// The checks in the shortest shot; 0 for NULL.
+#[unsafe(no_mangle)]
+pub extern "C" fn qgbp_stream_least_checks(stream: Option<&QgbpStream>) -> usize {
+    stream.map_or(0, |stream| stream.0.least_checks())
+}
+
+/// From now on the stream takes raw measurements, by the text of a measurement map, and its
+/// predictions are the corrected observables. Returns 0, or -1 on failure.
+///
+/// # Safety
+/// `map` is NULL or a C string.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_use_measurements(
+    stream: Option<&mut QgbpStream>,
+    map: *const c_char,
+) -> c_int {
+    let attach = || {
+        // SAFETY: null or a C string by the contract above.
+        let map = parse_measurement_map(unsafe { text(map, "map") }?.as_ref())?;
+        stream.ok_or_else(|| null_error("stream"))?.0.use_measurements(&map)
+    };
+    guard(attach).map_or(-1, |()| 0)
+}
+
+/// Takes the next `width` measurements, as a bit-packed row for each shot. A shot begins with its
+/// sweep bits. Returns 0, or -1 on failure, which leaves the stream as it was.
+///
+/// # Safety
+/// `rows` has `(width + 7) / 8` bytes for each shot.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn qgbp_stream_push_measurements(
+    stream: Option<&mut QgbpStream>,
+    width: usize,
+    rows: *const u8,
+) -> c_int {
+    let push = || {
+        let stream = &mut stream.ok_or_else(|| null_error("stream"))?.0;
+        // SAFETY: by the contract above.
+        let rows =
+            unsafe { input(rows, width.div_ceil(8).saturating_mul(stream.num_shots()), "rows") }?;
+        stream.push_measurements(width, rows, None)
+    };
+    guard(push).map_or(-1, |()| 0)
 }

@@ -11,6 +11,7 @@ from ._collect import collect
 from ._decoder import Decoder
 from ._details import Details
 from ._distance import Distance, LogicalError, distance
+from ._measurements import measurement_map
 from ._native import __version__
 from ._rare import RareFailures, rare_failures
 from ._simulate import Simulation, simulate
@@ -36,6 +37,7 @@ __all__ = [
     "collect",
     "distance",
     "rare_failures",
+    "measurement_map",
     "simulate",
     "sinter_decoders",
     "sinter_samplers",

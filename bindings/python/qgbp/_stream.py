@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Bits, pack_shots, unpack, zero_rows
 from ._changes import to_changes
+from ._measurements import measurement_map
 from ._options import model_text, option_pairs, whole_number
 
 
@@ -28,6 +29,7 @@ class Stream:
     def __init__(self, native: _native.Stream, *, is_batch: bool, weight_unit: float = 1) -> None:
         self._native, self._is_batch, self._weight_unit = native, is_batch, weight_unit
         self._shots, self._checks, self._observables, self._rounds = native.sizes()
+        self._sweep_bits, self._has_begun = 0, False
         if not self._observables:
             raise ValueError(
                 "a stream answers with observable flips, and the problem has no observables: "
@@ -51,13 +53,31 @@ class Stream:
         shots: int | None = None,
         weights: bool = False,
         confidences: bool = False,
+        open_ended: bool = False,
         **options: Any,
     ) -> Stream:
-        """As `Decoder.from_detector_error_model`, but long `repeat` blocks are not unrolled."""
+        """As `Decoder.from_detector_error_model`, but long `repeat` blocks are not unrolled.
+
+        If it is `open_ended`, the rounds of the longest such block go on until the model's last
+        rounds are pushed, and the stream is finished.
+        """
         pairs = option_pairs({"preset": preset, **options})
-        native = _native.Stream.from_dem(model_text(dem), pairs, shot_count(shots))
+        native = _native.Stream.from_dem(
+            model_text(dem), pairs, shot_count(shots), bool(open_ended)
+        )
         native.request(bool(weights), bool(confidences))
         return cls(native, is_batch=shots is not None)
+
+    @classmethod
+    def from_stim_circuit(cls, circuit: Any, preset: str | None = None, **options: Any) -> Stream:
+        """One that takes the circuit's raw measurements, by `push_measurements`.
+
+        Its predictions are the corrected observables: their measured flips plus the predicted ones.
+        The options are those of `from_detector_error_model`.
+        """
+        stream = cls.from_detector_error_model(circuit, preset, **options)
+        stream._sweep_bits = stream._native.use_measurements(measurement_map(circuit).encode())
+        return stream
 
     @property
     def config(self) -> dict[str, str]:
@@ -68,6 +88,16 @@ class Stream:
     def num_detectors(self) -> int:
         """The detectors in all rounds."""
         return self._checks
+
+    @property
+    def is_open_ended(self) -> bool:
+        """If so, its numbers of rounds, detectors and errors are beyond the reach of any shot."""
+        return self._native.ending()[0]
+
+    @property
+    def least_detectors(self) -> int:
+        """The detectors in the shortest shot."""
+        return self._native.ending()[1]
 
     @property
     def num_errors(self) -> int:
@@ -133,13 +163,8 @@ class Stream:
         `prior_changes` are as in `Decoder.decode_batch`, for errors of these rounds or of any that
         are not yet committed.
         """
-        array = np.asarray(detectors)
-        leading = (self._shots,) if self._is_batch else ()
-        if array.ndim == 0 or array.shape[:-1] != leading:
-            shape = f"({self._shots}, width)" if self._is_batch else "(width,)"
-            raise ValueError(f"push: expected shape {shape}, found {array.shape}")
-        width = array.shape[-1] if bit_packed_width is None else bit_packed_width
-        rows = array if self._is_batch else array[np.newaxis]
+        rows = self._rows(detectors)
+        width = rows.shape[-1] if bit_packed_width is None else bit_packed_width
         changes = None
         if prior_changes is not None:
             changes = to_changes(prior_changes, self._shots, self.num_errors)
@@ -148,6 +173,28 @@ class Stream:
         except KeyboardInterrupt as error:
             self._add_state(error)
             raise
+
+    def push_measurements(
+        self, measurements: ArrayLike, *, sweep_bits: ArrayLike | None = None
+    ) -> None:
+        """Takes the next measurements of a stream `from_stim_circuit`, however many.
+
+        The `sweep_bits` come with a shot's first push, and are otherwise 0. After an error or
+        Ctrl-C the stream is as it was.
+        """
+        rows, expected = self._rows(measurements), 0 if self._has_begun else self._sweep_bits
+        swept = (
+            np.zeros((self._shots, expected), dtype=np.uint8)
+            if sweep_bits is None
+            else self._rows(sweep_bits)
+        )
+        if swept.shape[1] != expected:
+            raise ValueError(
+                f"sweep_bits: expected {expected} in this push, found {swept.shape[1]}"
+            )
+        rows = np.hstack([swept, rows]) if expected else rows
+        self._native.push_measurements(rows.shape[1], pack_shots(rows, rows.shape[1], False))
+        self._has_begun = True
 
     def finish(self) -> Bits:
         """The final flips, once all rounds are in. The stream is then ready for new shots.
@@ -160,12 +207,22 @@ class Stream:
         except KeyboardInterrupt as error:
             self._add_state(error)
             raise
+        self._has_begun = False
         self.converged = converged if self._is_batch else converged[0]
         return self._flips(rows)
 
     def reset(self) -> None:
         """Drops the shots under way, and starts new ones."""
         self._native.reset()
+        self._has_begun = False
+
+    def _rows(self, bits: ArrayLike) -> NDArray[Any]:
+        array = np.asarray(bits)
+        leading = (self._shots,) if self._is_batch else ()
+        if array.ndim == 0 or array.shape[:-1] != leading:
+            shape = f"({self._shots}, width)" if self._is_batch else "(width,)"
+            raise ValueError(f"push: expected shape {shape}, found {array.shape}")
+        return array if self._is_batch else array[np.newaxis]
 
     def _round(self, index: int) -> int:
         if not 0 <= index < self._rounds:

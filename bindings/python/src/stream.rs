@@ -33,10 +33,29 @@ impl Stream {
         model: &[u8],
         options: Vec<(String, String)>,
         shots: usize,
+        is_open_ended: bool,
     ) -> PyResult<Self> {
-        py.detach(|| qgbp::Stream::from_dem(model, &options, shots))
-            .map(Self::from)
-            .map_err(value_error)
+        let build = if is_open_ended { qgbp::Stream::open_ended } else { qgbp::Stream::from_dem };
+        py.detach(|| build(model, &options, shots)).map(Self::from).map_err(value_error)
+    }
+
+    /// Whether it is open-ended, and the checks in the shortest shot.
+    fn ending(&self, py: Python<'_>) -> (bool, usize) {
+        let stream = self.lock(py);
+        (stream.is_open_ended(), stream.least_checks())
+    }
+
+    /// Returns the map's number of sweep bits.
+    fn use_measurements(&self, py: Python<'_>, map: &[u8]) -> PyResult<usize> {
+        let map = qgbp::formats::parse_measurement_map(map).map_err(value_error)?;
+        self.lock(py).use_measurements(&map).map_err(value_error)?;
+        Ok(map.num_sweep_bits())
+    }
+
+    fn push_measurements(&self, width: usize, rows: PyReadonlyArray2<'_, u8>) -> PyResult<()> {
+        let py = rows.py();
+        let (stream, rows) = (&mut *self.lock(py), rows.as_slice()?);
+        until_signal(py, |interrupt| stream.push_measurements(width, rows, Some(interrupt)))
     }
 
     fn options(&self, py: Python<'_>) -> Vec<(&'static str, String)> {

@@ -172,6 +172,11 @@ impl DecoderFlags {
         Ok(Decoder::new(&problem, &self.config(&problem)?)?.stream(shots)?)
     }
 
+    pub fn open_ended_stream(&self, model: &Path) -> Result<Stream> {
+        let options = self.options()?;
+        files::load(model, |model| Stream::open_ended(model, &options, 1))
+    }
+
     pub fn workspace(&self, problem: &Problem) -> Result<Workspace> {
         self.workspace_with(problem, &self.config(problem)?)
     }

@@ -48,7 +48,7 @@ impl Engine {
             return;
         }
         self.masks.list_unmet(lane, &mut self.unmet);
-        if stands_alone {
+        if stands_alone && !task.feed.commits_all() {
             self.unmet.retain(|&check| task.part.is_closed(check));
         }
     }
@@ -152,7 +152,12 @@ impl Engine {
             }
             if is_settled {
                 if self.tools.clearing.is_some() && !task.wants_only_classes() {
-                    flight.search.agree_if_clear(task.config, task.part, &mut self.tools);
+                    flight.search.agree_if_clear(
+                        task.feed.wants_confidences(),
+                        task.config,
+                        task.part,
+                        &mut self.tools,
+                    );
                 }
                 task.feed.write_answer(flight, &mut self.tools);
                 self.useful_sweeps += u64::from(flight.search.outcome.iterations);

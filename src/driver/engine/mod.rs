@@ -6,6 +6,7 @@ mod legs;
 mod refill;
 
 pub use self::cache::Engines;
+pub use self::calibration::clearing;
 use super::chain::Chain;
 use super::clocks::Clocks;
 use super::flight::Flight;

@@ -75,7 +75,12 @@ impl Engine {
             let is_answered = search.open(budget, task.config, task.part, tools)
                 || tools.clearing.is_some()
                     && task.wants_only_classes()
-                    && search.answer_if_clear(task.config, task.part, tools);
+                    && search.answer_if_clear(
+                        task.feed.wants_confidences(),
+                        task.config,
+                        task.part,
+                        tools,
+                    );
             if is_answered && (budget == 0 || !task.wants_beliefs()) {
                 task.feed.write_answer(flight, &mut self.tools);
                 continue;

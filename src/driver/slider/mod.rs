@@ -1,18 +1,22 @@
 //! Moves some shots through a problem's windows, in step, as their checks arrive.
 
+mod clearer;
 mod pending;
 mod repair;
+mod scratch;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use self::pending::PendingPriors;
 use self::repair::Repairs;
-use self::step::{Position, Stepper};
+use self::step::{Position, Shots, Stepper};
 use super::solver::Trace;
 use super::{Buffers, Counters};
 use crate::bits;
 use crate::error::Result;
 use crate::plan::Compiled;
-use crate::plan::windows::{Step, Windows};
+use crate::plan::windows::{Step, Window, Windows};
 use crate::search::Outcome;
 
 /// The state of the shots. It holds no more than one window of each.
@@ -58,7 +62,8 @@ impl Slider {
     /// Whether so many more checks would complete a window.
     pub fn would_decode(&self, compiled: &Compiled, checks: usize) -> bool {
         self.next_step(compiled).is_some_and(|(windows, step)| {
-            self.received + checks >= windows.windows[step.window].unit.problem.num_checks()
+            self.received + checks
+                >= windows.windows[step.window].unit.problem.num_checks() + compiled.held_back()
         })
     }
 
@@ -101,7 +106,7 @@ impl Slider {
         let mut taken = 0;
         while let Some((windows, step)) = self.next_step(compiled) {
             let window = &windows.windows[step.window];
-            let needed = window.unit.problem.num_checks();
+            let needed = window.unit.problem.num_checks() + compiled.held_back();
             let count = needed.saturating_sub(self.received).min(checks - taken);
             let rows = batch.syndromes.chunks(checks.div_ceil(8).max(1));
             for (row, pending) in rows.zip(self.pending.chunks_mut(self.width)) {
@@ -111,29 +116,64 @@ impl Slider {
             if self.received < needed {
                 break;
             }
-            batch.poll()?;
-            let position =
-                Position { compiled, windows, step, round: self.round, priors: &self.priors };
-            let rows = (&mut self.pending[..], self.width);
-            self.stepper.decode(position, rows, batch, outcomes, trace.as_deref_mut())?;
-            let (start, can_repair) = (compiled.start(self.round), compiled.can_repair());
-            for (shot, pending) in self.pending.chunks_mut(self.width).enumerate() {
-                if self.stepper.unconverged(shot) {
-                    let unmet =
-                        bits::row_ones(pending).take_while(|&check| check < window.closed_checks);
-                    if can_repair {
-                        self.repairs.debts.extend(unmet.map(|check| (shot, start + check)));
-                    } else {
-                        outcomes[shot].converged &= unmet.count() == 0;
-                    }
-                }
-                bits::shift_down(pending, window.closed_checks);
-            }
+            self.decode(compiled, (window, step), batch, outcomes, trace.as_deref_mut())?;
+            self.pending
+                .chunks_mut(self.width)
+                .for_each(|row| bits::shift_down(row, window.closed_checks));
             self.round += step.commit;
             self.priors.drop_before(self.round);
             self.received -= window.closed_checks;
         }
         Ok(())
+    }
+
+    fn decode(
+        &mut self,
+        compiled: &Compiled,
+        (window, step): (&Window, &Step),
+        batch: &mut Buffers<'_>,
+        outcomes: &mut [Outcome],
+        trace: Trace<'_>,
+    ) -> Result<()> {
+        batch.poll()?;
+        let position = Position { compiled, window, step, round: self.round, priors: &self.priors };
+        let shots =
+            Shots { pending: &mut self.pending, width: self.width, batch, totals: outcomes };
+        self.stepper.decode(position, shots, trace)?;
+        let (start, can_repair) = (compiled.start(self.round), compiled.can_repair());
+        for &shot in &self.stepper.unconverged {
+            let pending = &self.pending[shot * self.width..][..self.width];
+            let unmet = bits::row_ones(pending).take_while(|&check| check < window.closed_checks);
+            if can_repair {
+                self.repairs.debts.extend(unmet.map(|check| (shot, start + check)));
+            } else {
+                outcomes[shot].converged &= unmet.count() == 0;
+            }
+        }
+        Ok(())
+    }
+
+    /// Decodes the last window of an endless model, with the checks that have arrived at its end.
+    /// An interrupted call leaves them as they were.
+    fn decode_ending(
+        &mut self,
+        compiled: &Compiled,
+        batch: &mut Buffers<'_>,
+        outcomes: &mut [Outcome],
+    ) -> Result<()> {
+        let Some((windows, step)) =
+            compiled.windows.as_ref().and_then(|all| Some((all, all.last_step()?)))
+        else {
+            return Ok(());
+        };
+        let (window, arrived) = (&windows.windows[step.window], std::mem::take(&mut self.pending));
+        self.pending.resize(arrived.len(), 0);
+        for (from, to) in arrived.chunks(self.width).zip(self.pending.chunks_mut(self.width)) {
+            bits::add_range(from, 0..self.received, to, window.closed_checks - self.received);
+        }
+        let result = self.decode(compiled, (window, step), batch, outcomes, None);
+        self.pending = arrived;
+        result
     }
 
     /// To be called once all checks have been fed.
@@ -143,6 +183,9 @@ impl Slider {
         batch: &mut Buffers<'_>,
         outcomes: &mut [Outcome],
     ) -> Result<()> {
+        if compiled.ending.is_some() {
+            self.decode_ending(compiled, batch, outcomes)?;
+        }
         self.repairs.settle(compiled, &self.priors, batch, outcomes)?;
         batch.distrust_unconverged(outcomes);
         Ok(())

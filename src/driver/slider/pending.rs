@@ -101,6 +101,13 @@ impl PendingPriors {
         Ok(())
     }
 
+    /// Whether a shot has changes within a step that starts at `round`.
+    #[inline]
+    pub fn changes_window(&self, shot: usize, round: usize, step: &Step) -> bool {
+        let first = self.shots.get(shot).and_then(VecDeque::front);
+        first.is_some_and(|entry| entry.round < round + step.rounds.len())
+    }
+
     /// Appends a shot's changes within a step that starts at `round`, by the window's own numbers.
     pub fn list_window(
         &self,

@@ -1,16 +1,20 @@
 //! Decodes one window of all shots, and commits its first errors.
+//!
+//! A clear window takes no search where only predictions are asked for. Otherwise the search gets
+//! just the checks that the clear window explains, and all of its answer is committed. The next
+//! window then sees the same checks either way.
 
-use std::ops::Range;
-
+use super::clearer::{Clearer, Commitment};
 use super::pending::PendingPriors;
+use super::scratch::Scratch;
 use crate::bits;
 use crate::driver::buffers::piece_size;
 use crate::driver::solver::{Solver, Trace};
 use crate::driver::{Buffers, Counters, Widths};
 use crate::error::Result;
 use crate::plan::Compiled;
-use crate::plan::windows::{Step, Window, Windows};
-use crate::problem::changes::{ChangeList, ShotPriors};
+use crate::plan::layout::Layout;
+use crate::plan::windows::{Step, Window};
 use crate::search::Outcome;
 
 /// Bounds the scratch buffers, unless that would leave lanes idle for long.
@@ -22,98 +26,178 @@ const MAX_SHOTS: usize = 8192;
 #[derive(Clone, Copy)]
 pub struct Position<'a> {
     pub compiled: &'a Compiled,
-    pub windows: &'a Windows,
+    pub window: &'a Window,
     pub step: &'a Step,
     /// Its first, in the full problem.
     pub round: usize,
     pub priors: &'a PendingPriors,
 }
 
+impl Position<'_> {
+    /// Flips some of the window's observables in a shot's prediction.
+    #[inline]
+    pub fn predict(&self, flips: &[u32], batch: &mut Buffers<'_>, shot: usize) {
+        let width = self.compiled.whole.problem.num_observables().div_ceil(8);
+        if let Some(rows) = &mut batch.predictions {
+            for &flip in flips {
+                bits::flip(
+                    &mut rows[shot * width..],
+                    self.step.observables[flip as usize] as usize,
+                );
+            }
+        }
+    }
+}
+
+/// The rows of all shots: their pending checks, and their results so far.
+pub struct Shots<'a, 'b> {
+    pub pending: &'a mut [u8],
+    pub width: usize,
+    pub batch: &'a mut Buffers<'b>,
+    pub totals: &'a mut [Outcome],
+}
+
+/// For one distinct window.
+struct Station {
+    solver: Solver,
+    /// Present if the window is often clear.
+    clearer: Option<Clearer>,
+}
+
 #[derive(Default)]
 pub struct Stepper {
-    /// For each distinct window, with scratch for its weights.
-    solvers: Vec<(Solver, ShotPriors)>,
-    /// For each shot, how the last window went.
+    stations: Vec<Option<Station>>,
+    /// The shots that the last window has searched: those that are not clear, and those that are.
+    searched: [Vec<usize>; 2],
+    /// Those of them whose checks it has not met.
+    pub unconverged: Vec<usize>,
     outcomes: Vec<Outcome>,
     scratch: Scratch,
 }
 
-/// The buffers of some shots, in a window's own indices.
-#[derive(Default)]
-struct Scratch {
-    /// The problem's number for each error, where the caller's buffers need it.
-    errors: Vec<u32>,
-    syndromes: Vec<u8>,
-    corrections: Vec<u8>,
-    priors: ChangeList,
-    posteriors: Vec<f32>,
-    confidences: Vec<f64>,
+impl Station {
+    fn new(position: Position<'_>, batch: &Buffers<'_>) -> Result<Self> {
+        let Position { compiled, window, .. } = position;
+        let mut station =
+            Self { solver: Solver::default(), clearer: Clearer::new(window, &compiled.config) };
+        if station.clearer.is_some() {
+            // Or else the engines would be set up in the middle of a stream.
+            let syndromes = &vec![0; window.unit.problem.num_checks().div_ceil(8)];
+            let empty =
+                Buffers { shots: 1, syndromes, interrupt: batch.interrupt, ..Buffers::default() };
+            station.solver.decode(
+                &window.unit,
+                &compiled.config,
+                empty,
+                &mut [Outcome::START],
+                None,
+            )?;
+        }
+        Ok(station)
+    }
+
+    /// Makes `correction`, which has the checks of `syndrome`, one of the class of the commitment.
+    /// If it is not, the commitment's own paths take its place, and the other sectors are searched
+    /// again.
+    fn agree(
+        &mut self,
+        syndrome: &[u8],
+        correction: &mut [u8],
+        position: Position<'_>,
+        layout: &Layout,
+    ) -> Result<()> {
+        let Some(Clearer { commitment: Commitment { flips, bits: paths, .. }, .. }) =
+            &mut self.clearer
+        else {
+            return Ok(());
+        };
+        let unit = &position.window.unit;
+        flips.extend(
+            bits::row_ones(correction)
+                .flat_map(|error| unit.problem.error_observables().row(error)),
+        );
+        bits::cancel_pairs(flips);
+        if flips.is_empty() {
+            return Ok(());
+        }
+        let errors =
+            || paths.iter().flat_map(|&(site, bit)| layout.sites[site].errors.row(bit as usize));
+        let mut rest = syndrome.to_vec();
+        errors()
+            .for_each(|&error| unit.problem.error_checks().add_row_to(error as usize, &mut rest));
+        let others = Buffers {
+            shots: 1,
+            syndromes: &rest,
+            corrections: Some(correction),
+            commits_all: true,
+            ..Buffers::default()
+        };
+        self.solver.decode(unit, &position.compiled.config, others, &mut [Outcome::START], None)?;
+        errors().for_each(|&error| bits::flip(correction, error as usize));
+        Ok(())
+    }
 }
 
 impl Stepper {
     pub fn counters(&self) -> Counters {
-        Counters::sum(self.solvers.iter().map(|own| own.0.counters()))
+        Counters::sum(self.stations.iter().flatten().map(|own| own.solver.counters()))
     }
 
-    pub fn unconverged(&self, shot: usize) -> bool {
-        !self.outcomes[shot].converged
-    }
-
-    /// `pending` has a row of the given width for each shot, and takes the committed errors' flips.
+    /// The pending checks take the committed errors' flips. Those that are closed may be left as
+    /// they are, unless the shot is `unconverged`.
     pub fn decode(
         &mut self,
         position: Position<'_>,
-        (pending, width): (&mut [u8], usize),
-        batch: &mut Buffers<'_>,
-        totals: &mut [Outcome],
+        mut shots: Shots<'_, '_>,
         mut trace: Trace<'_>,
     ) -> Result<()> {
-        let Position { compiled, windows, step, .. } = position;
-        let (problem, window, scratch) =
-            (&compiled.whole.problem, &windows.windows[step.window], &mut self.scratch);
-        let (outer, inner) = (Widths::of(problem), Widths::of(&window.unit.problem));
-        self.solvers.resize_with(windows.windows.len(), Default::default);
-        self.outcomes.resize(batch.shots, Outcome::START);
-        let is_soft = batch.posteriors.is_some();
-        scratch.errors.clear();
-        if is_soft || batch.corrections.is_some() {
-            scratch.errors.extend(problem.timeline().errors(step.rounds.clone()));
+        let Position { compiled, window, step, round, priors } = position;
+        self.stations.resize_with(self.stations.len().max(step.window + 1), || None);
+        let station = match &mut self.stations[step.window] {
+            Some(known) => known,
+            unknown => unknown.insert(Station::new(position, shots.batch)?),
+        };
+        let layout = &window.unit.plan(&compiled.config, false)?.layout;
+        let wants_search = !shots.batch.wants_only_predictions() || trace.is_some();
+        let is_measured = shots.batch.confidences.is_some();
+        self.searched.iter_mut().for_each(Vec::clear);
+        self.unconverged.clear();
+        for (shot, pending) in shots.pending.chunks_mut(shots.width).enumerate() {
+            let clearer =
+                station.clearer.as_mut().filter(|_| !priors.changes_window(shot, round, step));
+            match clearer
+                .and_then(|own| own.clear(pending, is_measured, layout).then_some(&own.commitment))
+            {
+                Some(commitment) if !wants_search => {
+                    commitment.checks.iter().for_each(|&check| bits::flip(pending, check as usize));
+                    position.predict(&commitment.flips, shots.batch, shot);
+                    shots.batch.lower_confidence(shot, commitment.slack.into());
+                }
+                found => self.searched[usize::from(found.is_some())].push(shot),
+            }
         }
-        // Only the finisher makes sure that the checks which were left out can be met.
-        let serves_predictions = batch.wants_only_predictions() && compiled.config.finisher;
-        let bytes = inner.correction + if is_soft { 4 * inner.errors } else { 0 };
+        let inner = Widths::of(&window.unit.problem);
+        let bytes =
+            inner.correction + if shots.batch.posteriors.is_some() { 4 * inner.errors } else { 0 };
         let most = (SCRATCH_BYTES / bytes.max(1)).clamp(MIN_SHOTS, MAX_SHOTS);
-        let size = piece_size(batch.shots, most);
-        let has_changes = !position.priors.is_empty();
-        for first in (0..batch.shots).step_by(size) {
-            let shots = first..batch.shots.min(first + size);
-            let pending = &mut pending[first * width..shots.end * width];
-            let own = scratch.load(pending.chunks(width), shots.clone(), batch, position, inner);
-            let (solver, priors) = &mut self.solvers[step.window];
-            solver.decode(
-                &window.unit,
-                &compiled.config,
-                Buffers { serves_predictions, interrupt: batch.interrupt, ..own },
-                &mut self.outcomes[shots.clone()],
-                trace.as_deref_mut(),
-            )?;
-            for (row, (shot, pending)) in shots.zip(pending.chunks_mut(width)).enumerate() {
-                // What is unmet beyond the committed rounds is for the next window.
-                totals[shot].add(Outcome { converged: true, ..self.outcomes[shot] });
-                scratch.commit(
-                    row,
-                    window,
-                    &step.observables,
-                    pending,
-                    (batch, shot),
-                    [outer, inner],
-                );
-                if let Some(weights) = &mut batch.weights {
-                    let priors = has_changes
-                        .then(|| priors.load(&scratch.priors.view(), row, window.effects.priors()));
-                    let correction =
-                        &mut scratch.corrections[row * inner.correction..][..inner.correction];
-                    weights[shot] += window.committed_weight(correction, priors);
+        self.scratch.begin(position, shots.batch);
+        for (listed, is_clear) in self.searched.iter().zip([false, true]) {
+            for listed in listed.chunks(piece_size(listed.len(), most)) {
+                self.outcomes.resize(listed.len(), Outcome::START);
+                let mut piece = Piece {
+                    position,
+                    layout,
+                    listed,
+                    is_clear,
+                    station,
+                    scratch: &mut self.scratch,
+                };
+                piece.search(&shots, &mut self.outcomes, trace.as_deref_mut())?;
+                for (row, (&shot, &outcome)) in listed.iter().zip(&self.outcomes).enumerate() {
+                    piece.commit(row, &mut shots)?;
+                    // What is unmet beyond the committed rounds is for the next window.
+                    shots.totals[shot].add(Outcome { converged: true, ..outcome });
+                    self.unconverged.extend((!outcome.converged).then_some(shot));
                 }
             }
         }
@@ -121,79 +205,74 @@ impl Stepper {
     }
 }
 
-impl Scratch {
-    fn load<'a>(
+/// Some shots that are searched together.
+struct Piece<'a> {
+    position: Position<'a>,
+    layout: &'a Layout,
+    listed: &'a [usize],
+    is_clear: bool,
+    station: &'a mut Station,
+    scratch: &'a mut Scratch,
+}
+
+impl Piece<'_> {
+    fn search(
         &mut self,
-        pending: impl Iterator<Item = &'a [u8]>,
-        shots: Range<usize>,
-        batch: &Buffers<'_>,
-        Position { compiled, step, round, priors, .. }: Position<'_>,
-        inner: Widths,
-    ) -> Buffers<'_> {
-        self.syndromes.clear();
-        pending.for_each(|row| self.syndromes.extend_from_slice(&row[..inner.syndrome]));
-        self.corrections.resize(shots.len() * inner.correction, 0);
-        let posteriors = batch.posteriors.as_ref().map(|_| {
-            self.posteriors.resize(shots.len() * inner.errors, 0.0);
-            &mut self.posteriors[..]
-        });
-        let confidences = batch.confidences.as_ref().map(|_| {
-            self.confidences.resize(shots.len(), 0.0);
-            &mut self.confidences[..]
-        });
-        let priors = (!priors.is_empty()).then(|| {
-            self.priors.clear();
-            shots
-                .clone()
-                .for_each(|shot| priors.list_window(shot, round, step, compiled, &mut self.priors));
-            self.priors.view()
-        });
-        Buffers {
-            shots: shots.len(),
-            syndromes: &self.syndromes,
-            priors,
-            corrections: Some(&mut self.corrections),
-            posteriors,
-            confidences,
-            ..Buffers::default()
+        shots: &Shots<'_, '_>,
+        outcomes: &mut [Outcome],
+        trace: Trace<'_>,
+    ) -> Result<()> {
+        let Position { compiled, window, .. } = self.position;
+        let (width, syndromes) =
+            (Widths::of(&window.unit.problem).syndrome, &mut self.scratch.syndromes);
+        syndromes.clear();
+        for pending in
+            self.listed.iter().map(|shot| &shots.pending[shot * shots.width..][..shots.width])
+        {
+            let start = syndromes.len();
+            let Some(clearer) = self.station.clearer.as_mut().filter(|_| self.is_clear) else {
+                syndromes.extend_from_slice(&pending[..width]);
+                continue;
+            };
+            clearer.clear(pending, false, self.layout);
+            syndromes.resize(start + width, 0);
+            bits::add_range(pending, 0..window.closed_checks, &mut syndromes[start..], 0);
+            clearer
+                .commitment
+                .checks
+                .iter()
+                .for_each(|&check| bits::flip(&mut syndromes[start..], check as usize));
         }
+        let own = Buffers {
+            // Only the finisher makes sure that the checks which were left out can be met.
+            serves_predictions: shots.batch.wants_only_predictions() && compiled.config.finisher,
+            commits_all: self.is_clear,
+            interrupt: shots.batch.interrupt,
+            ..self.scratch.buffers(self.listed, shots.batch, self.position)
+        };
+        self.station.solver.decode(&window.unit, &compiled.config, own, outcomes, trace)
     }
 
-    /// Adds the committed part of one row to a shot's results and to its pending checks.
-    #[inline]
-    fn commit(
-        &self,
-        row: usize,
-        window: &Window,
-        observables: &[u32],
-        pending: &mut [u8],
-        (batch, shot): (&mut Buffers<'_>, usize),
-        [outer, inner]: [Widths; 2],
-    ) {
-        let correction = &self.corrections[row * inner.correction..][..inner.correction];
-        for error in bits::row_ones(correction).filter(|&error| bits::get(&window.committed, error))
-        {
-            window.effects.error_checks().add_row_to(error, pending);
-            if let Some(rows) = &mut batch.predictions {
-                for &flip in window.effects.error_observables().row(error) {
-                    bits::flip(
-                        &mut rows[shot * outer.prediction..],
-                        observables[flip as usize] as usize,
-                    );
-                }
+    fn commit(&mut self, row: usize, shots: &mut Shots<'_, '_>) -> Result<()> {
+        let (shot, window) = (self.listed[row], self.position.window);
+        let (inner, scratch) = (Widths::of(&window.unit.problem), &mut *self.scratch);
+        let pending = &mut shots.pending[shot * shots.width..][..shots.width];
+        let correction = &mut scratch.corrections[row * inner.correction..][..inner.correction];
+        if let Some(clearer) = self.station.clearer.as_mut().filter(|_| self.is_clear) {
+            let is_measured = shots.batch.confidences.is_some();
+            clearer.clear(pending, is_measured, self.layout);
+            if is_measured {
+                scratch.confidences[row] = clearer.commitment.slack.into();
             }
-            if let Some(rows) = &mut batch.corrections {
-                bits::flip(&mut rows[shot * outer.correction..], self.errors[error] as usize);
-            }
+            let syndrome = &scratch.syndromes[row * inner.syndrome..][..inner.syndrome];
+            self.station.agree(syndrome, correction, self.position, self.layout)?;
+        } else {
+            correction
+                .iter_mut()
+                .zip(&window.committed)
+                .for_each(|(own, committed)| *own &= committed);
         }
-        if batch.confidences.is_some() {
-            batch.lower_confidence(shot, self.confidences[row]);
-        }
-        if let Some(rows) = &mut batch.posteriors {
-            for error in bits::row_ones(&window.committed) {
-                rows[shot * outer.errors + self.errors[error] as usize] =
-                    self.posteriors[row * inner.errors + error];
-            }
-        }
+        scratch.commit(row, self.position, pending, (shots.batch, shot));
+        Ok(())
     }
 }

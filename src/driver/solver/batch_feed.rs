@@ -166,6 +166,10 @@ impl Feed for BatchFeed<'_, '_> {
         self.confidence.is_some()
     }
 
+    fn commits_all(&self) -> bool {
+        self.batch.commits_all
+    }
+
     fn write_posteriors(
         &mut self,
         flight: &Flight,

@@ -25,9 +25,11 @@ pub struct Outline {
     pub costs: Vec<u32>,
     /// For each bit, a fingerprint of its observables.
     pub classes: Vec<u64>,
+    pub whole_classes: Vec<u64>,
     /// For each check. They ascend.
     pub stages: Vec<u8>,
     pub zones: Vec<Zone>,
+    pub is_open: Vec<bool>,
     /// The fields of [`Couplings`] with these names.
     pub alone: Vec<u32>,
     pub links: Matrix,
@@ -39,12 +41,16 @@ pub struct Outline {
 pub struct Structure {
     pub graph: Arc<Graph>,
     pub couplings: Option<Arc<Couplings>>,
-    /// For each bit, a fingerprint of its observables.
+    /// For each bit, a fingerprint of its observables, or 0 if a window does not commit it.
     pub classes: Vec<u64>,
     /// Whether any of those is not zero.
     pub has_observables: bool,
+    /// The same for a window's other bits too. Only these tell the sides of a code apart.
+    pub whole_classes: Vec<u64>,
     /// For each check.
     pub zones: Vec<Zone>,
+    /// For each check, whether it is on a window's *open end*: an error flips it and later ones.
+    pub is_open: Vec<bool>,
     /// The checks that a leg waits for, and the others, which the finisher may complete: those of
     /// sectors that only inform the others, and a window's fringe.
     pub decisive: [Vec<Range<usize>>; 2],
@@ -73,6 +79,8 @@ impl Structure {
         }
         Self {
             zones: outline.zones,
+            is_open: outline.is_open,
+            whole_classes: outline.whole_classes,
             decisive,
             graph: Arc::new(graph),
             couplings: couplings.map(Arc::new),
@@ -103,6 +111,8 @@ impl Structure {
             couplings: couplings.map(Arc::new),
             classes: vec![0; graph.num_bits()],
             has_observables: false,
+            whole_classes: vec![0; graph.num_bits()],
+            is_open: vec![false; check + 1],
             zones: vec![Zone::Closed; check + 1],
             decisive,
         }

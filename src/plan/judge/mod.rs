@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::logicals::PartLogicals;
 use crate::noise::cost::probability;
+use crate::plan::at_once::mesh::Mesh;
 use crate::plan::graph::structure::Structure;
 use crate::plan::paths::Crossings;
 use crate::plan::paths::landmarks::Landmarks;
@@ -23,6 +24,8 @@ pub struct JudgeTables {
     /// landmarks needs no logical errors.
     pub logicals: OnceLock<PartLogicals>,
     pub thresholds: OnceLock<Thresholds>,
+    /// Present if a sample shows many shots to be clear.
+    pub mesh: OnceLock<Option<Arc<Mesh>>>,
 }
 
 /// What a sample of a part's noise has shown.
@@ -32,14 +35,11 @@ pub struct Thresholds {
     pub doubt: f32,
     /// It then gets so many further iterations for each nat that it lacks.
     pub iterations_for_a_nat: f32,
-    /// Whether many shots are clear.
-    pub is_worth_clearing: bool,
 }
 
 impl Thresholds {
     /// The same effort for all shots.
-    pub const NONE: Self =
-        Self { doubt: f32::NEG_INFINITY, iterations_for_a_nat: 0.0, is_worth_clearing: false };
+    pub const NONE: Self = Self { doubt: f32::NEG_INFINITY, iterations_for_a_nat: 0.0 };
 }
 
 impl JudgeTables {
@@ -62,6 +62,7 @@ impl JudgeTables {
             crossings: Crossings::new(part),
             logicals: OnceLock::new(),
             thresholds: OnceLock::new(),
+            mesh: OnceLock::new(),
         }
     }
 

@@ -18,6 +18,16 @@ pub struct Word {
     pub checks: u64,
 }
 
+impl Word {
+    /// `checks` ascend.
+    pub fn of_checks(checks: &[u32]) -> impl Iterator<Item = Self> {
+        checks.chunk_by(|a, b| a / 64 == b / 64).map(|checks| Self {
+            index: checks[0] as usize / 64,
+            checks: checks.iter().fold(0, |word, check| word | 1 << (check % 64)),
+        })
+    }
+}
+
 #[derive(Debug)]
 pub struct Site {
     /// The number of its part in the layout.
@@ -54,10 +64,7 @@ impl SiteChecks<'_> {
         for stage in
             self.checks.chunk_by(|&a, &b| self.stages[a as usize] == self.stages[b as usize])
         {
-            let own = stage.chunk_by(|a, b| a / 64 == b / 64).map(|checks| Word {
-                index: checks[0] as usize / 64,
-                checks: checks.iter().fold(0, |word, check| word | 1 << (check % 64)),
-            });
+            let own = Word::of_checks(stage);
             if self.lists_all_words {
                 let first = words.len();
                 words.extend((0..count).map(|index| Word { index, checks: 0 }));
@@ -106,11 +113,21 @@ impl Site {
             (false, true) => Zone::Buffer,
             (false, false) => Zone::Fringe,
         };
+        let mut is_open = vec![false; checks.checks.len()];
+        for bit in &bits {
+            if let [check] = bit.checks[..]
+                && bit.members.iter().any(|&error| problem.is_cut(error))
+            {
+                is_open[checks.local[check as usize] as usize] = true;
+            }
+        }
         let outline = Outline {
             field,
             bit_checks: Matrix::collect(checks.checks.len(), local),
             costs: costs.into_iter().map(f32::to_bits).collect(),
             classes: by_first_use(judged).1.rows().map(fingerprint).collect(),
+            whole_classes: by_first_use(observables.rows()).1.rows().map(fingerprint).collect(),
+            is_open,
             stages: checks.checks.iter().map(|&check| checks.stages[check as usize]).collect(),
             zones: checks.checks.iter().map(|&check| zone(check as usize)).collect(),
             alone: alone.into_iter().map(f32::to_bits).collect(),

@@ -12,7 +12,7 @@ use crate::plan::graph::structure::Structure;
 /// The steps of distance in a nat. Finer ones would shrink the range of a word.
 pub const STEPS: f32 = 8.0;
 /// Longer distances count as this, which leaves room for their differences.
-const FAR: i16 = i16::MAX / 4;
+pub const FAR: i16 = i16::MAX / 4;
 /// The places from which distances are kept. Up to half are sides of the boundary. More would
 /// bound distances better, but no longer fit one vector.
 pub const LANDMARKS: usize = 16;
@@ -33,10 +33,8 @@ impl Landmarks {
     /// `flipping` has the bits of each observable. `None` unless the boundary has sides.
     pub fn new(part: &Structure, edges: &Edges, flipping: &Matrix) -> Option<Self> {
         (4 * flipping.num_rows() <= LANDMARKS).then_some(())?;
-        // Rounding down keeps distances lower bounds.
-        let steps = |cost: f32| (cost * STEPS) as i16;
         let hints = Hints::new(part, edges);
-        let costs = Vec::from_iter(hints.costs.iter().copied().map(steps));
+        let costs = in_steps(&hints.costs);
         let (mut columns, mut lightest) = (Vec::new(), Vec::new());
         for bits in flipping.rows() {
             let sides = sides(edges, bits)?;
@@ -58,9 +56,14 @@ impl Landmarks {
     }
 }
 
+/// Rounding down keeps distances lower bounds.
+pub fn in_steps(costs: &[f32]) -> Vec<i16> {
+    costs.iter().map(|cost| (cost * STEPS) as i16).collect()
+}
+
 /// The `[check, bit]` of the boundary's edges on either side of the observable that `flipping`
 /// flip. `None` if a cycle flips it without the boundary.
-fn sides(edges: &Edges, flipping: &[u32]) -> Option<[Vec<[u32; 2]>; 2]> {
+pub fn sides(edges: &Edges, flipping: &[u32]) -> Option<[Vec<[u32; 2]>; 2]> {
     let (boundary, mut sides) = (edges.boundary(), [Vec::new(), Vec::new()]);
     let (mut parities, mut pending) = (vec![None; boundary as usize], Vec::new());
     for root in 0..boundary {
@@ -95,21 +98,36 @@ fn add_landmarks(edges: &Edges, costs: &[i16], columns: &mut Vec<Vec<i16>>) {
 }
 
 /// For each check, the lightest path from any of `starts` that avoids the boundary.
-fn distances(edges: &Edges, costs: &[i16], starts: impl Iterator<Item = (i16, u32)>) -> Vec<i16> {
-    let (mut least, mut queue) = (vec![FAR; edges.boundary() as usize], BinaryHeap::new());
+pub fn distances(
+    edges: &Edges,
+    costs: &[i16],
+    starts: impl Iterator<Item = (i16, u32)>,
+) -> Vec<i16> {
+    let mut least = vec![FAR; edges.boundary() as usize];
+    add_starts(&mut least, edges, costs, starts);
+    least
+}
+
+/// Lowers some [`distances`] to those from further `starts`.
+pub fn add_starts(
+    least: &mut [i16],
+    edges: &Edges,
+    costs: &[i16],
+    starts: impl Iterator<Item = (i16, u32)>,
+) {
+    let mut queue = BinaryHeap::new();
     let reach = |least: &mut [i16], queue: &mut BinaryHeap<_>, distance: i16, check: u32| {
         if let Some(own) = least.get_mut(check as usize).filter(|own| distance < **own) {
             *own = distance;
             queue.push(Reverse((distance, check)));
         }
     };
-    starts.for_each(|(distance, check)| reach(&mut least, &mut queue, distance, check));
+    starts.for_each(|(distance, check)| reach(least, &mut queue, distance, check));
     while let Some(Reverse((distance, check))) = queue.pop() {
         if distance == least[check as usize] {
             for &[other, bit] in edges.at(check) {
-                reach(&mut least, &mut queue, distance + costs[bit as usize], other);
+                reach(least, &mut queue, distance + costs[bit as usize], other);
             }
         }
     }
-    least
 }

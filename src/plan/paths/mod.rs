@@ -26,7 +26,7 @@ pub struct Crossings {
 
 impl Crossings {
     pub fn new(part: &Structure) -> Option<Self> {
-        let (graph, flipping) = (&*part.graph, flipping_bits(&part.classes)?);
+        let (graph, flipping) = (&*part.graph, flipping_bits(&part.whole_classes)?);
         let edges = Edges::new(part).filter(|edges| edges.can_cross)?;
         let is_edge = |checks: &[u32]| part.is_decided(checks) || checks.len() <= 2;
         let has_distances =

@@ -32,6 +32,12 @@ impl Loops {
             .map(Self)
     }
 
+    /// One that goes round `rounds` for longer than any stream can last.
+    pub fn endless(rounds: Range<usize>, timeline: &Timeline) -> Self {
+        let checks = timeline.start(rounds.end) - timeline.start(rounds.start);
+        Self(vec![Loop { rounds, checks, errors: 0..0, extra: usize::MAX / 4 / checks }])
+    }
+
     /// Those of the full problem, from the shortened one's.
     pub fn round_sizes(&self, timeline: &Timeline) -> RoundSizes {
         let sizes = |rounds: Range<usize>| {

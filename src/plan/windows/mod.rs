@@ -1,6 +1,7 @@
 //! Sliding windows: the order in which a long problem's rounds are decoded, and the tables for
 //! each.
 
+mod endless;
 mod extent;
 mod folding;
 mod local_logicals;
@@ -12,6 +13,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
+pub use self::endless::{Ending, endless};
 pub use self::extent::{Extent, choose};
 pub use self::folding::fold;
 pub use self::loops::Loops;
@@ -62,10 +64,19 @@ fn schedule(timeline: &Timeline, extent: Extent) -> impl Iterator<Item = (Range<
 
 impl Windows {
     pub fn new(problem: &Problem, config: &Config, extent: Extent) -> Result<Self> {
+        Self::on_schedule(problem, config, extent, schedule(problem.timeline(), extent))
+    }
+
+    fn on_schedule(
+        problem: &Problem,
+        config: &Config,
+        extent: Extent,
+        schedule: impl Iterator<Item = (Range<usize>, usize)>,
+    ) -> Result<Self> {
         let timeline = problem.timeline();
         let pieces = problem.pieces().map(|pieces| (pieces, timeline.of_errors(pieces)));
         let (mut steps, mut builders, mut known) = (Vec::new(), Vec::new(), HashMap::default());
-        for (rounds, commit) in schedule(timeline, extent) {
+        for (rounds, commit) in schedule {
             let Slice { problem: effects, observables } =
                 Slice::new(problem, timeline, rounds.clone());
             let contents = Contents::new(&effects, timeline, &rounds, commit);
@@ -81,14 +92,23 @@ impl Windows {
         }
         check_workspace(builders.iter().flat_map(|builder| &builder.plan.layout.parts), config)?;
         observed::mark(&mut builders, &steps, timeline);
-        let windows: Vec<_> = builders.into_iter().map(WindowBuilder::finish).collect();
+        let may_be_clear = observed::may_be_clear(&builders, &steps, timeline);
+        let windows: Vec<_> =
+            builders.into_iter().zip(may_be_clear).map(|(own, may)| own.finish(may)).collect();
         let max_checks = windows.iter().map(|window| window.effects.num_checks()).max();
         Ok(Self { extent, windows, steps, max_checks: max_checks.unwrap_or(0) })
     }
 
     /// The step that starts with a round, or else the next.
     pub fn step_at(&self, round: usize) -> Option<&Step> {
-        self.steps.get(self.steps.partition_point(|step| step.rounds.start < round))
+        // The last step of an endless model starts before those that lead to it.
+        let earlier = &self.steps[..self.steps.len().saturating_sub(1)];
+        let index = earlier.partition_point(|step| step.rounds.start < round);
+        self.steps.get(index).filter(|step| step.rounds.start >= round)
+    }
+
+    pub fn last_step(&self) -> Option<&Step> {
+        self.steps.last()
     }
 
     /// The window that most steps use.

@@ -5,6 +5,7 @@ use super::window::WindowBuilder;
 use crate::bits;
 use crate::components::Components;
 use crate::plan::layout::site::Site;
+use crate::plan::paths::edges::observed_checks;
 use crate::problem::timeline::Timeline;
 
 /// What the answer of a site depends on or changes.
@@ -61,4 +62,30 @@ pub fn mark(builders: &mut [WindowBuilder], steps: &[Step], timeline: &Timeline)
             is_observed[group(influence, start)];
     }
     builders.iter_mut().for_each(|builder| builder.plan.layout.order_sites());
+}
+
+/// For each window, see [`Window::may_be_clear`](super::Window::may_be_clear).
+pub fn may_be_clear(builders: &[WindowBuilder], steps: &[Step], timeline: &Timeline) -> Vec<bool> {
+    let by_kind = |builder: &WindowBuilder| {
+        let (layout, mut checks) = (&builder.plan.layout, [Vec::new(), Vec::new()]);
+        let parts = Vec::from_iter(layout.parts.iter().map(|part| observed_checks(part)));
+        for site in &layout.sites {
+            site.checks()
+                .zip(&parts[site.part])
+                .for_each(|(check, &own)| checks[usize::from(own)].push(check));
+        }
+        checks
+    };
+    let checks = Vec::from_iter(builders.iter().map(by_kind));
+    let of_step = |step: &Step, kind: usize| {
+        let start = timeline.start(step.rounds.start);
+        checks[step.window][kind].iter().map(move |check| start + check)
+    };
+    let mut is_observed = vec![false; timeline.start(timeline.num_rounds())];
+    steps.iter().flat_map(|step| of_step(step, 1)).for_each(|check| is_observed[check] = true);
+    let mut may_be_clear = vec![true; builders.len()];
+    for step in steps {
+        may_be_clear[step.window] &= !of_step(step, 0).any(|check| is_observed[check]);
+    }
+    may_be_clear
 }

@@ -24,13 +24,14 @@ pub struct Window {
     pub committed: Vec<u8>,
     /// The checks that no later error flips.
     pub closed_checks: usize,
+    /// Whether its sectors without observables have none in the windows around it either, and so may
+    /// go undecoded.
+    pub may_be_clear: bool,
     weights: OnceLock<Weights>,
 }
 
 impl Window {
-    /// Of the committed errors of a correction, whose others it clears.
-    pub fn committed_weight(&self, correction: &mut [u8], own_priors: Option<&[f64]>) -> f64 {
-        correction.iter_mut().zip(&self.committed).for_each(|(own, committed)| *own &= committed);
+    pub fn weight(&self, correction: &[u8], own_priors: Option<&[f64]>) -> f64 {
         let weights = self.weights.get_or_init(|| Weights::new(&self.effects));
         weights.of(&self.effects, correction, own_priors)
     }
@@ -103,13 +104,14 @@ impl WindowBuilder {
         })
     }
 
-    pub fn finish(self) -> Window {
+    pub fn finish(self, may_be_clear: bool) -> Window {
         let Self { effects, committed, plan, problem, closed_checks } = self;
         Window {
             effects,
             unit: Unit::with_plan(&problem, plan),
             committed,
             closed_checks,
+            may_be_clear,
             weights: OnceLock::new(),
         }
     }

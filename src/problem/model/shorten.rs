@@ -46,6 +46,37 @@ impl Model {
         (Self { block, observables: self.observables }, folds)
     }
 
+    /// With so many passes of the outermost `repeat` that holds the most detectors, if there is one.
+    /// Also returns a detector halfway through them.
+    pub fn with_passes(&self, passes: usize) -> Option<(Self, usize)> {
+        let detectors = |item: &Item| match item {
+            Item::Repeat { count, body } if body.sizes.errors > 0 => {
+                body.sizes.shift.saturating_mul(*count)
+            }
+            _ => 0,
+        };
+        let longest = self
+            .block
+            .items
+            .iter()
+            .max_by_key(|item| detectors(item))
+            .filter(|item| detectors(item) > 0)?;
+        let (mut block, mut middle) = (Block::default(), 0);
+        for item in &self.block.items {
+            match item {
+                Item::Repeat { body, .. } if std::ptr::eq(item, longest) => {
+                    middle = block
+                        .sizes
+                        .shift
+                        .saturating_add(body.sizes.shift.saturating_mul(passes / 2));
+                    block.push(Item::Repeat { count: passes, body: Arc::clone(body) });
+                }
+                _ => block.push(item.clone()),
+            }
+        }
+        Some((Self { block, observables: self.observables }, middle))
+    }
+
     /// Unrolls a model that lacks `folds` of the `checks` that `timing` speaks of. `None` if the
     /// user's rounds do not repeat with the folds.
     pub fn unroll_shortened(

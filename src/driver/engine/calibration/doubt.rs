@@ -1,16 +1,12 @@
-//! Finds the confidence below which a part's answers are in doubt, and whether many of its shots
-//! are clear.
+//! Finds the confidence below which a part's answers are in doubt.
 
-use super::sample::{SHOTS, Sample};
+use super::sample::Sample;
 use super::{MAX_WORK, Setup};
 use crate::config::Config;
 use crate::driver::engine::Engine;
 use crate::error::Result;
 use crate::plan::graph::structure::Zone;
 use crate::plan::judge::Thresholds;
-use crate::plan::layout::part::Part;
-use crate::plan::paths::Crossings;
-use crate::search::Clearing;
 
 /// The least share of the shots that is in doubt, at the usual zeal. Each takes a second candidate,
 /// and a larger share catches few more failures.
@@ -27,26 +23,15 @@ const USUAL_EFFORT: f64 = 30.0;
 const WITH_LANDMARKS: f64 = 0.5;
 /// Shots in doubt lack at least so many nats on average. A small sample may show less by chance.
 const LEAST_LACK: f32 = 4.0;
-/// On a smaller graph, a sweep costs a shot little more than clearing it would.
-const CLEARED_EDGES: u64 = if cfg!(fuzzing) { 0 } else { 4096 };
-/// What a clear shot's margin has beyond the worth of links, in nats. It leaves about e^-5 of the
-/// failures.
-const SAFETY: f32 = 10.0;
-
-fn clearing<'a>(part: &'a Part, config: &Config) -> Option<(Clearing, &'a Crossings)> {
-    let tables = part.judge_tables().crossings.as_ref()?;
-    let safety = SAFETY * config.zeal() as f32;
-    Some((Clearing::new(tables.landmarks.as_ref()?, &tables.edges, safety)?, tables))
-}
-
 impl Engine {
     pub(super) fn calibrate_doubt(&mut self, setup: Setup<'_>) -> Result<()> {
         let Setup { part, config, .. } = setup;
         let known = &part.judge_tables().thresholds;
         let found = self.setting(known, Thresholds::NONE, |own| own.sample_doubt(setup))?;
         self.tools.critic.iter_mut().for_each(|critic| critic.thresholds = found);
-        self.tools.clearing =
-            found.is_worth_clearing.then(|| Some(clearing(part, config)?.0)).flatten();
+        // A window is cleared before it comes to an engine.
+        let is_closed = part.zones.iter().all(|&zone| zone == Zone::Closed);
+        self.tools.clearing = is_closed.then(|| super::clearing(part, config)).flatten();
         Ok(())
     }
 
@@ -79,25 +64,6 @@ impl Engine {
             doubt,
             // In very little noise the sample has no work to go by.
             iterations_for_a_nat: (further as f32 / lack).max(1.0),
-            is_worth_clearing: self.clears_many(&sample, part, config),
         })
-    }
-
-    /// Whether a third of the shots are clear. Under a work cap none may be, since the next part
-    /// depends on the iterations.
-    fn clears_many(&self, sample: &Sample<'_>, part: &Part, config: &Config) -> bool {
-        let is_allowed = self.edges >= CLEARED_EDGES
-            && config.stop_early
-            && config.max_work == 0
-            && part.zones.iter().all(|&zone| zone == Zone::Closed);
-        let Some((mut clearing, tables)) = is_allowed.then(|| clearing(part, config)).flatten()
-        else {
-            return false;
-        };
-        let (graph, errors) = (&part.graph, sample.errors(SHOTS.0));
-        let is_clear = |bits: &&[u32]| {
-            clearing.solve(&graph.bit_checks.sum_rows(bits), &tables.edges, graph).is_some()
-        };
-        3 * errors.rows().filter(is_clear).count() > errors.num_rows()
     }
 }

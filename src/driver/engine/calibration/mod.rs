@@ -3,6 +3,7 @@
 //! The first engine of a part does that, for all. Work is counted and never timed, so every machine
 //! comes to the same settings.
 
+mod clearance;
 mod doubt;
 mod logicals;
 mod offset;
@@ -10,6 +11,7 @@ mod sample;
 
 use std::sync::OnceLock;
 
+pub use self::clearance::clearing;
 use super::Engine;
 use crate::config::{Config, Offset};
 use crate::driver::task::Task;

@@ -1,146 +1,216 @@
-//! Pairs up the fired checks of a graph, nearest first. That is quick, and often not the lightest.
+//! Pairs up the fired checks of a graph. That is quick, and close to the lightest pairing.
+//!
+//! Most find a neighbour. Each of the others then takes the cheapest *augmenting path* that it sees:
+//! it takes a point from its mate, which takes another, until one finds a single point or an exit.
 
-use crate::bits;
-use crate::plan::paths::edges::Edges;
+use super::points::{Kind, Point, SINGLE, around};
+use super::router::Router;
+use crate::plan::at_once::mesh::{Mesh, Role};
 use crate::simd::prefetch;
 
-/// A check whose partner is more edges away ends the attempt. Such a shot is seldom clear, and the
-/// search for the partner would take long.
-const LONGEST_PATH: usize = 6;
+/// The points from which one augmenting path is continued. More hardly ever lighten it.
+const MOST_TURNS: usize = 16;
 
-/// A path between two fired checks, or from one to the boundary.
+/// A point that has lost its mate, `taken` by the point of an earlier turn.
 #[derive(Clone, Copy)]
-pub struct Pair {
-    pub checks: [u32; 2],
-    pub cost: f32,
-}
-
-/// How a search has reached a node: by a bit, from an earlier entry of its list.
-#[derive(Clone, Copy)]
-struct Step {
-    node: u32,
-    bit: u32,
-    from: u32,
+struct Turn {
+    point: u32,
+    taken: u32,
+    earlier: u32,
+    /// What the changes so far add.
+    cost: i32,
 }
 
 pub struct Matcher {
-    pub pairs: Vec<Pair>,
-    /// The sum of the paths.
-    pub solution: Vec<u32>,
-    /// The fired checks without a partner. Some may have found one since the last pass.
-    single: Vec<u32>,
-    /// For each node. False between calls.
-    is_single: Vec<bool>,
-    is_reached: Vec<bool>,
-    steps: Vec<Step>,
+    pub points: Vec<Point>,
+    pub router: Router,
+    /// For each check and the boundary, its point while that is single.
+    singles: Vec<u32>,
+    /// Scratch: each point's order, and its number before sorting.
+    sorted: Vec<(i32, u32)>,
+    checks: Vec<u32>,
+    positions: Vec<u32>,
+    turns: Vec<Turn>,
 }
 
 impl Matcher {
-    pub fn new(edges: &Edges) -> Self {
-        let nodes = edges.boundary() as usize + 1;
+    pub fn new(mesh: &Mesh, room: usize) -> Self {
         Self {
-            pairs: Vec::with_capacity(nodes),
-            solution: Vec::with_capacity(LONGEST_PATH * nodes),
-            single: Vec::with_capacity(nodes),
-            is_single: vec![false; nodes],
-            is_reached: vec![false; nodes],
-            steps: Vec::with_capacity(nodes),
+            points: Vec::with_capacity(room),
+            router: Router::new(mesh),
+            singles: vec![SINGLE; mesh.boundary() as usize + 1],
+            sorted: Vec::with_capacity(room),
+            checks: Vec::with_capacity(room),
+            positions: Vec::with_capacity(room),
+            turns: Vec::with_capacity(room),
         }
     }
 
-    /// Says whether each of the graph's checks in `syndrome` has found a partner.
-    pub fn solve(&mut self, syndrome: &[u32], edges: &Edges, costs: &[f32]) -> bool {
-        self.pairs.clear();
-        self.solution.clear();
-        for &check in syndrome.iter().filter(|&&check| !edges.at(check).is_empty()) {
-            prefetch(edges.at(check), 0);
-            prefetch(edges.at(check), 8);
-            self.is_single[check as usize] = true;
-            self.single.push(check);
+    /// Lists the points of the fired checks, and those of the `hinted` bits, which come as their
+    /// checks and their usual cost. Says whether there are at most `most`.
+    pub fn place<'a>(
+        &mut self,
+        syndrome: &[u32],
+        hinted: impl Iterator<Item = (&'a [u32], i32)> + Clone,
+        most: usize,
+        mesh: &Mesh,
+    ) -> bool {
+        let Self { points, sorted, checks, positions, .. } = self;
+        checks.clear();
+        checks
+            .extend(syndrome.iter().filter(|&&check| mesh.roles[check as usize] != Role::Ignored));
+        let fired = checks.len();
+        checks.extend(hinted.clone().flat_map(|own| own.0));
+        if checks.len() > most {
+            return false;
         }
-        // A row of adjacent checks is paired from its ends.
-        for _ in 0..2 {
-            self.for_each_single(|matcher, check| matcher.take_only_neighbour(check, edges, costs));
+        sorted.clear();
+        for (number, &check) in (0..).zip(&*checks) {
+            prefetch(&mesh.places, check as usize);
+            prefetch(mesh.neighbours.row(check as usize), 0);
+            sorted.push((mesh.nodes[check as usize].order, number));
         }
-        for length in 1..=LONGEST_PATH {
-            self.for_each_single(|matcher, check| {
-                matcher.take_nearest(check, length, edges, costs)
-            });
+        sorted.sort_unstable_by_key(|&(order, number)| (order as u64) << 32 | u64::from(number));
+        points.clear();
+        positions.resize(checks.len(), 0);
+        for (position, &(_, number)) in (0..).zip(&*sorted) {
+            let kind = if (number as usize) < fired { Kind::Fired } else { Kind::Hinted };
+            points.push(Point::new(checks[number as usize], kind, mesh));
+            positions[number as usize] = position;
         }
-        let is_complete = self.single.is_empty();
-        self.single.drain(..).for_each(|check| self.is_single[check as usize] = false);
-        bits::cancel_pairs(&mut self.solution);
-        is_complete
+        let mut rest = &positions[fired..];
+        for (checks, cost) in hinted {
+            match *rest.split_off(..checks.len()).unwrap_or_default() {
+                [a, b] => (points[a as usize].mate, points[b as usize].mate) = (b, a),
+                [own] => {
+                    let point = &mut points[own as usize];
+                    (point.mate, point.kind, point.cost) = (own, Kind::Outlet, cost);
+                }
+                _ => {}
+            }
+        }
+        true
+    }
+
+    /// Says whether each point that needs a mate has found one.
+    pub fn pair_up(&mut self, mesh: &Mesh) -> bool {
+        self.router.bits.clear();
+        for (index, point) in (0..).zip(&self.points).filter(|own| own.1.mate == SINGLE) {
+            self.singles[point.check as usize] = index;
+        }
+        for index in 0..self.points.len() {
+            if self.points[index].mate == SINGLE {
+                self.take_neighbour(index, mesh);
+            }
+        }
+        self.points.iter().for_each(|point| self.singles[point.check as usize] = SINGLE);
+        (0..self.points.len()).all(|index| {
+            let Point { mate, check, .. } = self.points[index];
+            mate != SINGLE
+                || mesh.roles[check as usize] < Role::AtCut
+                || self.augment(index, mesh).is_some()
+        })
     }
 
     #[inline(always)]
-    fn for_each_single(&mut self, mut visit: impl FnMut(&mut Self, u32)) {
-        for index in 0..self.single.len() {
-            if self.is_single[self.single[index] as usize] {
-                visit(self, self.single[index]);
-            }
+    fn take_neighbour(&mut self, index: usize, mesh: &Mesh) {
+        let check = self.points[index].check;
+        if let Some((other, way)) =
+            mesh.edges(check).find(|edge| self.singles[edge.0 as usize] != SINGLE)
+        {
+            let (mate, first) = (self.singles[other as usize], self.router.bits.len());
+            [check, other].into_iter().for_each(|own| self.singles[own as usize] = SINGLE);
+            let cost = self.router.take(way);
+            self.set_pair([index as u32, mate], cost, first, Kind::Fired);
         }
-        self.single.retain(|&check| self.is_single[check as usize]);
     }
 
-    fn add(&mut self, checks: [u32; 2], cost: f32) {
-        checks.iter().for_each(|&check| self.is_single[check as usize] = false);
-        self.pairs.push(Pair { checks, cost });
-    }
-
+    /// Their path is listed from `first` on.
     #[inline(always)]
-    fn take_only_neighbour(&mut self, check: u32, edges: &Edges, costs: &[f32]) {
-        let (own, mut count, mut sum) = (edges.at(check), 0, 0);
-        for (index, &[other, _]) in own.iter().enumerate() {
-            let is_single = usize::from(self.is_single[other as usize]);
-            (count, sum) = (count + is_single, sum + is_single * index);
-        }
-        if count == 1 {
-            let [other, bit] = own[sum];
-            self.solution.push(bit);
-            self.add([check, other], costs[bit as usize]);
+    fn set_pair(&mut self, [a, b]: [u32; 2], cost: i32, first: usize, kind: Kind) {
+        for (own, mate) in [(a, b), (b, a)] {
+            let point = &mut self.points[own as usize];
+            (point.mate, point.cost, point.kind) = (mate, cost, kind);
+            point.bits = first as u32..self.router.bits.len() as u32;
         }
     }
 
-    /// Takes a single check within `length` edges, or else the boundary if that is nearer.
-    fn take_nearest(&mut self, check: u32, length: usize, edges: &Edges, costs: &[f32]) {
-        self.steps.push(Step { node: check, bit: 0, from: 0 });
-        self.is_reached[check as usize] = true;
-        if let Some(mut index) = self.search(length, edges) {
-            let (other, mut cost) = (self.steps[index].node, 0.0);
-            while index > 0 {
-                let Step { bit, from, .. } = self.steps[index];
-                self.solution.push(bit);
-                (cost, index) = (cost + costs[bit as usize], from as usize);
+    fn augment(&mut self, start: usize, mesh: &Mesh) -> Option<()> {
+        let (mut turn, mut mate) = self.cheapest_path(start as u32, mesh);
+        loop {
+            let Turn { point, taken, earlier, .. } = self.turns[turn];
+            let [from, to] = [point, mate].map(|own| self.points[own as usize].check);
+            let first = self.router.bits.len();
+            let (cost, is_waiting) = match point == mate {
+                true => self.router.leave(from, mesh)?,
+                false => (self.router.join(from, to, mesh)?, false),
+            };
+            self.set_pair(
+                [point, mate],
+                cost,
+                first,
+                if is_waiting { Kind::Waiting } else { Kind::Fired },
+            );
+            if turn == 0 {
+                return Some(());
             }
-            self.add([check, other], cost);
+            (turn, mate) = (earlier as usize, taken);
         }
-        self.steps.drain(..).for_each(|step| self.is_reached[step.node as usize] = false);
     }
 
-    /// Goes breadth first from the one step, and returns the last step of a path.
-    fn search(&mut self, length: usize, edges: &Edges) -> Option<usize> {
-        let (mut ring, mut to_boundary) = (0..1, None);
-        for depth in 1..=length {
-            for from in ring.clone() {
-                if self.steps[from].node == edges.boundary() {
-                    to_boundary = Some(from);
+    /// Returns its last turn, and the mate of that turn's point.
+    fn cheapest_path(&mut self, start: u32, mesh: &Mesh) -> (usize, u32) {
+        let (points, turns) = (&self.points[..], &mut self.turns);
+        turns.clear();
+        turns.push(Turn { point: start, taken: start, earlier: 0, cost: 0 });
+        let (mut least, mut end) = (i32::MAX, (0, start));
+        for index in 0..MOST_TURNS {
+            let Some(next) = (index..turns.len()).min_by_key(|&own| turns[own].cost) else { break };
+            turns.swap(index, next);
+            let Turn { point: own, cost: spent, .. } = turns[index];
+            if spent >= least {
+                break;
+            }
+            let point = &points[own as usize];
+            if spent + i32::from(point.node.to_exit) < least {
+                (least, end) = (spent + i32::from(point.node.to_exit), (index, own));
+            }
+            // Taking a point saves about an edge, and its mate then needs another.
+            for other in
+                around(points, own as usize, least - spent + i32::from(point.node.least_edge))
+            {
+                let (taken, rough) = (&points[other], point.place.apart(points[other].place));
+                let (other, is_end) =
+                    (other as u32, taken.mate == SINGLE || taken.mate as usize == other);
+                let rest =
+                    if is_end { 0 } else { points[taken.mate as usize].node.least_edge.into() };
+                if spent + rough - taken.cost + rest >= least
+                    || matches!(taken.kind, Kind::Hinted | Kind::Outlet)
+                {
                     continue;
                 }
-                for &[node, bit] in edges.at(self.steps[from].node) {
-                    // Of the last ring, only a partner matters.
-                    if (depth < length || self.is_single[node as usize])
-                        && !std::mem::replace(&mut self.is_reached[node as usize], true)
-                    {
-                        self.steps.push(Step { node, bit, from: from as u32 });
-                        if self.is_single[node as usize] {
-                            return Some(self.steps.len() - 1);
-                        }
-                    }
+                let mut path = std::iter::successors(Some(index), |&own| {
+                    (own > 0).then(|| turns[own].earlier as usize)
+                });
+                if path.any(|own| [turns[own].point, turns[own].taken].contains(&other)) {
+                    continue;
+                }
+                let cost = spent + point.distance_to(taken, rough, mesh) - taken.cost;
+                if is_end && cost < least {
+                    (least, end) = (cost, (index, other));
+                } else if !is_end
+                    && cost + rest < least
+                    && turns.iter().all(|own| own.point != taken.mate || own.cost > cost)
+                {
+                    turns.push(Turn {
+                        point: taken.mate,
+                        taken: other,
+                        earlier: index as u32,
+                        cost,
+                    });
                 }
             }
-            ring = ring.end..self.steps.len();
         }
-        to_boundary
+        end
     }
 }

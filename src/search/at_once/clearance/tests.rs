@@ -1,7 +1,6 @@
 use super::*;
 use crate::plan::layout::Layout;
 use crate::plan::layout::part::Part;
-use crate::plan::paths::Crossings;
 use crate::random::Stream;
 use crate::search::{Search, Tools};
 use crate::{Config, Preset, Problem, bits};
@@ -18,8 +17,8 @@ fn planar(costs: std::ops::Range<f64>, safety: f32) -> (Part, Config, Clearing) 
     let config = Config::preset(Preset::Balanced, &problem);
     let mut part = Layout::reduced(&problem, &config).parts.remove(0);
     part.add_finishing();
-    let Crossings { edges, landmarks, .. } = part.judge_tables().crossings.as_ref().unwrap();
-    let clearing = Clearing::new(landmarks.as_ref().unwrap(), edges, safety).unwrap();
+    let mesh = Mesh::new(&part, part.judge_tables().crossings.as_ref().unwrap()).unwrap();
+    let clearing = Clearing::new(&Arc::new(mesh), safety).unwrap();
     (part, config, clearing)
 }
 
@@ -48,14 +47,11 @@ fn every_clear_syndrome_has_its_margin() {
         let mut clear = 0;
         for fired in 0..class {
             let syndrome = Vec::from_iter(bits::ones(fired as u32).map(|check| check as u32));
-            if let Some(solution) = clearing.solve(
-                &syndrome,
-                &part.judge_tables().crossings.as_ref().unwrap().edges,
-                graph,
-            ) {
-                let own = effect(&part, solution);
+            if let Some(slack) = clearing.solve(&syndrome, true, &part) {
+                let own = clearing.pairs(&part).fold(0, |sum, pair| sum ^ effect(&part, pair.bits));
                 assert_eq!(own % class, fired);
-                assert!(lightest[own ^ class] - lightest[own] >= safety - 1e-3, "{syndrome:?}");
+                assert!(lightest[own ^ class] - lightest[own] >= slack - 1e-3, "{syndrome:?}");
+                assert!(slack >= safety && clearing.solve(&syndrome, false, &part).is_some());
                 clear += 1;
             }
         }
@@ -73,10 +69,10 @@ fn a_search_that_ends_in_the_other_class_takes_the_clear_solution() {
         panic!()
     };
     search.syndrome = part.graph.bit_checks.row(flipping as usize).to_vec();
-    search.agree_if_clear(&config, &part, &mut tools);
+    search.agree_if_clear(false, &config, &part, &mut tools);
     assert_eq!(search.best, [flipping]);
     // An answer of the right class stays as it is.
     search.best = vec![other];
-    search.agree_if_clear(&config, &part, &mut tools);
+    search.agree_if_clear(false, &config, &part, &mut tools);
     assert_ne!(search.best, [flipping]);
 }

@@ -1,5 +1,9 @@
 //! Decoding while the rounds arrive.
 
+mod measurements;
+mod order;
+mod widths;
+
 use std::sync::Arc;
 
 use super::Structure;
@@ -7,10 +11,11 @@ use super::results::{Interrupt, Results};
 use crate::bits;
 use crate::config::Config;
 use crate::driver::{Buffers, Checkpoint, Counters, Widths, Worker};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Result, ensure};
 use crate::limits::{self, MAX_WORKSPACE_BYTES};
 use crate::plan::Compiled;
 use crate::problem::changes::{ChangeList, PriorChanges};
+use crate::problem::measurements::Converter;
 use crate::search::Outcome;
 
 /// Some shots in step: push the checks of their next rounds, read the flips committed so far, and
@@ -38,8 +43,11 @@ pub struct Stream {
     /// If the tables have the checks by time: the problem's number of each.
     order: Option<Arc<[u32]>>,
     worker: Worker,
-    /// The rounds that have been pushed.
+    /// The checks that have been pushed, and the whole rounds among them.
+    checks: usize,
     round: usize,
+    /// Present if it takes raw measurements.
+    measurements: Option<Converter>,
     /// Without windows: the syndromes so far, and scratch for their changed priors.
     syndromes: Vec<u8>,
     changes: ChangeList,
@@ -51,11 +59,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub(super) fn new(
-        compiled: Arc<Compiled>,
-        order: Option<Arc<[u32]>>,
-        shots: usize,
-    ) -> Result<Self> {
+    fn new(compiled: Arc<Compiled>, order: Option<Arc<[u32]>>, shots: usize) -> Result<Self> {
         let widths = Widths::of(&compiled.whole.problem);
         let held =
             compiled.windows.as_ref().map_or(widths.syndrome, |windows| windows.max_checks / 8);
@@ -73,7 +77,9 @@ impl Stream {
             compiled,
             order,
             worker: Worker::default(),
+            checks: 0,
             round: 0,
+            measurements: None,
             saved: Default::default(),
         };
         stream.reset();
@@ -83,7 +89,10 @@ impl Stream {
 
     /// A new stream on the same tables.
     pub fn with_shots(&self, shots: usize) -> Result<Self> {
-        Self::new(Arc::clone(&self.compiled), self.order.clone(), shots)
+        let stream = Self::new(Arc::clone(&self.compiled), self.order.clone(), shots)?;
+        let measurements =
+            self.measurements.as_ref().map(|own| own.with_shots(shots)).transpose()?;
+        Ok(Self { measurements, ..stream })
     }
 
     /// The settings, with the backend and the windows that were chosen.
@@ -140,9 +149,12 @@ impl Stream {
     }
 
     /// The errors that begin in a round, which is the first in which they flip a check. There are
-    /// none after the last round.
+    /// none after the last round, or in an open-ended stream.
     pub fn round_errors(&self, round: usize) -> impl Iterator<Item = usize> {
-        (round < self.num_rounds()).then(|| self.compiled.round_errors(round)).into_iter().flatten()
+        (round < self.num_rounds() && !self.is_open_ended())
+            .then(|| self.compiled.round_errors(round))
+            .into_iter()
+            .flatten()
     }
 
     /// The errors in all rounds.
@@ -187,13 +199,36 @@ impl Stream {
         changes: Option<PriorChanges<'_>>,
         interrupt: Interrupt<'_>,
     ) -> Result<()> {
-        let (end, shots, bytes) = (self.round_after(width)?, self.num_shots(), width.div_ceil(8));
+        self.check_width(width)?;
+        self.check_rows(width, rows)?;
+        ensure!(
+            changes.is_none() || !self.is_open_ended(),
+            Config,
+            "push: an open-ended stream takes no changes of priors"
+        );
+        self.advance(width, rows, changes, interrupt)
+    }
+
+    fn check_rows(&self, width: usize, rows: &[u8]) -> Result<()> {
+        let (shots, bytes) = (self.num_shots(), width.div_ceil(8));
         ensure!(
             Some(rows.len()) == shots.checked_mul(bytes),
             Shape,
             "push: expected {shots} rows of {bytes} bytes, found {} bytes",
             rows.len()
         );
+        Ok(())
+    }
+
+    /// Takes any number of checks.
+    fn advance(
+        &mut self,
+        width: usize,
+        rows: &[u8],
+        changes: Option<PriorChanges<'_>>,
+        interrupt: Interrupt<'_>,
+    ) -> Result<()> {
+        let (shots, bytes) = (self.num_shots(), width.div_ceil(8));
         let Self { compiled, worker: Worker { slider, .. }, so_far, saved, .. } = self;
         let may_stop = interrupt.is_some() && slider.would_decode(compiled, width);
         if may_stop {
@@ -213,38 +248,16 @@ impl Stream {
             }
             result?;
         } else if width > 0 {
-            let start = compiled.start(self.round);
+            let start = self.checks;
             let syndromes =
                 self.syndromes.chunks_mut(compiled.whole.problem.num_checks().div_ceil(8));
             rows.chunks(bytes)
                 .zip(syndromes)
                 .for_each(|(row, sum)| bits::add_range(row, 0..width, sum, start));
         }
-        self.round = end;
+        self.checks += width;
+        self.round = self.rounds_in(self.checks);
         Ok(())
-    }
-
-    /// The number of rounds that `width` more checks make.
-    fn round_after(&self, width: usize) -> Result<usize> {
-        let (first, last) = (self.round, self.num_rounds());
-        ensure!(first < last, Shape, "push: all {last} rounds have been pushed; finish the stream");
-        let checks = |end: usize| self.compiled.start(end) - self.compiled.start(first);
-        let (mut end, mut high) = (first + 1, last.min(first.saturating_add(width)));
-        while end < high {
-            let middle = end + (high - end) / 2;
-            (end, high) = if checks(middle) < width { (middle + 1, high) } else { (end, middle) };
-        }
-        if checks(end) == width {
-            return Ok(end);
-        }
-        let nearest = match (end == first + 1, checks(end) < width) {
-            (true, _) => checks(end).to_string(),
-            (false, true) => format!("at most {}", checks(end)),
-            (false, false) => format!("{} or {}", checks(end - 1), checks(end)),
-        };
-        Err(Error::Shape(format!(
-            "push: expected a width of whole rounds from round {first} on ({nearest} detectors), found {width}"
-        )))
     }
 
     /// For each shot, the bit-packed flips of the observables that have been committed so far.
@@ -306,8 +319,6 @@ impl Stream {
     }
 
     fn conclude(&mut self, predictions: &mut [u8], interrupt: Interrupt<'_>) -> Result<&[Outcome]> {
-        let (pushed, rounds) = (self.round, self.num_rounds());
-        ensure!(pushed == rounds, Shape, "finish: expected {rounds} rounds, found {pushed}");
         let (shots, expected, found) =
             (self.num_shots(), self.predictions().len(), predictions.len());
         ensure!(
@@ -315,6 +326,8 @@ impl Stream {
             Shape,
             "expected {expected} bytes of predictions for {shots} shots, found {found}"
         );
+        self.end_measurements(interrupt)?;
+        self.check_end(self.checks)?;
         self.finished.copy_from(&self.so_far);
         let (mut batch, outcomes) = self.finished.batch(&self.syndromes, interrupt);
         match self.compiled.windows {
@@ -324,6 +337,9 @@ impl Stream {
                 pending.list_all(&mut self.changes);
                 batch.priors = (!pending.is_empty()).then(|| self.changes.view());
                 self.worker.decode(&self.compiled, batch, outcomes, None)?;
+                // These are the measured flips, if any.
+                let rows = self.finished.predictions.iter_mut().zip(&self.so_far.predictions);
+                rows.for_each(|(byte, measured)| *byte ^= measured);
             }
         }
         self.reset();
@@ -333,7 +349,9 @@ impl Stream {
 
     /// Drops the shots under way, and starts new ones.
     pub fn reset(&mut self) {
-        self.round = 0;
+        (self.checks, self.round) = (0, 0);
+        self.so_far.predictions.fill(0);
+        self.measurements.iter_mut().for_each(Converter::reset);
         self.syndromes.fill(0);
         self.worker.slider.priors.clear();
         if let Some(windows) = &self.compiled.windows {

@@ -10,7 +10,7 @@ use crate::problem::rounds::Source;
 use crate::problem::rounds::by_time::ByTime;
 
 impl Stream {
-    pub(super) fn of_decoder(compiled: &Arc<Compiled>, shots: usize) -> Result<Self> {
+    pub(crate) fn of_decoder(compiled: &Arc<Compiled>, shots: usize) -> Result<Self> {
         let Compiled { config, whole, .. } = &**compiled;
         if config.round_order == RoundOrder::Time
             && let Some(sorted) = ByTime::new(&whole.problem, &config.timing()?)?
@@ -45,6 +45,29 @@ impl Stream {
             return Self::by_time(sorted, config, shots);
         }
         Self::new(Arc::new(Compiled::of_model(model, &timing, config_for)?), None, shots)
+    }
+
+    #[cfg(feature = "formats")]
+    pub(crate) fn endless<N: AsRef<str>, V: AsRef<str>>(
+        model: &crate::problem::model::Model,
+        options: &[(N, V)],
+        shots: usize,
+    ) -> Result<Self> {
+        let config_for =
+            |problem: &_| crate::driver::runnable(Config::from_options(problem, options)?);
+        let stream = Self::new(
+            Arc::new(Compiled::endless(model, &Config::timing_of(options)?, config_for)?),
+            None,
+            shots,
+        )?;
+        let source = stream.compiled.whole.problem.timeline().rounds.source;
+        crate::error::ensure!(
+            stream.config().round_order != RoundOrder::Time
+                || !matches!(source, Source::Coordinate { is_ascending: false, .. }),
+            Config,
+            "round_order: an open-ended stream needs a model that lists its detectors by time"
+        );
+        Ok(stream)
     }
 
     fn by_time(
