@@ -6,7 +6,7 @@ use super::sampler::Sampler;
 use super::tally::{Tally, blame};
 use crate::bits;
 use crate::decoder::Stream;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::problem::slice::Slice;
 use crate::random::mix;
 
@@ -56,6 +56,11 @@ impl StreamSimulation {
         tally: &mut Tally,
         mut each_round: impl FnMut(f64),
     ) -> Result<f64> {
+        ensure!(
+            !self.stream.is_open_ended(),
+            Config,
+            "an open-ended stream has no length to sample"
+        );
         let (stream, start) = (&mut self.stream, Instant::now());
         let (shots, width) = (stream.num_shots(), stream.num_observables().div_ceil(8));
         let reach = self.rounds.iter().map(|round| round.0.problem.num_checks()).max();

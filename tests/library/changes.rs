@@ -146,7 +146,8 @@ fn total_weights(most_changes: usize, options: &str) -> [f64; 3] {
         let priors = all_priors(&problem, &changes[shot]);
         let built = decode_fired(
             &Problem::new(&checks, &priors, Some(&flips)).unwrap(),
-            "",
+            // A later edition would give such priors far more effort than the changed shots get.
+            "edition=3",
             &ones(&syndromes[shot]),
         );
         for (total, errors) in totals.iter_mut().zip([

@@ -12,7 +12,6 @@ pub struct Scratch {
     pub syndromes: Vec<u8>,
     pub corrections: Vec<u8>,
     priors: ChangeList,
-    own: ShotPriors,
     posteriors: Vec<f32>,
     pub confidences: Vec<f64>,
 }
@@ -69,6 +68,7 @@ impl Scratch {
         row: usize,
         position: Position<'_>,
         pending: &mut [u8],
+        own: &mut ShotPriors,
         (batch, shot): (&mut Buffers<'_>, usize),
     ) {
         let Position { compiled, window, priors, .. } = position;
@@ -86,7 +86,7 @@ impl Scratch {
         }
         if let Some(weights) = &mut batch.weights {
             let own = (!priors.is_empty())
-                .then(|| self.own.load(&self.priors.view(), row, window.effects.priors()));
+                .then(|| own.load(&self.priors.view(), row, window.effects.priors()));
             weights[shot] += window.weight(correction, own);
         }
         if let Some(rows) = &mut batch.posteriors {

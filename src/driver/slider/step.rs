@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::plan::Compiled;
 use crate::plan::layout::Layout;
 use crate::plan::windows::{Step, Window};
+use crate::problem::changes::ShotPriors;
 use crate::search::Outcome;
 
 /// Bounds the scratch buffers, unless that would leave lanes idle for long.
@@ -60,6 +61,8 @@ pub struct Shots<'a, 'b> {
 /// For one distinct window.
 struct Station {
     solver: Solver,
+    /// Scratch for its weights.
+    priors: ShotPriors,
     /// Present if the window is often clear.
     clearer: Option<Clearer>,
 }
@@ -78,8 +81,11 @@ pub struct Stepper {
 impl Station {
     fn new(position: Position<'_>, batch: &Buffers<'_>) -> Result<Self> {
         let Position { compiled, window, .. } = position;
-        let mut station =
-            Self { solver: Solver::default(), clearer: Clearer::new(window, &compiled.config) };
+        let mut station = Self {
+            solver: Solver::default(),
+            priors: ShotPriors::default(),
+            clearer: Clearer::new(window, &compiled.config),
+        };
         if station.clearer.is_some() {
             // Or else the engines would be set up in the middle of a stream.
             let syndromes = &vec![0; window.unit.problem.num_checks().div_ceil(8)];
@@ -272,7 +278,7 @@ impl Piece<'_> {
                 .zip(&window.committed)
                 .for_each(|(own, committed)| *own &= committed);
         }
-        scratch.commit(row, self.position, pending, (shots.batch, shot));
+        scratch.commit(row, self.position, pending, &mut self.station.priors, (shots.batch, shot));
         Ok(())
     }
 }

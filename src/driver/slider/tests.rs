@@ -75,7 +75,11 @@ fn clear_classes(compiled: &Compiled) -> Vec<Option<usize>> {
 
 #[test]
 fn clear_windows_give_every_syndrome_its_lightest_class() {
-    for (window, commit) in [("4", "1"), ("4", "2"), ("5", "2")] {
+    // Windows neglect paths through their buffer. With one of two rounds, those matter in shots
+    // that are heavier than two misreadings.
+    let always = f64::INFINITY;
+    for (window, commit, exact_below) in [("4", "1", always), ("5", "2", always), ("4", "2", 18.0)]
+    {
         let compiled = repetition(window, commit);
         let (lightest, classes) = (lightest(&compiled.whole.problem), clear_classes(&compiled));
         let clear = Vec::from_iter(
@@ -83,7 +87,8 @@ fn clear_windows_give_every_syndrome_its_lightest_class() {
         );
         assert!(clear.len() > 500, "{}", clear.len());
         for own in clear {
-            assert!(lightest[own] < lightest[own ^ 1 << CHECKS], "{window}, {commit}: {own:b}");
+            let other = lightest[own ^ 1 << CHECKS];
+            assert!(lightest[own] < other || other > exact_below, "{window}, {commit}: {own:b}");
         }
     }
 }

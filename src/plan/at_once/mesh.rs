@@ -18,8 +18,8 @@ use crate::plan::paths::landmarks::{
 const SPACING: f64 = 2.0;
 /// So many keep to one check in each sector, and tell far checks apart.
 const SINGLE_LANDMARKS: usize = 2;
-/// Each takes a search of the graph.
-const MOST_STARTS: usize = 1024;
+/// Bounds their number times the checks, since each takes a pass over all.
+const MOST_WORK: usize = 1 << 23;
 /// In typical edges from a window's cut: the checks of other sectors that must find a partner, and
 /// those among which they may.
 const BAND: [f32; 2] = [1.0, 3.5];
@@ -164,7 +164,7 @@ fn spread(columns: &mut [Vec<i16>], spacing: i16, edges: &Edges, costs: &[i16]) 
     let checks = Vec::from_iter((0..edges.boundary() as usize).filter(has_edges));
     let mut nearest = vec![FAR; edges.boundary() as usize];
     let mut is_full = vec![false; nearest.len()];
-    for _ in 0..MOST_STARTS {
+    for _ in 0..(MOST_WORK / nearest.len()).max(2 * LANDMARKS) {
         let room = |check: usize| {
             let distance = |own: usize| columns[own][check];
             let may_take =

@@ -33,6 +33,8 @@ const MOST_POINTS: usize = 4096;
 /// A margin has so many times the [worth of links](crate::plan::paths::hints::Hints::worth_of_links),
 /// since failures lie on paths that are longer than the lightest.
 const FOR_LINKS: f32 = 1.5;
+/// In nats. The search for a slack grows with it, and no use tells larger ones apart.
+const MOST_SLACK: f32 = 30.0;
 
 /// Two fired checks and a path between them, or one check twice and a path to the boundary.
 pub struct Pair<'a> {
@@ -84,7 +86,8 @@ impl Clearing {
             |point: &Point| point.kind == Kind::Waiting && part.is_closed(point.check);
         (!points.iter().any(is_stranded)).then_some(())?;
         self.proof.set_radii(points, mesh);
-        let mut slack = if is_measured { i32::from(i16::MAX) } else { self.safety };
+        let mut slack =
+            if is_measured { self.safety.max((MOST_SLACK * STEPS) as i32) } else { self.safety };
         for (observable, (&allowance, &lightest)) in
             self.allowances.iter().zip(&landmarks.lightest).enumerate()
         {
