@@ -48,7 +48,7 @@ mod error;
 #[cfg(feature = "formats")]
 pub mod formats;
 mod kernel;
-mod limits;
+pub mod limits;
 mod noise;
 mod once;
 mod plan;

@@ -10,7 +10,8 @@ pub const SPARSE_DEGREE: usize = 10;
 
 /// A typical error of more checks is not made of edges, which spares the search for them.
 const TWO_EDGES: f64 = 4.0;
-/// The share of the errors that lie twice in a graph that counts as one. Circuits have about 0.3, or else none.
+/// The share of the errors that lie twice in a graph that counts as one. Circuits have about 0.3,
+/// or else none.
 const LINKS_WITHIN: f64 = 0.1;
 
 /// Means over the errors that some check sees, each weighted by how often it fires.

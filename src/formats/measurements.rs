@@ -95,8 +95,8 @@ impl Parser {
 }
 
 /// Reads a [`MeasurementMap`]. Each line is `sweep N`, `measure N`, `detector TERMS`,
-/// `observable K TERMS`, `repeat N {` or `}`. A term is `-3` for the third last measurement, `s3` for
-/// a sweep bit, or `flip`.
+/// `observable K TERMS`, `repeat N {` or `}`. A term is `-3` for the third last measurement, `s3`
+/// for a sweep bit, or `flip`.
 pub fn parse_measurement_map(bytes: &[u8]) -> Result<MeasurementMap> {
     let (text, mut parser) = (text::decode(bytes)?, Parser::default());
     for (line, content) in lines(&text) {

@@ -63,7 +63,8 @@ impl Search {
     }
 
     /// Gives the answer to a clear shot the class and the confidence that
-    /// [`Search::answer_if_clear`] would have, so that they do not depend on what else is asked for.
+    /// [`Search::answer_if_clear`] would have, so that they do not depend on what else is asked
+    /// for.
     #[inline]
     pub fn agree_if_clear(
         &mut self,

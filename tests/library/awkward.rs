@@ -102,3 +102,9 @@ fn sectors_are_decoded_only_when_needed_and_corrections_stay_whole() {
         .unwrap()[0];
     assert_eq!((outcome.iterations, prediction), (0, [0]));
 }
+
+#[test]
+fn a_problem_beyond_the_published_limits_is_refused() {
+    let code = problem("rotated:3", "bitflip:0.1");
+    assert!(matches!(code.with_rounds(qgbp::limits::MAX_CHECKS, 0.1), Err(qgbp::Error::Limit(_))));
+}

@@ -165,7 +165,8 @@ fn total_weights(most_changes: usize, options: &str) -> [f64; 3] {
 fn answers_are_about_as_light_as_those_of_a_decoder_built_for_the_shot() {
     let [own, built, plain] = total_weights(60, "sectors=joint");
     assert!(own < 1.03 * built && 1.3 * own < plain, "{own} {built} {plain}");
-    // Coupled sectors cannot hold two errors whose pieces cancel, and many changes make that likely.
+    // Coupled sectors cannot hold two errors whose pieces cancel, and many changes make that
+    // likely.
     let [own, built, plain] = total_weights(60, "");
     assert!(own < 1.2 * built && 1.3 * own < plain, "{own} {built} {plain}");
     let [own, built, plain] = total_weights(16, "");

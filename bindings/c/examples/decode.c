@@ -116,6 +116,24 @@ static void stream_and_free(QgbpStream *stream) {
     qgbp_stream_free(stream);
 }
 
+/* One qubit is measured for as long as the caller likes. It flips once, and is misread once. */
+static void stream_measurements(const char *model) {
+    QgbpStream *stream = qgbp_stream_open_ended(model, "window=4 commit=2", 1);
+    require(qgbp_stream_least_checks(stream) < 30, "a short shot will do");
+    const char *map = "measure 1\ndetector -1\nrepeat 5 {\nmeasure 1\ndetector -1 -2\n}\n"
+                      "measure 1\ndetector -1 -2\nobservable 0 -1\n";
+    require(qgbp_stream_use_measurements(stream, map) == 0, "take a measurement map");
+    for (size_t rounds = 41; rounds < 44; rounds++) {
+        for (size_t round = 0; round < rounds; round++) {
+            const uint8_t result = round >= 7 && round != 20;
+            require(qgbp_stream_push_measurements(stream, 1, &result) == 0, "push a measurement");
+        }
+        uint8_t corrected = 1;
+        require(qgbp_stream_finish(stream, &corrected, NULL) == 0 && corrected == 0, "correct it");
+    }
+    qgbp_stream_free(stream);
+}
+
 int main(void) {
     const QgbpMatrix checks = {2, 3, (const uint32_t[]){0, 2, 4}, (const uint32_t[]){0, 1, 1, 2}};
     const QgbpMatrix observables = {1, 3, (const uint32_t[]){0, 1}, (const uint32_t[]){0}};
@@ -131,6 +149,7 @@ int main(void) {
     stream_and_free(qgbp_stream_new(decoder, 1));
     qgbp_decoder_free(decoder);
     stream_and_free(qgbp_stream_from_dem(memory, "window=4 commit=2", 1));
+    stream_measurements(memory);
 
     /* Two patches, each with its times 0 and 1. */
     const char *patches = "detector(0,0,0) D0\ndetector(0,0,1) D1\ndetector(1,0,0) D2\ndetector(1,0,1) D3\n"

@@ -220,8 +220,8 @@ int qgbp_stream_scores(const struct QgbpStream *stream, double *weights, double 
 // Drops the shots under way and starts new ones, or does nothing for NULL.
 void qgbp_stream_reset(struct QgbpStream *stream);
 
-// As `qgbp_stream_from_dem`, for shots of unknown length: the rounds of the model's longest `repeat`
-// block go on until its last rounds are pushed, and the stream is finished.
+// As `qgbp_stream_from_dem`, for shots of unknown length: the rounds of the model's longest
+// `repeat` block go on until its last rounds are pushed, and the stream is finished.
 //
 // # Safety
 // `model` and `options` are NULL or C strings.

@@ -264,8 +264,8 @@ pub extern "C" fn qgbp_stream_reset(stream: Option<&mut QgbpStream>) {
     }
 }
 
-/// As `qgbp_stream_from_dem`, for shots of unknown length: the rounds of the model's longest `repeat`
-/// block go on until its last rounds are pushed, and the stream is finished.
+/// As `qgbp_stream_from_dem`, for shots of unknown length: the rounds of the model's longest
+/// `repeat` block go on until its last rounds are pushed, and the stream is finished.
 ///
 /// # Safety
 /// `model` and `options` are NULL or C strings.
@@ -299,7 +299,7 @@ pub unsafe extern "C" fn qgbp_stream_use_measurements(
 ) -> c_int {
     let attach = || {
         // SAFETY: null or a C string by the contract above.
-        let map = parse_measurement_map(unsafe { text(map, "map") }?.as_ref())?;
+        let map = parse_measurement_map(unsafe { text(map, "map") }?)?;
         stream.ok_or_else(|| null_error("stream"))?.0.use_measurements(&map)
     };
     guard(attach).map_or(-1, |()| 0)

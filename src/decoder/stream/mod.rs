@@ -1,6 +1,8 @@
 //! Decoding while the rounds arrive.
 
 mod measurements;
+#[cfg(feature = "formats")]
+mod models;
 mod order;
 mod widths;
 

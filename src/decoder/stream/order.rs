@@ -20,57 +20,7 @@ impl Stream {
         Self::new(Arc::clone(compiled), None, shots)
     }
 
-    #[cfg(feature = "formats")]
-    pub(crate) fn from_model<N: AsRef<str>, V: AsRef<str>>(
-        model: crate::problem::model::Model,
-        options: &[(N, V)],
-        shots: usize,
-    ) -> Result<Self> {
-        use crate::problem::model::Model;
-        use crate::problem::rounds::Timing;
-
-        /// So many passes of each block show whether a model is in order, and so can stay folded.
-        const TELLING_PASSES: usize = 64;
-        let timing = Config::timing_of(options)?;
-        let config_for =
-            |problem: &_| crate::driver::runnable(Config::from_options(problem, options)?);
-        let sort = |model: &Model, timing| ByTime::new(&model.unroll(&Timing::Unsaid)?, timing);
-        // Sizes speak of the full model.
-        let of_axis = if let Timing::Sizes(_) = timing { Timing::Unsaid } else { timing.clone() };
-        if Config::round_order_of(options)? == RoundOrder::Time
-            && sort(&model.shortened(TELLING_PASSES, 1).0, &of_axis)?.is_some()
-            && let Some(sorted) = sort(&model, &timing)?
-        {
-            let config = config_for(&sorted.problem)?;
-            return Self::by_time(sorted, config, shots);
-        }
-        Self::new(Arc::new(Compiled::of_model(model, &timing, config_for)?), None, shots)
-    }
-
-    #[cfg(feature = "formats")]
-    pub(crate) fn endless<N: AsRef<str>, V: AsRef<str>>(
-        model: &crate::problem::model::Model,
-        options: &[(N, V)],
-        shots: usize,
-    ) -> Result<Self> {
-        let config_for =
-            |problem: &_| crate::driver::runnable(Config::from_options(problem, options)?);
-        let stream = Self::new(
-            Arc::new(Compiled::endless(model, &Config::timing_of(options)?, config_for)?),
-            None,
-            shots,
-        )?;
-        let source = stream.compiled.whole.problem.timeline().rounds.source;
-        crate::error::ensure!(
-            stream.config().round_order != RoundOrder::Time
-                || !matches!(source, Source::Coordinate { is_ascending: false, .. }),
-            Config,
-            "round_order: an open-ended stream needs a model that lists its detectors by time"
-        );
-        Ok(stream)
-    }
-
-    fn by_time(
+    pub(super) fn by_time(
         ByTime { problem, checks }: ByTime,
         mut config: Config,
         shots: usize,
@@ -89,8 +39,11 @@ impl Stream {
     /// [`Config::round_order`] names neither order. Pushes in the wrong one can have the right
     /// widths, and then get wrong answers.
     pub fn is_order_ambiguous(&self) -> bool {
+        self.config().round_order == RoundOrder::Auto && self.is_out_of_order()
+    }
+
+    pub(super) fn is_out_of_order(&self) -> bool {
         let source = self.compiled.whole.problem.timeline().rounds.source;
-        self.config().round_order == RoundOrder::Auto
-            && matches!(source, Source::Coordinate { is_ascending: false, .. })
+        matches!(source, Source::Coordinate { is_ascending: false, .. })
     }
 }

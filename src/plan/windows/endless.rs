@@ -1,7 +1,7 @@
 //! Windows for a model whose middle repeats until the caller ends it.
 //!
-//! All lengths share one last window. It starts among rounds that are already committed, and have no
-//! checks left to explain.
+//! All lengths share one last window. It starts among rounds that are already committed, and have
+//! no checks left to explain.
 
 use std::ops::Range;
 

@@ -24,8 +24,8 @@ pub struct Window {
     pub committed: Vec<u8>,
     /// The checks that no later error flips.
     pub closed_checks: usize,
-    /// Whether its sectors without observables have none in the windows around it either, and so may
-    /// go undecoded.
+    /// Whether its sectors without observables have none in the windows around it either, and so
+    /// may go undecoded.
     pub may_be_clear: bool,
     weights: OnceLock<Weights>,
 }

@@ -12,8 +12,8 @@ use crate::code::Matrix;
 use crate::components::Components;
 
 /// The errors of a check stay whole if this share of those that happen are *bare* hyperedges, which
-/// are not made of edges. A graph with fewer than this to cut stays whole too, since any link within
-/// it costs its first sweep the news of other sectors.
+/// are not made of edges. A graph with fewer than this to cut stays whole too, since any link
+/// within it costs its first sweep the news of other sectors.
 const NOTABLE_SHARE: f64 = 0.02;
 /// A Y is no likelier than its X and its Z. Three checks that fire so much more often than one of
 /// their pieces are another kind of error, such as a misreading at a transversal gate.

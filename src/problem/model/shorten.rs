@@ -46,8 +46,8 @@ impl Model {
         (Self { block, observables: self.observables }, folds)
     }
 
-    /// With so many passes of the outermost `repeat` that holds the most detectors, if there is one.
-    /// Also returns a detector halfway through them.
+    /// With so many passes of the outermost `repeat` that holds the most detectors, if there is
+    /// one. Also returns a detector halfway through them.
     pub fn with_passes(&self, passes: usize) -> Option<(Self, usize)> {
         let detectors = |item: &Item| match item {
             Item::Repeat { count, body } if body.sizes.errors > 0 => {

@@ -1,7 +1,8 @@
 //! Pairs up the fired checks of a graph. That is quick, and close to the lightest pairing.
 //!
-//! Most find a neighbour. Each of the others then takes the cheapest *augmenting path* that it sees:
-//! it takes a point from its mate, which takes another, until one finds a single point or an exit.
+//! Most find a neighbour. Each of the others then takes the cheapest *augmenting path* that it
+//! sees: it takes a point from its mate, which takes another, until one finds a single point or an
+//! exit.
 
 use super::points::{Kind, Point, SINGLE, around};
 use super::router::Router;

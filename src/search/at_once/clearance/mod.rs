@@ -30,8 +30,9 @@ use crate::plan::paths::landmarks::STEPS;
 
 /// Among so many, some place is nearly always unclear.
 const MOST_POINTS: usize = 4096;
-/// A margin has so many times the [worth of links](crate::plan::paths::hints::Hints::worth_of_links),
-/// since failures lie on paths that are longer than the lightest.
+/// A margin has so many times the [worth of
+/// links](crate::plan::paths::hints::Hints::worth_of_links), since failures lie on paths that are
+/// longer than the lightest.
 const FOR_LINKS: f32 = 1.5;
 /// In nats. The search for a slack grows with it, and no use tells larger ones apart.
 const MOST_SLACK: f32 = 30.0;
@@ -70,8 +71,8 @@ impl Clearing {
         })
     }
 
-    /// If the shot is clear, its *slack*: the nats by which the proof has every other class heavier,
-    /// beyond what links may take off. Unless that `is_measured`, it is just the safety.
+    /// If the shot is clear, its *slack*: the nats by which the proof has every other class
+    /// heavier, beyond what links may take off. Unless that `is_measured`, it is just the safety.
     pub fn solve(&mut self, syndrome: &[u32], is_measured: bool, part: &Structure) -> Option<f32> {
         let (mesh, landmarks) = (&*self.mesh, &*self.mesh.landmarks);
         let hinted = syndrome.iter().flat_map(|&check| landmarks.hints.bits.row(check as usize));

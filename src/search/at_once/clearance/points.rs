@@ -40,8 +40,8 @@ impl Point {
         Self { place, node, check, kind, mate: SINGLE, cost: 0, bits: 0..0 }
     }
 
-    /// A better bound than `rough`, which is [`Place::apart`], where the two are close: any path is one
-    /// edge, or has one at each end.
+    /// A better bound than `rough`, which is [`Place::apart`], where the two are close: any path is
+    /// one edge, or has one at each end.
     #[inline(always)]
     pub fn distance_to(&self, other: &Self, rough: i32, mesh: &Mesh) -> i32 {
         let two_edges = i32::from(self.node.least_edge) + i32::from(other.node.least_edge);
