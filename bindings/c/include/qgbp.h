@@ -225,9 +225,7 @@ void qgbp_stream_reset(struct QgbpStream *stream);
 //
 // # Safety
 // `model` and `options` are NULL or C strings.
-struct QgbpStream *qgbp_stream_open_ended(const char *model,
-                                          const char *options,
-                                          size_t shots);
+struct QgbpStream *qgbp_stream_open_ended(const char *model, const char *options, size_t shots);
 
 // The checks in the shortest shot; 0 for NULL.
 size_t qgbp_stream_least_checks(const struct QgbpStream *stream);
