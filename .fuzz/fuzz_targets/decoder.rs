@@ -25,7 +25,10 @@ const OPTIONS: [(&str, &[&str]); 16] = [
 
 fn run(input: &mut Unstructured<'_>) -> Result<()> {
     let problem = qgbp_fuzz::problem(input)?;
-    let options = OPTIONS.iter().map(|&(name, values)| Ok((name, *input.choose(values)?)));
+    // Few mixes of all options leave doubt and clear shots on.
+    let only_windows: bool = input.arbitrary()?;
+    let named = OPTIONS.iter().filter(|option| !only_windows || option.0 == "window");
+    let options = named.map(|&(name, values)| Ok((name, *input.choose(values)?)));
     let mut config = Config::from_options(&problem, &options.collect::<Result<Vec<_>>>()?).unwrap();
     if config.rule == Rule::MinSum {
         config.offset = *input.choose(&[config.offset, Offset::Nats(1.5), Offset::Nats(16.0)])?;

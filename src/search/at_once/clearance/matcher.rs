@@ -113,6 +113,15 @@ impl Matcher {
         })
     }
 
+    /// Takes the cost of a hinted bit off its path, whose ends would overlap the hint's.
+    pub fn discount(&mut self, bit: u32, cost: i32) {
+        for point in self.points.iter_mut().filter(|point| point.kind == Kind::Fired) {
+            if self.router.bits[point.bits.start as usize..point.bits.end as usize].contains(&bit) {
+                point.cost = (point.cost - cost).max(0);
+            }
+        }
+    }
+
     #[inline(always)]
     fn take_neighbour(&mut self, index: usize, mesh: &Mesh) {
         let check = self.points[index].check;

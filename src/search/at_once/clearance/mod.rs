@@ -49,6 +49,8 @@ pub struct Clearing {
     allowances: Vec<i32>,
     /// What a crossing must add beyond that.
     safety: i32,
+    /// Scratch: the bits at which a shot hints.
+    hinted: Vec<u32>,
     matcher: Matcher,
     proof: Proof,
 }
@@ -65,6 +67,7 @@ impl Clearing {
         Some(Self {
             allowances: mesh.landmarks.lightest.iter().map(allowance).collect::<Option<_>>()?,
             safety,
+            hinted: Vec::with_capacity(MOST_POINTS),
             matcher: Matcher::new(mesh, MOST_POINTS),
             proof: Proof::with_room(MOST_POINTS),
             mesh: Arc::clone(mesh),
@@ -75,13 +78,16 @@ impl Clearing {
     /// heavier, beyond what links may take off. Unless that `is_measured`, it is just the safety.
     pub fn solve(&mut self, syndrome: &[u32], is_measured: bool, part: &Structure) -> Option<f32> {
         let (mesh, landmarks) = (&*self.mesh, &*self.mesh.landmarks);
-        let hinted = syndrome.iter().flat_map(|&check| landmarks.hints.bits.row(check as usize));
-        let hinted = hinted.map(|&bit| {
-            let cost = (landmarks.hints.costs[bit as usize] * STEPS) as i32;
-            (part.graph.bit_checks.row(bit as usize), cost)
-        });
-        (self.matcher.place(syndrome, hinted, MOST_POINTS, mesh) && self.matcher.pair_up(mesh))
+        let hinted = &mut self.hinted;
+        hinted.clear();
+        hinted.extend(syndrome.iter().flat_map(|&check| landmarks.hints.bits.row(check as usize)));
+        hinted.sort_unstable();
+        hinted.dedup();
+        let cost = |bit: u32| (landmarks.hints.costs[bit as usize] * STEPS) as i32;
+        let ends = hinted.iter().map(|&bit| (part.graph.bit_checks.row(bit as usize), cost(bit)));
+        (self.matcher.place(syndrome, ends, MOST_POINTS, mesh) && self.matcher.pair_up(mesh))
             .then_some(())?;
+        hinted.iter().for_each(|&bit| self.matcher.discount(bit, cost(bit) + 1));
         let points = &self.matcher.points;
         let is_stranded =
             |point: &Point| point.kind == Kind::Waiting && part.is_closed(point.check);
