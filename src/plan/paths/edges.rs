@@ -13,7 +13,8 @@ pub struct Edges {
     pub bit_links: Matrix,
     /// Whether there is a boundary, and the errors that flip observables are nearly all edges.
     pub can_cross: bool,
-    /// Whether nearly all errors that happen are edges.
+    /// Whether nearly all errors that happen are edges, and no link has two in one sector: a path
+    /// is priced edge by edge.
     is_graph: bool,
 }
 
@@ -35,8 +36,11 @@ impl Edges {
         let neighbours = neighbours(part, |check| is_observed[check as usize]);
         let bit_links = couplings.map_or(Matrix::new(0), |all| all.links.transpose());
         let can_cross = !neighbours.row(boundary as usize).is_empty() && share(3) < share(1) / 8.0;
-        let is_graph =
-            graph.typical(|bit| u8::from(graph.bit_checks.row(bit).len() > 2).into()) < 0.05;
+        let sectors = Components::of_rows(&graph.bit_checks);
+        let sector = |bit: u32| sectors.root(graph.bit_checks.row(bit as usize)[0]);
+        let mut links = couplings.iter().flat_map(|all| all.links.rows());
+        let is_graph = !links.any(|bits| sector(bits[0]) == sector(bits[1]))
+            && graph.typical(|bit| u8::from(graph.bit_checks.row(bit).len() > 2).into()) < 0.05;
         (share(3) < share(1) / 2.0).then_some(Self { neighbours, bit_links, can_cross, is_graph })
     }
 
