@@ -4,7 +4,7 @@ use crate::config::Field;
 use crate::driver::Buffers;
 use crate::kernel::{Kernel, soft_minimum};
 use crate::noise::Noise;
-use crate::noise::cost::{compressed, either, log_odds, pauli_costs};
+use crate::noise::cost::{MAX_COST, compressed, either, log_odds, pauli_costs};
 use crate::plan::graph::Graph;
 use crate::plan::layout::site::Site;
 use crate::problem::Problem;
@@ -122,7 +122,8 @@ impl Posteriors<'_> {
             if flipped(error) { 1.0 - prior } else { prior }
         };
         let total = members.iter().map(|&member| rate(member)).fold(0.0, either);
-        let evidence = parity_llr - f64::from(compressed(log_odds(total)));
+        let finite = |llr: f64| llr.clamp((-MAX_COST).into(), MAX_COST.into());
+        let evidence = finite(parity_llr) - f64::from(compressed(log_odds(total)));
         for &member in members {
             let own = rate(member);
             if own == 0.0 || own == 1.0 {
@@ -138,7 +139,7 @@ impl Posteriors<'_> {
                     .map(|&other| rate(other))
                     .fold(0.0, either)
             };
-            let rest = libm::log((1.0 - others) / others);
+            let rest = finite(libm::log((1.0 - others) / others));
             let message = soft_minimum(&[evidence, rest]) - soft_minimum(&[0.0, evidence + rest]);
             self.row[member as usize] += if flipped(member) { -message } else { message } as f32;
         }
