@@ -102,9 +102,9 @@ impl Station {
         Ok(station)
     }
 
-    /// Makes `correction`, which has the checks of `syndrome`, one of the class of the commitment.
-    /// If it is not, the commitment's own paths take its place, and the other sectors are searched
-    /// again.
+    /// Makes `correction`, which has the checks of `syndrome`, one of the class of the commitment
+    /// that leaves the next window the same checks. If it is not, the commitment's own paths take
+    /// its place, and the other sectors are searched again.
     fn agree(
         &mut self,
         syndrome: &[u8],
@@ -123,7 +123,8 @@ impl Station {
                 .flat_map(|error| unit.problem.error_observables().row(error)),
         );
         bits::cancel_pairs(flips);
-        if flips.is_empty() {
+        let leaves = bits::row_ones(correction).any(|error| unit.problem.is_cut(error as u32));
+        if flips.is_empty() && !leaves {
             return Ok(());
         }
         let errors =

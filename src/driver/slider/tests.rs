@@ -10,7 +10,7 @@ use crate::{Config, Matrix, Problem, bits};
 
 const CHECKS: usize = 18;
 
-/// Six rounds of a repetition code on four bits, in windows that all try to be clear.
+/// Six rounds of a repetition code on four bits.
 fn repetition(window: &str, commit: &str) -> Compiled {
     let checks = Matrix::from_rows(4, [[0, 1], [1, 2], [2, 3]]).unwrap();
     let code = Problem::new(&checks, &[0.1; 4], Some(&Matrix::from_rows(4, [[0]]).unwrap()));
@@ -23,14 +23,18 @@ fn repetition(window: &str, commit: &str) -> Compiled {
     let [checks, flips] =
         [layers.error_checks(), layers.error_observables()].map(Matrix::transpose);
     let problem = Problem::new(&checks, &priors, Some(&flips)).unwrap();
-    let options = [("round_sizes", "3"), ("window", window), ("commit", commit)];
-    let config = crate::driver::runnable(Config::from_options(&problem, &options).unwrap());
-    let compiled = Compiled::new(&problem, config.unwrap()).unwrap();
+    in_clear_windows(&problem, &[("round_sizes", "3"), ("window", window), ("commit", commit)])
+}
+
+/// All windows that can have a mesh try to be clear, however small they are.
+fn in_clear_windows(problem: &Problem, options: &[(&str, &str)]) -> Compiled {
+    let config = crate::driver::runnable(Config::from_options(problem, options).unwrap());
+    let compiled = Compiled::new(problem, config.unwrap()).unwrap();
     for window in &compiled.windows.as_ref().unwrap().windows {
         for part in &window.unit.layout().unwrap().parts {
             let tables = part.judge_tables();
-            let mesh = Mesh::new(part, tables.crossings.as_ref().unwrap()).unwrap();
-            tables.mesh.set(Some(Arc::new(mesh))).unwrap();
+            let mesh = Mesh::new(part, tables.crossings.as_ref().unwrap());
+            tables.mesh.set(mesh.map(Arc::new)).unwrap();
         }
     }
     compiled
@@ -93,26 +97,23 @@ fn clear_windows_give_every_syndrome_its_lightest_class() {
     }
 }
 
-#[test]
-fn a_correction_has_the_syndrome_and_the_class_of_the_bare_prediction() {
-    let mut compiled = repetition("4", "1");
-    // So poor a search often ends in the other class than a clear window.
-    compiled.config = Config { iterations: 1, jitter: 0.9, restarts: 0, ..compiled.config };
+/// Each correction has its syndrome, and the class of the bare prediction.
+fn assert_corrections_agree(compiled: &Compiled, syndromes: impl Iterator<Item = u32>) {
     let problem = &compiled.whole.problem;
-    let syndromes = Vec::from_iter(
-        (0..1u32 << CHECKS).step_by(3).flat_map(|own| own.to_le_bytes().into_iter().take(3)),
-    );
-    let (shots, width) = (syndromes.len() / 3, problem.num_errors().div_ceil(8));
+    let [bytes, width] = [problem.num_checks(), problem.num_errors()].map(|bits| bits.div_ceil(8));
+    let syndromes =
+        Vec::from_iter(syndromes.flat_map(|own| own.to_le_bytes().into_iter().take(bytes)));
+    let shots = syndromes.len() / bytes;
     let (mut bare, mut corrections) = (vec![0; shots], vec![0; shots * width]);
     for batch in [
         Buffers { predictions: Some(&mut bare), ..Buffers::default() },
         Buffers { corrections: Some(&mut corrections), ..Buffers::default() },
     ] {
         let batch = Buffers { shots, syndromes: &syndromes, ..batch };
-        Worker::default().decode(&compiled, batch, &mut vec![Outcome::START; shots], None).unwrap();
+        Worker::default().decode(compiled, batch, &mut vec![Outcome::START; shots], None).unwrap();
     }
     for ((syndrome, correction), flip) in
-        syndromes.chunks(3).zip(corrections.chunks(width)).zip(bare)
+        syndromes.chunks(bytes).zip(corrections.chunks(width)).zip(bare)
     {
         let errors = Vec::from_iter(bits::row_ones(correction).map(|error| error as u32));
         assert!(
@@ -124,4 +125,27 @@ fn a_correction_has_the_syndrome_and_the_class_of_the_bare_prediction() {
         );
         assert_eq!(problem.error_observables().sum_rows(&errors).len(), flip.into());
     }
+}
+
+#[test]
+fn a_correction_has_the_syndrome_and_the_class_of_the_bare_prediction() {
+    let mut compiled = repetition("4", "1");
+    // So poor a search often ends in the other class than a clear window.
+    compiled.config = Config { iterations: 1, jitter: 0.9, restarts: 0, ..compiled.config };
+    assert_corrections_agree(&compiled, (0..1 << CHECKS).step_by(3));
+}
+
+#[test]
+fn the_search_of_a_clear_window_leaves_the_next_one_its_checks() {
+    // Four rounds of two checks. With so large an offset, a search may leave by the open end.
+    let round = |first: u32| [vec![first], vec![first, first + 1], vec![first + 1]];
+    let misreadings = (0..6).map(|check| vec![check, check + 2]);
+    let errors = [0, 2, 4, 6].into_iter().flat_map(round).chain(misreadings);
+    let checks = Matrix::from_rows(8, errors).unwrap().transpose();
+    let decades = [3, 6, 8, 3, 3, 3, 8, 3, 6, 3, 3, 3, 8, 8, 6, 8, 4, 4];
+    let priors = decades.map(|decades| 1.0 / 10f64.powi(decades));
+    let flips = Matrix::from_rows(priors.len(), [[0, 3, 6, 9]]).unwrap();
+    let problem = Problem::new(&checks, &priors, Some(&flips)).unwrap();
+    let options = [("window", "2"), ("offset", "16"), ("restarts", "3")];
+    assert_corrections_agree(&in_clear_windows(&problem, &options), 0..256);
 }
