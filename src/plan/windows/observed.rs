@@ -15,12 +15,19 @@ struct Influence {
 }
 
 impl Influence {
-    fn of(site: &Site, builder: &WindowBuilder) -> Self {
+    /// Of the `overreaching` errors that the window cannot tell apart, the site keeps only one. A
+    /// repair may put another in its place, so all count.
+    fn of(site: &Site, builder: &WindowBuilder, overreaching: &[u32]) -> Self {
+        let own: foldhash::HashSet<_> = site.checks().map(|check| check as u32).collect();
+        let begins_here = |&&error: &&u32| {
+            builder.effects.error_checks().row(error as usize).iter().any(|at| own.contains(at))
+        };
         let errors = site.errors.entries().iter().chain(site.link_errors.entries());
+        let errors = errors.chain(overreaching.iter().filter(begins_here));
         let errors = errors
             .map(|&error| error as usize)
             .filter(|&error| bits::get(&builder.committed, error));
-        let mut checks: Vec<_> = site.checks().map(|check| check as u32).collect();
+        let mut checks = Vec::from_iter(own.iter().copied());
         checks.extend(errors.clone().flat_map(|error| builder.effects.error_checks().row(error)));
         checks.sort_unstable();
         checks.dedup();
@@ -31,7 +38,8 @@ impl Influence {
 
 pub fn mark(builders: &mut [WindowBuilder], steps: &[Step], timeline: &Timeline) {
     let influences = |builder: &WindowBuilder| {
-        Vec::from_iter(builder.plan.layout.sites.iter().map(|site| Influence::of(site, builder)))
+        let (sites, overreaching) = (&builder.plan.layout.sites, builder.overreaching_errors());
+        Vec::from_iter(sites.iter().map(|site| Influence::of(site, builder, &overreaching)))
     };
     let influences: Vec<_> = builders.iter().map(influences).collect();
     let uses = || {

@@ -104,6 +104,12 @@ impl WindowBuilder {
         })
     }
 
+    /// The committed errors that reach beyond the window.
+    pub fn overreaching_errors(&self) -> Vec<u32> {
+        let committed = bits::row_ones(&self.committed).map(|error| error as u32);
+        committed.filter(|&error| self.problem.is_cut(error)).collect()
+    }
+
     pub fn finish(self, may_be_clear: bool) -> Window {
         let Self { effects, committed, plan, problem, closed_checks } = self;
         Window {
