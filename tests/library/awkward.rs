@@ -52,6 +52,22 @@ fn an_impossible_syndrome_is_unconverged() {
 }
 
 #[test]
+fn posteriors_stay_finite_beside_certain_errors() {
+    const PRIORS: [f64; 6] = [0.0, 1e-300, 0.1, 0.5, 0.9, 1.0];
+    for options in &PRESETS[..5] {
+        for choice in 0..PRIORS.len().pow(3) {
+            // The first two errors have the same effect, and share one posterior.
+            let priors = [1, 6, 36].map(|place| PRIORS[choice / place % 6]);
+            let decoder = decoder(&classical(&[&[0, 1, 2], &[2]], &priors), options);
+            for syndrome in 0..4 {
+                let llrs = posteriors(&decoder, &[syndrome]);
+                assert!(llrs.iter().all(|llr| llr.is_finite()), "{options}, {priors:?}: {llrs:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn confident_beliefs_stay_finite() {
     let problem = problem("bb:144", "bitflip:0.001");
     let decoder = decoder(&problem, "preset=bp iterations=100 stop_early=false");
