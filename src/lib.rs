@@ -38,6 +38,10 @@
 //! - `cli` (default): both, and the `qgbp` program.
 
 mod bits;
+// Public only for the program's two entry points: `main.rs` and the Python package.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod code;
 mod components;
 mod config;
@@ -77,3 +81,8 @@ pub use problem::rounds::RoundSizes;
 pub use search::Outcome;
 pub use sim::sampler::Sampler;
 pub use study::Study;
+
+/// Makes the manual's Rust examples into tests.
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

@@ -11,6 +11,8 @@ from ._study import Settings
 __version__: str
 EDITION: int
 
+def run_program(arguments: list[str]) -> int: ...
+
 class Problem:
     @staticmethod
     def from_dem(model: bytes) -> Problem: ...

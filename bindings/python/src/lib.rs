@@ -9,6 +9,8 @@ mod signals;
 mod stream;
 mod study;
 
+use std::ffi::OsString;
+
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -16,10 +18,16 @@ fn value_error(error: qgbp::Error) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
+#[pyfunction]
+fn run_program(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| qgbp::cli::run(arguments))
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("EDITION", qgbp::Config::EDITION)?;
+    module.add_function(wrap_pyfunction!(run_program, module)?)?;
     module.add_function(wrap_pyfunction!(study::distance, module)?)?;
     module.add_function(wrap_pyfunction!(study::simulate, module)?)?;
     module.add_function(wrap_pyfunction!(study::rare_failures, module)?)?;
