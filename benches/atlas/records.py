@@ -44,6 +44,10 @@ class Finding:
     def subject(self) -> str:
         return next(iter(self.records))
 
+    @property
+    def is_planted(self) -> bool:
+        return self.cell.endswith("/halves")
+
 
 @dataclass(frozen=True)
 class Store:

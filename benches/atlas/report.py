@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
+from statistics import median
 
 from . import verdicts
 from .records import Finding, Record
@@ -12,6 +14,8 @@ from .verdicts import Pair
 SLOWER = 1.25
 #: Below this, a loss is listed even if the number of pairs could explain it.
 SUSPECT = 0.01
+#: With fewer failures of the two together, a ratio says little.
+FEW_FAILURES = 20
 
 
 def table(title: str, head: str, rows: Iterable[Iterable[object]]) -> str:
@@ -67,14 +71,30 @@ def _heavier(findings: list[Finding]) -> str:
     def share(record: Record) -> float:
         return len(record.heavier) / (len(record.failed) + 10)
 
-    records = [(finding.cell, finding.records[finding.subject]) for finding in findings]
+    records = [(finding, finding.records[finding.subject]) for finding in findings]
     rows = (
-        (cell, record.shots, len(record.failed), len(record.heavier))
-        for cell, record in sorted(records, key=lambda own: -share(own[1]))
-        if share(record) > 1 / 3 or (cell.endswith("/halves") and record.heavier)
+        (finding.cell, record.shots, len(record.failed), len(record.heavier))
+        for finding, record in sorted(records, key=lambda own: -share(own[1]))
+        if share(record) > 1 / 3 or (finding.is_planted and record.heavier)
     )
     title = "Wrong answers that are heavier than the true error"
     return table(title, "Cell | Shots | Failures | Heavier", rows)
+
+
+def _by_peer(findings: list[Finding]) -> str:
+    def spread(ratios: list[float]) -> str:
+        return ", ".join(f"{pick(ratios):.2g}" for pick in (min, median, max) if ratios)
+
+    failures, times = defaultdict(list), defaultdict(list)
+    for finding in findings:
+        for pair in verdicts.pairs([finding]):
+            if pair.rival == finding.peer and not finding.is_planted:
+                times[pair.rival].append(_time_ratio(finding, pair.rival))
+                if len(pair.ours.failed) + len(pair.theirs.failed) >= FEW_FAILURES:
+                    failures[pair.rival].append(pair.ratio)
+    rows = ((peer, len(own), spread(failures[peer]), spread(own)) for peer, own in times.items())
+    title = "Ratios to the peers on sampled cells: the least, the median and the most"
+    return table(title, "Peer | Cells | Failures | Time", rows)
 
 
 def _everything(findings: list[Finding]) -> str:
@@ -101,7 +121,7 @@ def write(findings: list[Finding], builds: list[str], lists_all: bool) -> str:
     suspects = [pair for pair in pairs if pair.p_value < SUSPECT and pair not in losses]
     sections = [
         f"# {findings[0].subject}: {len(findings)} cells, {len(pairs)} pairs",
-        *([_everything(findings)] if lists_all else []),
+        *([_everything(findings), _by_peer(findings)] if lists_all else []),
         _pairs("Significantly more failures, worst first", losses, findings),
         _pairs("Perhaps more failures", sorted(suspects, key=lambda own: -own.ratio), findings),
         _heavier(findings),
