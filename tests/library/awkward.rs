@@ -1,5 +1,7 @@
 //! Problems that break other decoders.
 
+use qgbp::Batch;
+
 use crate::support::*;
 
 const PRESETS: [&str; 6] =
@@ -65,6 +67,17 @@ fn posteriors_stay_finite_beside_certain_errors() {
             }
         }
     }
+}
+
+#[test]
+fn restarts_draw_their_rate_beside_a_certain_error() {
+    // A shot's own priors keep that error in the graph, and no chain meets this syndrome.
+    let decoder = decoder(&classical(&[&[0, 1], &[0, 1]], &[1.0, 0.1]), "preset=paper restarts=3");
+    let (mut workspace, mut llrs) = (decoder.workspace(), [f32::NAN; 2]);
+    let batch = Batch::new(1, &[0b01]).priors(&[1.0, 0.2]).posteriors(&mut llrs);
+    let outcome = workspace.decode_batch(batch).unwrap()[0];
+    assert!(!outcome.converged && outcome.restarts == 3);
+    assert!(llrs.iter().all(|llr| llr.is_finite()), "{llrs:?}");
 }
 
 #[test]

@@ -26,7 +26,7 @@ pub struct Graph {
     pub bit_checks: Matrix,
     /// For each slot, ln(P(zero) / P(value)).
     pub costs: Vec<f32>,
-    /// The mean probability that a variable is nonzero.
+    /// The mean probability that a variable is nonzero. Its log-odds are finite.
     pub mean_rate: f64,
     pub least_cost: f32,
     /// Whether any slot [`is_forbidden`].
@@ -42,9 +42,11 @@ impl Graph {
         };
         let rates = costs.chunks(field.slots()).map(|costs| {
             let odds: f64 = costs.iter().map(|&cost| libm::exp(-f64::from(cost))).sum();
-            odds / (1.0 + odds)
+            // The odds of a certain error overflow, which makes this NaN.
+            (odds / (1.0 + odds)).min(1.0)
         });
-        let mean_rate = rates.sum::<f64>() / (costs.len() / field.slots()) as f64;
+        let mean_rate = rates.sum::<f64>() / (costs.len() / field.slots()).max(1) as f64;
+        let mean_rate = mean_rate.clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON);
         let least_cost = costs.iter().copied().fold(f32::INFINITY, f32::min);
         let has_forbidden = (0..costs.len()).any(|slot| is_forbidden(field, &costs, slot));
         Self { field, edges, check_bits, bit_checks, costs, mean_rate, least_cost, has_forbidden }
