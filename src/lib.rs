@@ -38,10 +38,6 @@
 //! - `cli` (default): both, and the `qgbp` program.
 
 mod bits;
-// Public only for the program's two entry points: `main.rs` and the Python package.
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
 mod code;
 mod components;
 mod config;

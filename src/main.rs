@@ -1,7 +1,9 @@
-//! The `qgbp` program. Its code is in the library, so that the Python package can run it too.
+//! The `qgbp` program. The Python package compiles the same module `cli`.
+
+mod cli;
 
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    qgbp::cli::run(std::env::args_os().skip(1)).into()
+    cli::run(std::env::args_os().skip(1)).into()
 }

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::PriorChanges;
-use crate::formats::ChangeReader;
 use anyhow::{Context, Result, ensure};
+use qgbp::PriorChanges;
+use qgbp::formats::ChangeReader;
 
 use crate::cli::files;
 

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::formats::parse_groups;
-use crate::{Config, Decoder, Matrix, Preset, Problem, Regions, Stream, Workspace};
 use anyhow::Result;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use qgbp::formats::parse_groups;
+use qgbp::{Config, Decoder, Matrix, Preset, Problem, Regions, Stream, Workspace};
 
 use crate::cli::files;
 use crate::cli::problem_flags::ProblemFlags;

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use crate::{Distance, LeastErrors, LogicalError, Study};
 use anyhow::Result;
+use qgbp::{Distance, LeastErrors, LogicalError, Study};
 use serde_json::{Value, json};
 
 use crate::cli::problem_flags::ProblemFlags;

@@ -10,8 +10,8 @@ use flate2::bufread::MultiGzDecoder;
 pub const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 /// Parses a whole file, and puts its name before any error.
-pub fn load<T>(path: &Path, parse: impl FnOnce(&[u8]) -> crate::Result<T>) -> Result<T> {
-    let parsed = fs::read(path).map_err(crate::Error::from).and_then(|bytes| parse(&bytes));
+pub fn load<T>(path: &Path, parse: impl FnOnce(&[u8]) -> qgbp::Result<T>) -> Result<T> {
+    let parsed = fs::read(path).map_err(qgbp::Error::from).and_then(|bytes| parse(&bytes));
     parsed.with_context(|| path.display().to_string())
 }
 

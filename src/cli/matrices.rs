@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use crate::Matrix;
-use crate::formats::{Pick, pick_matrix};
 use anyhow::{Result, bail, ensure};
+use qgbp::Matrix;
+use qgbp::formats::{Pick, pick_matrix};
 
 use crate::cli::{files, note};
 
@@ -33,10 +33,10 @@ impl<'a> Source<'a> {
         }
     }
 
-    pub fn load<T>(self, parse: impl FnOnce(&[u8], Pick<'_>) -> crate::Result<T>) -> Result<T> {
+    pub fn load<T>(self, parse: impl FnOnce(&[u8], Pick<'_>) -> qgbp::Result<T>) -> Result<T> {
         let advise = |error| match error {
-            crate::Error::Format(cause) if cause.contains("found the arrays") => {
-                crate::Error::Format(format!("{cause}; pick one as {}:NAME", self.path.display()))
+            qgbp::Error::Format(cause) if cause.contains("found the arrays") => {
+                qgbp::Error::Format(format!("{cause}; pick one as {}:NAME", self.path.display()))
             }
             other => other,
         };

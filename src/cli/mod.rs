@@ -1,4 +1,5 @@
-//! The `qgbp` command line.
+//! The `qgbp` command line. It is no part of the library, whose users would otherwise link its
+//! dependencies and see their trait implementations.
 
 mod bench;
 mod change_file;
@@ -14,6 +15,8 @@ mod output;
 mod plot;
 mod problem_flags;
 mod progress;
+#[cfg(test)]
+mod reference;
 mod rounds;
 mod selection_flags;
 mod stream;
@@ -78,8 +81,7 @@ fn note(message: impl std::fmt::Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
-/// All commands and flags, from which a test writes the manual's reference.
-pub fn program() -> clap::Command {
+fn program() -> clap::Command {
     help::complete(Command::command())
 }
 

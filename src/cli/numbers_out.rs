@@ -3,9 +3,9 @@
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::Batch;
-use crate::sim::Selector;
 use anyhow::{Context, Result};
+use qgbp::Batch;
+use qgbp::sim::Selector;
 
 use crate::cli::output::Output;
 

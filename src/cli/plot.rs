@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use crate::sim::{Point, Postselection, ScaledRate, Threshold, wilson_interval};
-use crate::{Start, TraceStep};
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::coord::combinators::WithKeyPoints;
 use plotters::coord::ranged1d::ValueFormatter;
 use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
+use qgbp::sim::{Point, Postselection, ScaledRate, Threshold, wilson_interval};
+use qgbp::{Start, TraceStep};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Curve = (&'static str, fn(&TraceStep) -> f64);

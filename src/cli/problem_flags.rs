@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::formats::{parse_paulis, pick_matrix, pick_priors};
-use crate::{Code, Matrix, Noise, Problem};
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use qgbp::formats::{parse_paulis, pick_matrix, pick_priors};
+use qgbp::{Code, Matrix, Noise, Problem};
 
 use crate::cli::files;
 use crate::cli::matrices::{Order, Source, build_from};
@@ -80,7 +80,7 @@ fn sources<'a>(list: &'a str, one: &'a [&'a str], two: [&'a [&'a str]; 2]) -> Ve
 /// Checks that do not commute are often the gauge generators of a subsystem code.
 fn suggest_gauge(error: anyhow::Error) -> anyhow::Error {
     match error.downcast_ref() {
-        Some(crate::Error::Code(cause)) if cause.contains("do not commute") => {
+        Some(qgbp::Error::Code(cause)) if cause.contains("do not commute") => {
             anyhow!(
                 "{error:#}; for a subsystem code, give its stabilizers here and its gauge generators to --gauge"
             )
@@ -171,7 +171,7 @@ impl ProblemFlags {
         } else if let (Some(hx), Some(hz)) = (&self.hx, &self.hz) {
             build_from(&[Source::new(hx, HX), Source::new(hz, HZ)], order, |h| {
                 match Code::css(h[0], h[1]) {
-                    Err(error @ crate::Error::Code(_)) if Code::from_halves(h[0], h[1]).is_ok() => {
+                    Err(error @ qgbp::Error::Code(_)) if Code::from_halves(h[0], h[1]).is_ok() => {
                         Err(anyhow!(
                             "{error}; as the halves of one symplectic matrix they are valid: use --symplectic {},{}",
                             hx.display(),

@@ -1,8 +1,8 @@
 //! Progress bars, drawn only when standard error is a terminal.
 
-use crate::Study;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use qgbp::Study;
 
 use crate::cli::interrupt;
 
@@ -19,7 +19,7 @@ pub fn bar(shots: usize) -> ProgressBar {
 }
 
 /// Runs a study with a bar, until it ends or Ctrl-C stops it.
-pub fn watch<T>(study: Study<'_>, run: impl FnOnce(Study<'_>) -> crate::Result<T>) -> Result<T> {
+pub fn watch<T>(study: Study<'_>, run: impl FnOnce(Study<'_>) -> qgbp::Result<T>) -> Result<T> {
     interrupt::catch();
     let bar = styled(STEPS, "{wide_bar} {percent}% after {elapsed}");
     let show = |done: f64| bar.set_position((done * STEPS as f64) as u64);

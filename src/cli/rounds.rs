@@ -1,7 +1,7 @@
 //! `qgbp rounds`.
 
-use crate::{Config, Structure};
 use anyhow::Result;
+use qgbp::{Config, Structure};
 use serde_json::json;
 
 use crate::cli::decoder_flags::DecoderFlags;

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::Problem;
-use crate::formats::parse_subset;
-use crate::sim::{Selector, Tally};
 use anyhow::{Context, Result};
+use qgbp::Problem;
+use qgbp::formats::parse_subset;
+use qgbp::sim::{Selector, Tally};
 
 use crate::cli::{files, note};
 

@@ -3,9 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use crate::Stream;
-use crate::formats::{RoundReader, ShotFormat, ShotWriter, parse_measurement_map};
 use anyhow::{Context, Result, ensure};
+use qgbp::Stream;
+use qgbp::formats::{RoundReader, ShotFormat, ShotWriter, parse_measurement_map};
 
 use crate::cli::change_file::{ChangeFile, ChangeFlags};
 use crate::cli::decoder_flags::DecoderFlags;
@@ -104,9 +104,9 @@ fn write_scores(stream: &Stream, outputs: &[Option<LiveOutput>; 2]) -> Result<()
     Ok(())
 }
 
-fn with_advice(error: crate::Error) -> crate::Error {
+fn with_advice(error: qgbp::Error) -> qgbp::Error {
     match error {
-        crate::Error::Shape(cause) => crate::Error::Shape(format!("{cause}; see qgbp rounds")),
+        qgbp::Error::Shape(cause) => qgbp::Error::Shape(format!("{cause}; see qgbp rounds")),
         other => other,
     }
 }

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::formats::{ShotFormat, ShotReader, parse_paulis};
-use crate::{Problem, Sampler, Start, TraceStep};
 use anyhow::{Context, Result, ensure};
+use qgbp::formats::{ShotFormat, ShotReader, parse_paulis};
+use qgbp::{Problem, Sampler, Start, TraceStep};
 
 use crate::cli::decoder_flags::DecoderFlags;
 use crate::cli::output::{self, Output};

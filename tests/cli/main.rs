@@ -1,4 +1,4 @@
-//! The `qgbp` program, run as a user would.
+//! The `qgbp` program, run as a user would. `QGBP` may name another, such as the Python package's.
 
 mod commands;
 mod inputs;
@@ -30,7 +30,8 @@ impl Folder {
     }
 
     fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_qgbp"));
+        let program = std::env::var_os("QGBP").unwrap_or(env!("CARGO_BIN_EXE_qgbp").into());
+        let mut command = Command::new(program);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command

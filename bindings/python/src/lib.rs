@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod changes;
+#[path = "../../../src/cli/mod.rs"]
+mod cli;
 mod decoder;
 mod problem;
 mod signals;
@@ -20,7 +22,7 @@ fn value_error(error: qgbp::Error) -> PyErr {
 
 #[pyfunction]
 fn run_program(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| qgbp::cli::run(arguments))
+    py.detach(|| cli::run(arguments))
 }
 
 #[pymodule]

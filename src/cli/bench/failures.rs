@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::Problem;
-use crate::formats::{ShotFormat, ShotWriter};
-use crate::sim::Failure;
 use anyhow::{Context, Result, ensure};
+use qgbp::Problem;
+use qgbp::formats::{ShotFormat, ShotWriter};
+use qgbp::sim::Failure;
 
 use crate::cli::output::Output;
 

@@ -8,9 +8,9 @@ mod round_times;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use crate::sim::{Simulation, StreamSimulation, Tally};
-use crate::{Problem, Sampler, Stream, Study};
 use anyhow::{Result, ensure};
+use qgbp::sim::{Simulation, StreamSimulation, Tally};
+use qgbp::{Problem, Sampler, Stream, Study};
 
 use self::failures::{FailureFiles, FailureFlags};
 use self::report::{Report, describe_problem};
@@ -89,7 +89,7 @@ pub fn run(flags: &Flags) -> Result<()> {
     }
     let mut files = flags.failures.create(&inputs)?;
     let is_too_long =
-        |error: &anyhow::Error| matches!(error.downcast_ref(), Some(crate::Error::Limit(_)));
+        |error: &anyhow::Error| matches!(error.downcast_ref(), Some(qgbp::Error::Limit(_)));
     let stream = || flags.decoder.stream(&flags.problem, flags.shots.get().min(SHOTS_IN_STEP));
     let report = match (!flags.stream).then(|| flags.problem.load()) {
         None => flags.in_streams(stream()?)?,
@@ -267,7 +267,7 @@ impl Flags {
             match advance(&mut tally) {
                 Err(error)
                     if tally.shots > 0
-                        && matches!(error.downcast_ref(), Some(crate::Error::Interrupted)) =>
+                        && matches!(error.downcast_ref(), Some(qgbp::Error::Interrupted)) =>
                 {
                     break;
                 }
@@ -282,7 +282,7 @@ impl Flags {
     /// What `measure` returns for some shots, ascending.
     fn latencies(
         &self,
-        mut measure: impl FnMut(usize, &mut Tally) -> crate::Result<f64>,
+        mut measure: impl FnMut(usize, &mut Tally) -> qgbp::Result<f64>,
     ) -> Result<Vec<f64>> {
         let (mut latencies, mut spent) = (Vec::new(), 0.0);
         for shot in 0..self.shots.get().min(self.latency_shots.unwrap_or(1000)) {

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use crate::sim::ScaledRate;
 use anyhow::Result;
+use qgbp::sim::ScaledRate;
 use serde_json::json;
 
 use super::Flags;

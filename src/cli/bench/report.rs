@@ -1,7 +1,7 @@
 //! What `qgbp bench` prints.
 
-use crate::sim::{Postselection, Tally, wilson_interval};
-use crate::{Config, Counters, Problem, Structure};
+use qgbp::sim::{Postselection, Tally, wilson_interval};
+use qgbp::{Config, Counters, Problem, Structure};
 use serde_json::{Value, json};
 
 use super::round_times::RoundTimes;

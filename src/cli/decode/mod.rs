@@ -6,8 +6,8 @@ mod shot_stream;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::formats::{ShotFormat, ShotReader};
 use anyhow::{Result, ensure};
+use qgbp::formats::{ShotFormat, ShotReader};
 
 use self::pipeline::{Answer, Pipeline};
 use crate::cli::change_file::ChangeFlags;

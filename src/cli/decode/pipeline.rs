@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use crate::formats::{ShotFormat, ShotReader, ShotWriter};
-use crate::sim::{Selector, Tally};
-use crate::{Batch, Problem, Workspace};
 use anyhow::{Context, Result, anyhow, ensure};
+use qgbp::formats::{ShotFormat, ShotReader, ShotWriter};
+use qgbp::sim::{Selector, Tally};
+use qgbp::{Batch, Problem, Workspace};
 
 use super::Common;
 use super::shot_stream::{ExpectsBinary, ShotStream};
@@ -50,7 +50,7 @@ fn explain(error: anyhow::Error, problem: &Problem) -> anyhow::Error {
     let (message, checks) = (format!("{error:#}"), problem.num_checks());
     let with_observables =
         format!("expected {checks} bits, found {}", checks + problem.num_observables());
-    if checks == 0 && matches!(error.downcast_ref(), Some(crate::Error::Format(_))) {
+    if checks == 0 && matches!(error.downcast_ref(), Some(qgbp::Error::Format(_))) {
         anyhow!("the model is empty or has no detectors, but the shots have some ({message})")
     } else if problem.num_observables() > 0
         && (message.contains("expected no observables") || message.ends_with(&with_observables))

@@ -4,8 +4,8 @@
 use std::io::{self, Read};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
-use crate::formats::{ShotFormat, ShotReader};
 use anyhow::{Context, Result};
+use qgbp::formats::{ShotFormat, ShotReader};
 
 use crate::cli::note;
 

@@ -9,9 +9,9 @@ use std::fmt::Write;
 use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
 
-use crate::sim::{self, Point, Simulation, Tally};
-use crate::{Code, Noise, Problem};
 use anyhow::{Result, ensure};
+use qgbp::sim::{self, Point, Simulation, Tally};
+use qgbp::{Code, Noise, Problem};
 use serde_json::json;
 
 use self::grid::{Rates, Rounds, Shard};

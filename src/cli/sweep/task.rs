@@ -1,8 +1,8 @@
 //! One point of a sweep, and the id that ties it to its rows.
 
-use crate::sim::Selector;
-use crate::{Config, Problem};
 use anyhow::Result;
+use qgbp::sim::Selector;
+use qgbp::{Config, Problem};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 

@@ -4,6 +4,10 @@
 //! quicker by itself: the posteriors of some checks that share no variable are copied into vectors,
 //! go through the same rule, and are copied back. A lane moves between the two forms at any time,
 //! and its numbers are the same in both.
+//!
+//! Copies are the cost, so a graph that repeats in time has its rounds in the lanes, and one copy
+//! moves many. Rounds times a few shots would need no copies at all. But that form is within a
+//! tenth of this one on large surface codes, and slower than 32 shots on bicycle codes.
 
 mod checks;
 mod flooding;

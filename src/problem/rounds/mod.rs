@@ -2,6 +2,10 @@
 //!
 //! A round is always a run of consecutive checks, so a syndrome in the problem's own order is also
 //! in the order of a stream. One that takes them by time has a renumbered problem.
+//!
+//! Unless the user says, the rounds follow the coordinate that `shift_detectors` advances, or else
+//! one that errors link to its next few values. Without either, they are the shortest runs of
+//! checks such that no error goes beyond the next run.
 
 pub mod by_time;
 pub mod coordinates;
