@@ -85,14 +85,17 @@ fn errors_that_reach_beyond_their_window_cannot_lead_to_a_dead_end() {
 #[test]
 fn a_bare_prediction_is_repaired_as_a_correction_is() {
     // The first window cannot tell the two errors apart, and keeps the one without an observable.
-    let checks = Matrix::from_rows(2, [vec![0, 1], vec![0, 1], vec![0, 1], vec![0]]).unwrap();
-    let flips = Matrix::from_rows(2, [[0]]).unwrap();
-    let problem = Problem::new(&checks, &[0.01, 0.1], Some(&flips)).unwrap();
-    let (options, mut bare) = ("window=1 round_sizes=1,3", [0]);
-    assert_eq!(decode_fired(&problem, options, &[0, 1, 2, 3]).correction, [0]);
-    let mut workspace = decoder(&problem, options).workspace();
-    let outcomes = workspace.decode_batch(Batch::new(1, &[0b1111]).predictions(&mut bare)).unwrap();
-    assert!(outcomes[0].converged && bare == [1]);
+    let (both, first, second): (&[u32], &[u32], &[u32]) = (&[0, 1], &[0], &[1]);
+    for (rows, cause) in [([both, both, both, first], 0), ([both, second, second, second], 1)] {
+        let [checks, flips] = [&rows[..], &[first]]
+            .map(|rows| Matrix::from_rows(2, rows.iter().map(|row| row.iter().copied())).unwrap());
+        let problem = Problem::new(&checks, &[0.01, 0.1], Some(&flips)).unwrap();
+        let (options, mut bare) = ("window=1 round_sizes=1,3", [0]);
+        assert_eq!(decode_fired(&problem, options, &[0, 1, 2, 3]).correction, [cause]);
+        let batch = Batch::new(1, &[0b1111]).predictions(&mut bare);
+        assert!(decoder(&problem, options).workspace().decode_batch(batch).unwrap()[0].converged);
+        assert_eq!(bare, [u8::from(cause == 0)]);
+    }
 }
 
 #[test]

@@ -6,6 +6,7 @@ use crate::bits;
 use crate::components::Components;
 use crate::plan::layout::site::Site;
 use crate::plan::paths::edges::observed_checks;
+use crate::plan::reduction::variables::detectable_errors;
 use crate::problem::timeline::Timeline;
 
 /// What the answer of a site depends on or changes.
@@ -15,19 +16,14 @@ struct Influence {
 }
 
 impl Influence {
-    /// Of the `overreaching` errors that the window cannot tell apart, the site keeps only one. A
-    /// repair may put another in its place, so all count.
-    fn of(site: &Site, builder: &WindowBuilder, overreaching: &[u32]) -> Self {
-        let own: foldhash::HashSet<_> = site.checks().map(|check| check as u32).collect();
-        let begins_here = |&&error: &&u32| {
-            builder.effects.error_checks().row(error as usize).iter().any(|at| own.contains(at))
-        };
-        let errors = site.errors.entries().iter().chain(site.link_errors.entries());
-        let errors = errors.chain(overreaching.iter().filter(begins_here));
+    /// Of the errors that the window cannot tell apart, the site keeps only one. A repair may put
+    /// another in its place, so all that lie `within` it count.
+    fn of(site: &Site, within: &[u32], builder: &WindowBuilder) -> Self {
+        let errors = site.errors.entries().iter().chain(site.link_errors.entries()).chain(within);
         let errors = errors
             .map(|&error| error as usize)
             .filter(|&error| bits::get(&builder.committed, error));
-        let mut checks = Vec::from_iter(own.iter().copied());
+        let mut checks: Vec<_> = site.checks().map(|check| check as u32).collect();
         checks.extend(errors.clone().flat_map(|error| builder.effects.error_checks().row(error)));
         checks.sort_unstable();
         checks.dedup();
@@ -36,10 +32,30 @@ impl Influence {
     }
 }
 
+/// For each site, the errors that flip no other check of the window.
+fn errors_within_sites(builder: &WindowBuilder) -> Vec<Vec<u32>> {
+    let (problem, sites) = (&builder.problem, &builder.plan.layout.sites);
+    let mut site_of = vec![None; problem.num_checks()];
+    for (number, site) in sites.iter().enumerate() {
+        site.checks().for_each(|check| site_of[check] = Some(number));
+    }
+    let mut within = vec![Vec::new(); sites.len()];
+    for error in detectable_errors(problem) {
+        let checks = problem.error_checks().row(error as usize);
+        let mut homes = checks.iter().map(|&check| site_of[check as usize]);
+        if let Some(Some(site)) = homes.next()
+            && homes.all(|other| other == Some(site))
+        {
+            within[site].push(error);
+        }
+    }
+    within
+}
+
 pub fn mark(builders: &mut [WindowBuilder], steps: &[Step], timeline: &Timeline) {
     let influences = |builder: &WindowBuilder| {
-        let (sites, overreaching) = (&builder.plan.layout.sites, builder.overreaching_errors());
-        Vec::from_iter(sites.iter().map(|site| Influence::of(site, builder, &overreaching)))
+        let sites = builder.plan.layout.sites.iter().zip(errors_within_sites(builder));
+        Vec::from_iter(sites.map(|(site, within)| Influence::of(site, &within, builder)))
     };
     let influences: Vec<_> = builders.iter().map(influences).collect();
     let uses = || {

@@ -81,7 +81,7 @@ pub struct WindowBuilder {
     pub effects: Problem,
     pub committed: Vec<u8>,
     pub plan: Plan,
-    problem: Problem,
+    pub problem: Problem,
     closed_checks: usize,
 }
 
@@ -102,12 +102,6 @@ impl WindowBuilder {
             problem,
             closed_checks: zones.closed,
         })
-    }
-
-    /// The committed errors that reach beyond the window.
-    pub fn overreaching_errors(&self) -> Vec<u32> {
-        let committed = bits::row_ones(&self.committed).map(|error| error as u32);
-        committed.filter(|&error| self.problem.is_cut(error)).collect()
     }
 
     pub fn finish(self, may_be_clear: bool) -> Window {
