@@ -48,14 +48,17 @@ fn reference(program: &Command) -> Result<String, std::fmt::Error> {
     for command in program.get_subcommands().filter(|command| command.get_name() != "help") {
         let mut links = Vec::new();
         for heading in command.get_arguments().filter_map(Arg::get_help_heading) {
+            let link = format!("[{heading}](#{})", heading.to_lowercase());
+            if links.contains(&link) {
+                continue;
+            }
+            links.push(link);
             let flags = table(command, Some(heading));
             match groups.iter().find(|group| group.0 == heading) {
                 Some(group) => assert_eq!(group.1, flags, "{heading} differs between commands"),
                 None => groups.push((heading, flags)),
             }
-            links.push(format!("[{heading}](#{})", heading.to_lowercase()));
         }
-        links.dedup();
         let (name, about) = (command.get_name(), command.get_about().unwrap());
         write!(page, "\n## qgbp {name}\n\n{about}.\n\n{}", table(command, None))?;
         writeln!(page, "\nIt also takes the flags under {}.", links.join(", "))?;
