@@ -87,8 +87,7 @@ fn a_bare_prediction_is_repaired_as_a_correction_is() {
     // The first window cannot tell the two errors apart, and keeps the one without an observable.
     let (both, first, second): (&[u32], &[u32], &[u32]) = (&[0, 1], &[0], &[1]);
     for (rows, cause) in [([both, both, both, first], 0), ([both, second, second, second], 1)] {
-        let [checks, flips] = [&rows[..], &[first]]
-            .map(|rows| Matrix::from_rows(2, rows.iter().map(|row| row.iter().copied())).unwrap());
+        let [checks, flips] = [&rows[..], &[first]].map(|rows| Matrix::from_rows(2, rows).unwrap());
         let problem = Problem::new(&checks, &[0.01, 0.1], Some(&flips)).unwrap();
         let (options, mut bare) = ("window=1 round_sizes=1,3", [0]);
         assert_eq!(decode_fired(&problem, options, &[0, 1, 2, 3]).correction, [cause]);
