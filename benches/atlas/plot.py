@@ -17,13 +17,15 @@ _PEERS = {
     "relay-bp": ("Relay-BP, on other circuits", "#d55e00"),
     "ldpc": ("BP+OSD, on other codes", "#009e73"),
 }
+#: Up to so many cells all get their names. Of more, only the losses do.
+_FEW_CELLS = 8
 
 
 def draw(findings: list[Finding], path: Path) -> None:
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "atlas"})
     figure, axes = plt.subplots(figsize=(9, 5.6), layout="constrained")
     pairs = {(pair.cell, pair.rival): pair for pair in verdicts.pairs(findings)}
-    losses = []
+    named = []
     for finding in findings:
         pair = pairs[finding.cell, finding.peer]
         point = finding.times[finding.subject] / finding.times[finding.peer], pair.ratio
@@ -31,12 +33,13 @@ def draw(findings: list[Finding], path: Path) -> None:
         marker = "^" if finding.is_planted else "o"
         fill = "full" if is_sure else "none"
         axes.plot(*point, marker, color=_PEERS[finding.peer][1], fillstyle=fill)
-        losses += [(point, finding.cell)] * (pair.p_value < SUSPECT)
+        if pair.p_value < SUSPECT or len(findings) <= _FEW_CELLS:
+            named.append((point, finding.cell))
     axes.set(xscale="log", xlabel="qgbp's time ÷ the other decoder's")
     axes.set(yscale="log", ylabel="qgbp's failures ÷ the other decoder's (each plus 1)")
-    axes.set_ylim(top=axes.get_ylim()[1] * 1.3 ** len(losses))
+    axes.set_ylim(top=axes.get_ylim()[1] * 1.3 ** len(named))
     # Each name has a line of its own, so that none overlap.
-    for line, (point, cell) in enumerate(sorted(losses), 1):
+    for line, (point, cell) in enumerate(sorted(named), 1):
         leader = {"arrowstyle": "-", "color": "grey", "linewidth": 0.5, "relpos": (0, 0.5)}
         place = point[0] * 1.3, 1 - 0.035 * line
         axes.annotate(cell, point, place, "data", ("data", "axes fraction"), leader, fontsize=8)
